@@ -1,0 +1,1 @@
+"""Learn to turn meanings into text from paired examples."""

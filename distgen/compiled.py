@@ -1,0 +1,86 @@
+"""The `kernel` decorator: Numba compilation, done once per machine and kept in the user's cache."""
+
+import functools
+import hashlib
+import logging
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from filelock import FileLock
+from numba.core import event
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function` on its first call, or load it from the cache."""
+    users_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(_cache_folder() / _fingerprint(function.__module__))
+    try:
+        dispatcher = numba.njit(cache=True, error_model="numpy")(function)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    if hasattr(dispatcher, "compile"):  # a plain function under NUMBA_DISABLE_JIT
+        dispatcher.compile = functools.partial(_compile_alone, dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+@functools.cache
+def _cache_folder() -> Path:
+    folder = Path(os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_path("distgen") / "kernels")
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        log.warning("cannot write to %s, so kernels are compiled on every run; set NUMBA_CACHE_DIR", folder)
+        return Path(tempfile.mkdtemp(prefix="distgen-kernels-"))
+    return folder
+
+
+@functools.cache
+def _fingerprint(module_name: str) -> str:
+    """A digest of a module and of those whose kernels it calls; Numba alone watches only the first."""
+    module = sys.modules[module_name]
+    callees = {value.__module__ for value in vars(module).values() if numba.extending.is_jitted(value)}
+    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    for callee in sorted(callees - {module_name}):
+        digest.update(_fingerprint(callee).encode())
+    return digest.hexdigest()[:16]
+
+
+@functools.cache
+def _machine_lock() -> FileLock:
+    return FileLock(_cache_folder() / "compiling.lock")
+
+
+def _compile_alone(compile_: Callable[[Any], Any], signature: Any) -> Any:
+    """One process of a machine compiles; the others wait, then find its result in the cache."""
+    with numba.core.compiler_lock.global_compiler_lock, _machine_lock():
+        with event.install_listener("numba:compile", _Announcer()):
+            return compile_(signature)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Explains the pause, once."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not _Announcer.said and started.data["dispatcher"].py_func.__module__.startswith("distgen."):
+            _Announcer.said = True
+            log.info("compiling kernels; this happens once on a machine and takes up to a minute")
+
+    def on_end(self, ended: Any) -> None:
+        pass

@@ -1,0 +1,1 @@
+"""Corpus files and the catalogue of data sets."""

@@ -1,0 +1,1 @@
+"""Flat-array hypergraphs and the compiled algorithms over them."""

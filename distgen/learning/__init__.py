@@ -1,0 +1,1 @@
+"""The learning algorithms that all systems share."""

@@ -1,0 +1,1 @@
+"""Meanings: typed terms, their notations and their forests."""

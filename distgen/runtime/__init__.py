@@ -1,0 +1,1 @@
+"""Where training runs: the shard pool, the run folder, tracking and progress."""

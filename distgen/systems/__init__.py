@@ -1,0 +1,1 @@
+"""The systems, and what trains, loads and compares them."""
