@@ -68,7 +68,7 @@ def _locate_remote(address: str) -> tuple[FileSystem, str]:
 
 
 def _s3_defaults() -> dict[str, str]:
-    """Options from the environment. Left alone, the AWS client asks the network for region and credentials."""
+    """Options from the environment. Left alone, the AWS client makes look-ups on the network."""
     may_look_up = os.environ.setdefault("AWS_EC2_METADATA_DISABLED", "true").lower() == "false"
     region = os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION")
     endpoint = os.environ.get("AWS_ENDPOINT_URL_S3") or os.environ.get("AWS_ENDPOINT_URL")

@@ -1,0 +1,116 @@
+"""WASP's XML: each `<example>` holds `<nl>` texts and `<mrl>` meanings in one or more languages.
+
+All other elements are gold annotation, such as `<syn>` and `<augsyn>`, and are never read.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NoReturn
+from xml.parsers import expat
+
+from distgen.corpus.example import Row, make_row
+from distgen.corpus.lines import MAX_LINE_LENGTH, Lines
+from distgen.errors import InputError
+
+
+def read_wasp_xml(
+    lines: Lines, name: str, text_language: str | None = None, meaning_language: str | None = None
+) -> Iterator[Row]:
+    """A language that is not given is the first one in the file."""
+    chosen = {"nl": text_language, "mrl": meaning_language}
+    for example in _Parser(name).parse(lines):
+        for element in example.elements:
+            if chosen[element.tag] is None:
+                chosen[element.tag] = element.language
+        try:
+            texts, meanings = example.contents("nl", chosen["nl"]), example.contents("mrl", chosen["mrl"])
+            if len(meanings) > 1:
+                raise InputError("the example has several <mrl> in one language; keep one")
+            yield make_row(meanings[0], texts, example.place, example.id)
+        except InputError as error:
+            yield error.at(example.place)
+
+
+@dataclass
+class _Element:
+    tag: str
+    language: str
+    content: str = ""
+
+
+@dataclass
+class _Example:
+    place: str
+    id: str
+    elements: list[_Element] = field(default_factory=list)
+
+    def contents(self, tag: str, language: str | None) -> list[str]:
+        tagged = [element for element in self.elements if element.tag == tag]
+        if not tagged:
+            raise InputError(f"the example has no <{tag}>; add one or remove the example")
+        if contents := [element.content for element in tagged if element.language == language]:
+            return contents
+        present = ", ".join(repr(element.language) for element in tagged)
+        raise InputError(f"the example has no <{tag}> in {language!r}; add one or choose from {present}")
+
+
+class _Parser:
+    """Turns Expat's events into examples, holding only the one being read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+        self._finished: list[_Example] = []
+        self._example: _Example | None = None
+        self._element: _Element | None = None
+        self._expat = expat.ParserCreate("UTF-8")
+        self._expat.StartElementHandler = self._start
+        self._expat.EndElementHandler = self._end
+        self._expat.CharacterDataHandler = self._characters
+        self._expat.EntityDeclHandler = self._expat.SkippedEntityHandler = self._refuse_entity
+
+    def parse(self, lines: Lines) -> Iterator[_Example]:
+        try:
+            for _, line in lines:
+                self._expat.Parse(line + "\n", False)
+                yield from self._finished
+                self._finished.clear()
+            self._expat.Parse("", True)
+            yield from self._finished
+        except expat.ExpatError as error:
+            self._fail(
+                f"invalid XML ({expat.ErrorString(error.code)}); mend it, writing &amp; and &lt; in text"
+            )
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        if tag == "example":
+            if self._example:
+                self._fail("an <example> begins inside another; close the first with </example>")
+            self._example = _Example(self._place(), attributes.get("id", ""))
+        elif self._element:
+            self._fail(f"<{tag}> is inside <{self._element.tag}>, which holds only text; write < as &lt;")
+        elif tag in ("nl", "mrl"):
+            if not self._example:
+                self._fail(f"<{tag}> is outside any <example>; move it into one")
+            self._element = _Element(tag, attributes.get("lang", ""))
+            self._example.elements.append(self._element)
+
+    def _end(self, tag: str) -> None:
+        self._element = None
+        if tag == "example" and self._example:
+            self._finished.append(self._example)
+            self._example = None
+
+    def _characters(self, text: str) -> None:
+        if self._element:
+            self._element.content += text
+            if len(self._element.content) > MAX_LINE_LENGTH:
+                self._fail(f"<{self._element.tag}> has more than {MAX_LINE_LENGTH:,} characters; shorten it")
+
+    def _refuse_entity(self, entity: str, *_: object) -> NoReturn:
+        self._fail(f"the entity {entity!r} is not expanded; remove it and write its text in place")
+
+    def _fail(self, message: str) -> NoReturn:
+        raise InputError(message).at(self._place()) from None
+
+    def _place(self) -> str:
+        return f"{self._name}:{self._expat.CurrentLineNumber}"
