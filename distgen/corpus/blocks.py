@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby, islice
 
-from distgen.corpus.example import Row, make_row
+from distgen.corpus.example import Row, make_positional_row, make_row
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
@@ -31,7 +31,7 @@ def read_blocks(lines: Lines, name: str) -> Iterator[Row]:
         place = f"{name}:{block[0][0]}"
         if len(block) == 2:
             (_, sentence), (_, form) = block
-            yield make_row(form, [sentence], place)
+            yield make_positional_row(form, sentence, place)
         else:
             cause = "this line stands alone" if len(block) == 1 else "this block has more than two lines"
             yield InputError(f"{place}: {cause}; write a sentence, its form on one line, then a blank line")

@@ -10,7 +10,8 @@ from distgen.errors import InputError
 
 T = TypeVar("T")
 
-_LINE_BREAK = re.compile(r"[\n\r\v\f\x1c-\x1e\x85\u2028\u2029]")
+_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+_FORM_OR_CONSTANT = re.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,13 +38,24 @@ def make_row(meaning: str, texts: Iterable[str], place: str, id: str = "") -> Ro
         return InputError(f"{place}: the meaning is empty; fill it in or remove the example")
     if not example.texts or not all(example.texts):
         return InputError(f"{place}: the text is empty; fill it in or remove the example")
+    if control := _CONTROL_CHARACTER.search(example.meaning + "".join(example.texts)):
+        return InputError(f"{place}: the example holds the control character {control[0]!a}; remove it")
     return example
 
 
+def make_positional_row(meaning: str, text: str, place: str) -> Row:
+    """As `make_row`, where only their order tells the two apart, and so they may have been swapped."""
+    if _FORM_OR_CONSTANT.fullmatch(text) and not any(mark in meaning for mark in "(:"):
+        return InputError(
+            f"{place}: {text[:40]!r} stands where the text belongs; swap it with the meaning, "
+            "or use a table whose header names `text` and `meaning`"
+        )
+    return make_row(meaning, [text], place)
+
+
 def tidy(text: str) -> str:
-    """The text on one line, trimmed and in NFC, which escapes in JSON or XML may have undone."""
-    parts = map(str.strip, _LINE_BREAK.split(unicodedata.normalize("NFC", text)))
-    return " ".join(filter(None, parts))
+    """The text with single plain spaces, and in NFC, which escapes in JSON or XML may have undone."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def raise_errors(rows: Iterable[T | InputError]) -> Iterator[T]:

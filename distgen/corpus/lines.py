@@ -1,9 +1,11 @@
 """The one place where bytes become lines of text: gzip, byte-order marks, UTF-16, line ends and NFC."""
 
 import codecs
+import re
 import unicodedata
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 from typing import IO, TypeAlias, cast
@@ -25,6 +27,9 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark begins with that o
     codecs.BOM_UTF16_LE: "UTF-16LE",
     codecs.BOM_UTF16_BE: "UTF-16BE",
 }
+_XML_DECLARATION = re.compile(
+    rb"""<\?xml[^>]*encoding=["']((?:iso-8859-|windows-|cp)\d+)["']""", re.IGNORECASE
+)
 
 # Undecodable bytes become NUL, which no text holds, so that the error can wait for its line.
 _UNDECODABLE = "\0"
@@ -94,6 +99,9 @@ def _encoding(head: bytes) -> str:
             return encoding
     if head[:2].count(0) == 1:  # unmarked UTF-16 that begins with a Latin letter
         return "UTF-16BE" if head[0] == 0 else "UTF-16LE"
+    if declared := _XML_DECLARATION.match(head):
+        with suppress(LookupError):
+            return codecs.lookup(declared[1].decode()).name
     return "UTF-8"
 
 

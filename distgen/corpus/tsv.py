@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from distgen.corpus.example import Row, make_row
+from distgen.corpus.example import Row, make_positional_row, make_row
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
@@ -17,6 +17,7 @@ class Columns(NamedTuple):
     text: int
     meaning: int
     width: int
+    named: bool = False
 
 
 TEXT_FIRST = Columns(text=0, meaning=1, width=2)
@@ -50,7 +51,7 @@ def _unquote(cell: str) -> str:
 def _header(cells: list[str]) -> Columns | None:
     headings = [cell.lower() for cell in cells]
     text, meaning = _find(headings, "text", _TEXT_HEADINGS), _find(headings, "meaning", _MEANING_HEADINGS)
-    return None if text is None or meaning is None else Columns(text, meaning, len(cells))
+    return None if text is None or meaning is None else Columns(text, meaning, len(cells), named=True)
 
 
 def _find(headings: list[str], canonical: str, synonyms: set[str]) -> int | None:
@@ -65,4 +66,5 @@ def _row(cells: list[str], columns: Columns, place: str) -> Row:
             f"{place}: expected {columns.width} tab-separated columns, found {len(cells)}; "
             "put one tab between columns, and name them `text` and `meaning` in a header if there are more"
         )
-    return make_row(cells[columns.meaning], [cells[columns.text]], place)
+    meaning, text = cells[columns.meaning], cells[columns.text]
+    return make_row(meaning, [text], place) if columns.named else make_positional_row(meaning, text, place)
