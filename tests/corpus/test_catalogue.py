@@ -1,0 +1,165 @@
+import hashlib
+import re
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from distgen.corpus import download
+from distgen.corpus.catalogue import Dataset, dataset, datasets
+from distgen.errors import DistgenError, InputError
+
+CONTENT = b"one\tn:1\ntwo\tn:2\nthree\tn:3\n"
+MANIFEST = """
+description = "Numbers"
+credit = "made up"
+language = "en"
+splits.train = {{ file = "numbers/all.tsv", stop = 2 }}
+splits.test = {{ file = "numbers/all.tsv", start = 2 }}
+
+[files."numbers/all.tsv"]
+address = "{origin}/v1/all.tsv"
+sha256 = "{sha256}"
+bytes = {size}
+licence = "CC0-1.0"
+"""
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.server.requests.append(self.path)
+        time.sleep(self.server.delay)
+        self.wfile.write(b"HTTP/1.0 %d -\r\n\r\n%s" % (self.server.status, self.server.content))
+
+
+@pytest.fixture
+def server(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.delenv("DISTGEN_MIRROR", raising=False)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.origin = f"http://127.0.0.1:{server.server_port}"
+        server.requests, server.content, server.status, server.delay = [], CONTENT, 200, 0
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("DISTGEN_DATA", str(tmp_path / "cache"))
+    return tmp_path / "cache"
+
+
+@pytest.fixture
+def numbers(tmp_path, server, cache):
+    path, sha256 = tmp_path / "numbers.toml", hashlib.sha256(CONTENT).hexdigest()
+    path.write_text(MANIFEST.format(origin=server.origin, sha256=sha256, size=len(CONTENT)))
+    return Dataset.from_manifest(path)
+
+
+@pytest.fixture
+def cached(public_data):
+    """Finds a public data set, or skips the test rather than download it."""
+
+    def find(name):
+        for file in dataset(name).manifest.files:
+            public_data(file)
+        return dataset(name)
+
+    return find
+
+
+def test_a_file_is_downloaded_once_when_first_needed(numbers, server):
+    assert not numbers.is_cached()
+    assert [example.meaning for example in numbers.split("train")] == ["n:1", "n:2"]
+    assert [example.meaning for example in numbers.split("test")] == ["n:3"]
+    assert numbers.is_cached()
+    assert server.requests == ["/v1/all.tsv"]
+
+
+def test_a_mirror_replaces_the_origin(numbers, server, monkeypatch):
+    monkeypatch.setenv("DISTGEN_MIRROR", f"{server.origin}/mirror/")
+    numbers.fetch()
+    assert server.requests == ["/mirror/v1/all.tsv"]
+
+
+@pytest.mark.parametrize(
+    ("fault", "value", "message"),
+    [
+        ("content", CONTENT.upper(), "does not match the checksum"),
+        ("content", CONTENT[:-1], "does not match the checksum"),
+        ("content", CONTENT * 2, "larger than the expected"),
+        ("status", 404, "404"),
+    ],
+)
+def test_a_failed_download_leaves_nothing_behind(numbers, server, cache, fault, value, message):
+    setattr(server, fault, value)
+    with pytest.raises(DistgenError, match=message):
+        numbers.fetch()
+    assert list((cache / "numbers").iterdir()) == []
+
+
+@pytest.mark.parametrize(("limit", "message"), [("SILENCE_SECONDS", "timed out"), ("TOTAL_SECONDS", "took")])
+def test_a_slow_server_is_given_up_on(numbers, server, monkeypatch, limit, message):
+    monkeypatch.setattr(download, limit, 0.02)
+    server.delay = 0.3
+    with pytest.raises(DistgenError, match=message):
+        numbers.fetch()
+
+
+def test_a_file_changed_in_the_cache_is_refused(numbers, cache):
+    numbers.fetch()
+    (cache / "numbers/all.tsv").write_bytes(CONTENT.upper())
+    assert not numbers.is_cached()
+    with pytest.raises(DistgenError, match="does not match its checksum; delete it"):
+        numbers.split("train")
+
+
+def test_an_unwritable_cache_names_the_remedy(numbers, cache):
+    cache.write_text("a file, not a folder")
+    with pytest.raises(DistgenError, match="set DISTGEN_DATA"):
+        numbers.fetch()
+
+
+def test_unknown_names_list_the_known_ones(numbers):
+    with pytest.raises(InputError, match=r"choose from .*geo880-lambda"):
+        dataset("../pyproject")
+    with pytest.raises(InputError, match="choose from train, test"):
+        numbers.split("dev")
+
+
+def test_every_public_file_is_pinned_and_licensed():
+    for file in (file for known in datasets() for file in known.manifest.files.values()):
+        assert re.fullmatch("[0-9a-f]{64}", file.sha256) and file.address.startswith("https://")
+        assert file.licence
+
+
+def test_the_sample_needs_no_cache(cache):
+    sample = dataset("sample")
+    assert sample.is_cached() and sample.credit == "model-written"
+    assert all(list(sample.split(name)) for name in ("train", "dev", "test")) and sample.lexicon()
+    assert not cache.exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"),
+    [
+        ("geo880-lambda", [500, 100, 280]),
+        ("geo880-lambda-zh", [500, 100, 280]),
+        ("atis-lambda", [4473, 497, 448]),
+    ],
+)
+def test_public_splits_have_their_published_sizes(cached, name, sizes):
+    assert [len(list(cached(name).split(split))) for split in ("train", "dev", "test")] == sizes
+
+
+def test_chinese_texts_name_the_states_of_their_forms(cached):
+    chinese = cached("geo880-lambda-zh")
+    lexicon = chinese.lexicon()
+    named = [
+        any(wording in example.texts[0] for wording in lexicon[state])
+        for example in chinese.split("test")
+        for state in re.findall(r"(?<= )\w+:s\b", example.meaning)
+    ]
+    assert sum(named) > 0.97 * len(named) > 100
