@@ -1,0 +1,109 @@
+"""Find the MLflow store, create it if it is an embedded one, and connect to it quietly."""
+
+import functools
+import logging
+import os
+import shlex
+import tempfile
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from filelock import FileLock
+
+log = logging.getLogger(__name__)
+
+THREAD_NAME = "distgen-tracking"
+_SQLITE = "sqlite:///"
+_DEFAULTS = {  # MLflow takes these from the environment only
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+    "MLFLOW_DISABLE_AGENT_HINT": "true",
+    "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+    "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    "MLFLOW_HTTP_REQUEST_TIMEOUT": "10",
+    "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
+    "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
+}
+
+_connecting = threading.Lock()
+
+
+@dataclass(frozen=True)
+class MlflowStore:
+    uri: str
+    experiment: str
+    database: Path | None  # the file of an embedded store
+
+    @property
+    def artifact_root(self) -> str | None:
+        """Left to itself, an embedded store would put artifacts in the working directory."""
+        return (self.database.parent / "mlartifacts").as_uri() if self.database else None
+
+    def connect(self) -> Any:
+        """An `MlflowClient`."""
+        with _connecting:
+            from mlflow import MlflowClient
+
+            _silence_our_threads()
+            if self.database:
+                self._create_database(self.database)
+            return MlflowClient(self.uri)
+
+    def experiment_id(self, client: Any) -> str:
+        from mlflow.exceptions import MlflowException
+
+        if client.get_experiment_by_name(self.experiment) is None:
+            try:
+                client.create_experiment(self.experiment, self.artifact_root)
+            except MlflowException as error:
+                if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another run may have been first
+                    raise
+        return str(client.get_experiment_by_name(self.experiment).experiment_id)
+
+    def _create_database(self, database: Path) -> None:
+        """Under another name at first: MLflow can neither use nor repair one that is half made."""
+        from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+
+        if database.exists():
+            return
+        database.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(f"{database}.lock"), tempfile.TemporaryDirectory(dir=database.parent) as scratch:
+            if not database.exists():
+                draft = Path(scratch, database.name)
+                SqlAlchemyStore(f"{_SQLITE}{draft}", self.artifact_root).engine.dispose()
+                draft.replace(database)
+
+
+def configured_store() -> MlflowStore:
+    """The store that the environment names, or else the user's own."""
+    for name, value in _DEFAULTS.items():
+        os.environ.setdefault(name, value)
+    experiment = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "distgen"
+    uri = os.environ.get("MLFLOW_TRACKING_URI")
+    if not uri:
+        uri = f"{_SQLITE}{platformdirs.user_data_path('distgen') / 'mlflow.db'}"
+        _announce(uri)
+    if not uri.startswith(_SQLITE):
+        return MlflowStore(uri, experiment, None)
+    path, mark, options = uri.removeprefix(_SQLITE).partition("?")
+    database = Path(path).absolute()
+    return MlflowStore(f"{_SQLITE}{database}{mark}{options}", experiment, database)
+
+
+@functools.cache
+def _announce(uri: str) -> None:
+    log.info("to browse runs: mlflow ui --backend-store-uri %s", shlex.quote(uri))
+
+
+def _silence_our_threads() -> None:
+    """Drop what MLflow and its libraries log on our behalf. The caller's own use of them logs as before."""
+    logging.getLogger("urllib3.connectionpool").addFilter(_is_from_another_thread)
+    for name in ("mlflow", "alembic"):
+        for handler in logging.getLogger(name).handlers:
+            handler.addFilter(_is_from_another_thread)
+
+
+def _is_from_another_thread(record: logging.LogRecord) -> bool:
+    return record.threadName != THREAD_NAME
