@@ -13,7 +13,7 @@ from ray.exceptions import RayError
 
 from distgen.corpus.addresses import absolute, is_local, redact
 from distgen.errors import DistgenError, InputError
-from distgen.runtime.lane import Lane
+from distgen.runtime.lane import ASIDE, Lane
 from distgen.runtime.progress import progress
 from distgen.runtime.ray_session import Session
 from distgen.runtime.schedule import Call, FatalShard, Schedule
@@ -71,7 +71,7 @@ class ActorPool:
         if self._private:
             return
         answers = [
-            (lane, lane.node, actor.look.remote(absolute(address)))
+            (lane, lane.node, actor.look.options(concurrency_group=ASIDE).remote(absolute(address)))
             for lane in self._lanes
             if (actor := lane.actor) and lane.node
         ]

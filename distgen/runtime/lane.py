@@ -3,7 +3,7 @@
 import logging
 import threading
 from contextlib import suppress
-from typing import Any
+from typing import Any, cast
 
 import ray
 from ray.exceptions import GetTimeoutError, RayError
@@ -11,11 +11,13 @@ from ray.exceptions import GetTimeoutError, RayError
 from distgen.corpus.addresses import redact
 from distgen.errors import DistgenError
 from distgen.runtime.schedule import POLL_SECONDS, Schedule, Task
-from distgen.runtime.worker import Worker
+from distgen.runtime.worker import Outcome, Worker, replay
 
 log = logging.getLogger(__name__)
 
 START_ATTEMPTS = 5
+NEWS_SECONDS = 0.5  # how often the log of a long task is fetched
+ASIDE = "aside"  # an actor's second thread, which answers questions during a task
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
@@ -57,7 +59,8 @@ class Lane(threading.Thread):
         raise PoolClosed("the pool has been closed")
 
     def _start_actor(self) -> None:
-        template = ray.remote(num_cpus=1, runtime_env={"env_vars": self._environment})(Worker)
+        runtime_env = {"env_vars": self._environment}
+        template = ray.remote(num_cpus=1, runtime_env=runtime_env, concurrency_groups={ASIDE: 1})(Worker)
         for attempts_left in reversed(range(START_ATTEMPTS)):
             self.actor = template.remote()
             try:
@@ -84,7 +87,7 @@ class Lane(threading.Thread):
             if task.deaths + 1 == task.call.lives:  # its last life: make sure that the actor is not dead yet
                 self.get(self.actor.node.remote())
             to_blame = True
-            outcome = self.get(self.actor.run.remote(*task.call.work, task.shard))
+            outcome = self._run(task)
         except RayError as error:
             log.warning("lost a worker on %s during shard %s; starting another", self.node, task.shard.name)
             log.debug("Ray reported: %s", redact(str(error)))
@@ -92,6 +95,14 @@ class Lane(threading.Thread):
             return False
         self._schedule.finish(self._number, task, outcome)
         return True
+
+    def _run(self, task: Task) -> Outcome:
+        """Wait for a task, passing on meanwhile what it logs, which may explain why it takes so long."""
+        outcome = self.actor.run.remote(*task.call.work, task.shard)
+        while True:
+            with suppress(GetTimeoutError):
+                return cast(Outcome, ray.get(outcome, timeout=NEWS_SECONDS))
+            replay(self.get(self.actor.news.options(concurrency_group=ASIDE).remote()))
 
     def _stop_actor(self) -> None:
         actor, self.actor, self.node = self.actor, None, None

@@ -99,11 +99,11 @@ def _announce(uri: str) -> None:
 
 def _silence_our_threads() -> None:
     """Drop what MLflow and its libraries log on our behalf. The caller's own use of them logs as before."""
-    logging.getLogger("urllib3.connectionpool").addFilter(_is_from_another_thread)
+    logging.getLogger("urllib3.connectionpool").addFilter(_is_wanted)
     for name in ("mlflow", "alembic"):
         for handler in logging.getLogger(name).handlers:
-            handler.addFilter(_is_from_another_thread)
+            handler.addFilter(_is_wanted)
 
 
-def _is_from_another_thread(record: logging.LogRecord) -> bool:
-    return record.threadName != THREAD_NAME
+def _is_wanted(record: logging.LogRecord) -> bool:
+    return record.threadName != THREAD_NAME or record.name.startswith("distgen.")

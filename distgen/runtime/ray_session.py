@@ -141,12 +141,10 @@ def _init(variables: dict[str, str], cleanup: ExitStack, **options: Any) -> None
 
 def _reread_environment() -> None:
     """Ray reads its variables and its token once in a process, but they differ from session to session."""
-    from ray._private import ray_constants
-    from ray._raylet import AuthenticationTokenLoader, Config
-
-    importlib.reload(ray_constants)
-    Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()
+    importlib.reload(importlib.import_module("ray._private.ray_constants"))
+    core = importlib.import_module("ray._raylet")
+    core.Config.initialize("")
+    core.AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextmanager

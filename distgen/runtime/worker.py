@@ -11,6 +11,7 @@ import pickle
 import queue
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,10 +33,7 @@ class Outcome:
 
     def unwrap(self) -> Any:
         """Log, and return or raise, as the task would have done in this process."""
-        for record in self.records:
-            logger = logging.getLogger(record.name)
-            if logger.isEnabledFor(record.levelno):
-                logger.handle(record)
+        replay(self.records)
         if self.trace:
             raise pickle.loads(self.pickled) from WorkerTraceback(self.trace)
         return pickle.loads(self.pickled)
@@ -61,7 +59,15 @@ class Worker:
             pickled, trace = dumps(function(shard, shared)), ""
         except Exception as error:
             pickled, trace = _dump_exception(error), traceback.format_exc()
-        return Outcome(pickled, trace, [self._records.get() for _ in range(self._records.qsize())])
+        return Outcome(pickled, trace, self.news())
+
+    def news(self) -> list[logging.LogRecord]:
+        """What has been logged since the last call. This may be called while a task is running."""
+        records = []
+        with suppress(queue.Empty):
+            while True:
+                records.append(self._records.get_nowait())
+        return records
 
     def node(self) -> str:
         return str(ray.util.get_node_ip_address())
@@ -75,6 +81,13 @@ class Worker:
 
     def tidy(self) -> None:
         store.remove_local_copies()
+
+
+def replay(records: list[logging.LogRecord]) -> None:
+    for record in records:
+        logger = logging.getLogger(record.name)
+        if logger.isEnabledFor(record.levelno):
+            logger.handle(record)
 
 
 def dumps(value: Any) -> bytes:

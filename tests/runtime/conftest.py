@@ -1,0 +1,57 @@
+import socket
+import uuid
+
+import pyarrow as pa
+import pytest
+
+from distgen.runtime.store import write_shard
+
+
+@pytest.fixture
+def make_shards(tmp_path):
+    """Shards whose examples are numbered from 1, in a `line` column and in their places."""
+
+    def make(count, rows=1, folder=tmp_path):
+        shards = []
+        for number in range(count):
+            lines = list(range(number * rows + 1, (number + 1) * rows + 1))
+            table = pa.table({"place": [f"train.jsonl:{line}" for line in lines], "line": lines})
+            shards.append(write_shard(f"{folder}/{number:03}.arrow", table, cost=rows))
+        return shards
+
+    return make
+
+
+@pytest.fixture
+def dead_port():
+    """A loopback port that we hold and that refuses every connection."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
+
+
+@pytest.fixture(scope="session")
+def s3_port():
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer(ip_address="127.0.0.1", port=0, verbose=False)
+    server.start()
+    yield server.get_host_and_port()[1]
+    server.stop()
+
+
+@pytest.fixture
+def s3_folder(s3_port):
+    """A folder in a new bucket, at an address that holds the secret `hunter2`."""
+    from pyarrow.fs import FileSystem
+
+    bucket = f"s3://someone:hunter2@{uuid.uuid4().hex}"
+    options = f"region=us-east-1&scheme=http&endpoint_override=127.0.0.1:{s3_port}"
+    file_system, name = FileSystem.from_uri(f"{bucket}?{options}&allow_bucket_creation=true")
+    file_system.create_dir(name)
+    return f"{bucket}/run?{options}"
+
+
+@pytest.fixture(params=["local", "s3"])
+def folder(request, tmp_path):
+    return str(tmp_path / "run") if request.param == "local" else request.getfixturevalue("s3_folder")
