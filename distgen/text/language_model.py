@@ -1,0 +1,109 @@
+"""N-gram scores from KenLM, behind a cache that compiled searches can read."""
+
+import itertools
+import weakref
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import kenlm
+import numba
+import numpy as np
+
+from distgen.compiled import Floats, Ints, kernel
+from distgen.errors import InputError
+from distgen.text.kneser_ney import escape
+from distgen.text.tokenizer import bare
+from distgen.text.vocabulary import Vocabulary
+
+BEGIN, END = -1, -2  # the ids of a sentence's boundaries
+_CACHE_SLOTS = 1 << 18
+_MULTIPLIER = 0x2545F4914F6CDD1D
+
+_handles = itertools.count()
+_models: "weakref.WeakValueDictionary[int, LanguageModel]" = weakref.WeakValueDictionary()
+
+
+class NgramCache(NamedTuple):
+    """A slot holds the hash and the score of the last n-gram that fell in it, so memory is bounded."""
+
+    handle: int
+    order: int
+    hashes: Ints
+    scores: Floats
+
+
+class LanguageModel:
+    """An ARPA or KenLM binary model over the words of a vocabulary, which may grow."""
+
+    def __init__(self, path: Path, vocabulary: Vocabulary, word_class: Callable[[str], str] = str) -> None:
+        """`word_class` gives the word that stands for a word in the model."""
+        config = kenlm.Config()
+        config.show_progress = False
+        config.arpa_complain = kenlm.ARPALoadComplain.NONE
+        try:
+            self._model = kenlm.Model(str(path), config)
+        except OSError as error:
+            raise InputError(
+                f"{path}: KenLM cannot read this language model; give an ARPA or KenLM binary file of order "
+                f"2 to 6. KenLM says: {' '.join(str(error).split())}"
+            ) from None
+        self._vocabulary, self._word_class = vocabulary, word_class
+        self._spellings = {BEGIN: "<s>", END: "</s>"}
+        slots = np.zeros(_CACHE_SLOTS, np.int64), np.zeros(_CACHE_SLOTS)
+        self.cache = NgramCache(next(_handles), self._model.order, *slots)
+        _models[self.cache.handle] = self
+
+    def score(self, ngram: list[int]) -> float:
+        """log10 p(last word | the others), straight from KenLM."""
+        state, following = kenlm.State(), kenlm.State()
+        if ngram[0] == BEGIN:
+            self._model.BeginSentenceWrite(state)
+        else:
+            self._model.NullContextWrite(state)
+        score = 0.0
+        for word in ngram[ngram[0] == BEGIN :]:
+            score = self._model.BaseScore(state, self._spellings.get(word) or self._spell(word), following)
+            state, following = following, state
+        return score
+
+    def _spell(self, word: int) -> str:
+        """A model from elsewhere knows punctuation without our tokeniser's marks."""
+        token = self._word_class(self._vocabulary.words[word])
+        self._spellings[word] = (
+            escape(token) if escape(token) in self._model else escape(bare(token) or token)
+        )
+        return self._spellings[word]
+
+
+def _ask(handle: int, ngram: Ints) -> float:
+    return _models[handle].score(ngram.tolist())
+
+
+@kernel
+def hash_words(words: Ints, start: int, stop: int) -> int:
+    hashed = 1
+    for position in range(start, stop):
+        hashed = (hashed + words[position] + 3) * _MULTIPLIER
+        hashed ^= (hashed >> 32) & 0xFFFFFFFF
+    return hashed
+
+
+@kernel
+def _miss(handle: int, ngram: Ints) -> float:
+    with numba.objmode(score="float64"):
+        score = _ask(handle, ngram)
+    return score
+
+
+@kernel
+def score_word(cache: NgramCache, words: Ints, position: int) -> float:
+    """log10 p(words[position] | the words before it)."""
+    start = max(0, position + 1 - cache.order)
+    hashed = hash_words(words, start, position + 1)
+    slot = hashed & (len(cache.hashes) - 1)
+    if cache.hashes[slot] != hashed:
+        cache.scores[slot] = _miss(cache.handle, words[start : position + 1])
+        cache.hashes[slot] = hashed
+    score: float = cache.scores[slot]
+    return score
