@@ -1,0 +1,63 @@
+"""The EM loop: actors return expected counts; the driver sums them and takes the M-step."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
+
+from distgen.corpus.addresses import join
+from distgen.learning.table import ONE, Counts, Parameters, Table, normalise, total
+from distgen.runtime import store
+from distgen.runtime.progress import progress
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+
+Step = TypeVar("Step")
+
+PARAMETERS = "parameters.arrow"
+
+
+class Expectations(NamedTuple):
+    counts: Counts
+    log_likelihood: int  # in fixed point, like the counts
+
+
+def fixed_point(value: float) -> int:
+    return round(value * ONE)
+
+
+def train_em(
+    run: Run,
+    name: str,
+    shards: Sequence[Shard],
+    expect: Callable[[Shard, tuple[Table, Step]], Expectations],
+    steps: Sequence[Step],
+    maximise: Callable[[Counts], Parameters] = normalise,
+) -> str:
+    """Run the phase `name`, one iteration for each step, and return the address of its parameters.
+
+    `expect(shard, (table, step))` takes the E-step on a shard. The first step gets an empty table, so it is
+    the initialisation: it returns the counts that the first parameters are made from.
+    """
+
+    def iterate(folder: str) -> None:
+        done, saved = run.last_checkpoint(name) or (-1, None)
+        parameters = Parameters.from_arrow(saved) if done >= 0 else Parameters.empty()
+        for iteration in progress(range(done + 1, len(steps)), name, len(steps) - done - 1):
+            likelihoods: list[int] = []
+            parts = run.pool.map(expect, shards, (parameters.table(), steps[iteration]))
+            parameters = maximise(total(_counts(parts, likelihoods)))
+            if iteration:
+                run.metrics({f"{name}/log_likelihood": sum(likelihoods) / ONE}, iteration)
+            run.checkpoint(name, iteration, parameters.to_arrow())
+        store.write_table(join(folder, PARAMETERS), parameters.to_arrow())
+
+    return run.phase(name, iterate).file(PARAMETERS)
+
+
+def _counts(parts: Iterator[Expectations], likelihoods: list[int]) -> Iterator[Counts]:
+    for part in parts:
+        likelihoods.append(part.log_likelihood)
+        yield part.counts
+
+
+def read_parameters(address: str) -> Parameters:
+    return Parameters.from_arrow(store.read_table(address))

@@ -1,0 +1,45 @@
+"""Corpus shards: the Arrow form in which every learning algorithm meets its examples."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from distgen.compiled import Ints
+from distgen.hypergraph.ragged import from_arrow
+from distgen.runtime.store import Shard
+
+SCHEMA = pa.schema(
+    [
+        ("place", pa.string()),
+        ("meaning", pa.string()),
+        ("texts", pa.list_(pa.list_(pa.int32()))),  # word ids
+        ("draw", pa.float64()),  # spread evenly over [0, 1); held-out parts and folds are ranges of it
+    ]
+)
+
+
+class Row(NamedTuple):
+    place: str
+    meaning: str
+    texts: list[Ints]
+
+
+class Pair(NamedTuple):
+    place: str
+    meaning: str
+    words: Ints
+
+
+def rows(shard: Shard) -> Iterator[Row]:
+    table = shard.read()
+    texts = table["texts"].combine_chunks()
+    words = iter(from_arrow(texts.flatten()).rows())
+    columns = table["place"], table["meaning"], texts.value_lengths()
+    for place, meaning, count in zip(*(column.to_pylist() for column in columns), strict=True):
+        yield Row(place, meaning, [next(words) for _ in range(count)])
+
+
+def pairs(shard: Shard) -> Iterator[Pair]:
+    """A meaning with several texts makes several training pairs."""
+    return (Pair(row.place, row.meaning, words) for row in rows(shard) for words in row.texts)

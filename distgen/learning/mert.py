@@ -1,0 +1,106 @@
+"""Minimum error rate training (Och 2003): actors decode k-best lists, the driver merges them and searches."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.compiled import Floats, Ints
+from distgen.corpus.addresses import join
+from distgen.hypergraph.ragged import floats
+from distgen.learning.bleu import STATISTICS, bleu
+from distgen.learning.line_search import Candidates, optimise
+from distgen.runtime import store
+from distgen.runtime.progress import progress
+from distgen.runtime.run import Run
+
+WEIGHTS = "weights.json"
+
+
+class KBest(NamedTuple):
+    """One sentence's candidates, best first."""
+
+    features: Floats
+    statistics: Ints
+
+
+class _State(NamedTuple):
+    """All that an iteration hands to the next."""
+
+    pool: Floats  # distinct rows of (sentence, features, statistics), sorted
+    weights: list[float]  # to decode with next; none once converged
+    best_weights: list[float]
+    best_bleu: float
+
+    def to_arrow(self) -> pa.Table:
+        rest = {name: value for name, value in self._asdict().items() if name != "pool"}
+        return pa.table({"pool": self.pool.ravel()}, metadata={"state": json.dumps(rest)})
+
+    @staticmethod
+    def from_arrow(table: pa.Table, width: int) -> "_State":
+        return _State(floats(table["pool"]).reshape(-1, width), **json.loads(table.schema.metadata[b"state"]))
+
+
+def train_mert(
+    run: Run,
+    decode: Callable[[Floats], Iterable[KBest]],
+    initial: Mapping[str, float],
+    *,
+    iterations: int,
+    restarts: int,
+    seed: int,
+) -> str:
+    """Run the phase `mert`, and return the address of the weights whose decoding had the best BLEU.
+
+    The first weights are `initial`, each scaled at random by up to a half.
+    """
+    names, width = list(initial), 1 + len(initial) + STATISTICS
+
+    def iterate(folder: str) -> None:
+        start = np.array(list(initial.values())) * np.random.default_rng(seed).uniform(0.5, 1.5, len(names))
+        done, saved = run.last_checkpoint("mert") or (0, None)
+        state = (
+            _State.from_arrow(saved, width) if done else _State(np.zeros((0, width)), start.tolist(), [], -1)
+        )
+        for iteration in progress(range(done + 1, iterations + 1), "mert", iterations - done):
+            if not state.weights:
+                break
+            lists = list(decode(np.array(state.weights)))
+            score = bleu(np.sum([kbest.statistics[0] for kbest in lists], axis=0))
+            weights = {f"mert/weight/{name}": w for name, w in zip(names, state.weights, strict=True)}
+            run.metrics({"mert/bleu": score, **weights}, iteration)
+            state = _advance(state, lists, score, restarts, np.random.default_rng([seed, iteration]))
+            run.checkpoint("mert", iteration, state.to_arrow())
+        write_weights(folder, dict(zip(names, state.best_weights, strict=True)))
+
+    return run.phase("mert", iterate).file(WEIGHTS)
+
+
+def write_weights(folder: str, weights: Mapping[str, float]) -> None:
+    store.write_bytes(join(folder, WEIGHTS), json.dumps(dict(weights), indent=1).encode())
+
+
+def _advance(
+    state: _State, lists: list[KBest], score: float, restarts: int, random: np.random.Generator
+) -> _State:
+    if score > state.best_bleu:
+        state = state._replace(best_weights=state.weights, best_bleu=score)
+    rows = [
+        np.column_stack((np.full(len(features), sentence), features.round(9), statistics))
+        for sentence, (features, statistics) in enumerate(lists)
+    ]
+    pool = _distinct(np.vstack([state.pool, *rows]))
+    if len(pool) == len(state.pool):
+        return state._replace(weights=[])
+    first = np.searchsorted(pool[:, 0], np.arange(len(lists) + 1))
+    candidates = Candidates(first, pool[:, 1:-STATISTICS].copy(), pool[:, -STATISTICS:].astype(np.int64, "C"))
+    return state._replace(
+        pool=pool, weights=optimise(candidates, np.array(state.weights), restarts, random).tolist()
+    )
+
+
+def _distinct(rows: Floats) -> Floats:
+    ordered = rows[np.lexsort(rows.T[::-1])]
+    return ordered[np.r_[True, (ordered[1:] != ordered[:-1]).any(axis=1)]]
