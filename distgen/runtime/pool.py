@@ -76,7 +76,11 @@ def open_pool(workers: int | None = None, address: str | None = None) -> Iterato
     if workers == 0 and address:
         raise InputError("0 workers means running inline, without a cluster; drop one of the two options")
     if workers == 0:
-        yield InlinePool()
+        try:
+            yield InlinePool()
+        finally:
+            with _cache_lock:
+                _cache.clear()
         return
     from distgen.runtime.ray_session import open_session
 
@@ -88,7 +92,10 @@ def open_pool(workers: int | None = None, address: str | None = None) -> Iterato
 
 
 def cached(key: Hashable, build: Callable[[], Result]) -> Result:
-    """`build()`, remembered by this process while `key` is among the most recently used."""
+    """`build()`, remembered by this process while `key` is among the most recently used.
+
+    The cache ends with the pool, and a pool's runs write each address once, so an address is a sound key.
+    """
     with _cache_lock:
         if key in _cache:
             _cache.move_to_end(key)

@@ -91,7 +91,9 @@ def _start(workers: int, cleanup: ExitStack) -> Session:
         scratch = tempfile.TemporaryDirectory(prefix="distgen-", dir=root, ignore_cleanup_errors=True)
         home = cleanup.enter_context(scratch)
         variables = private_environment(Path(home)) | _LEAN
-        _init(variables, cleanup, address="local", num_cpus=workers, include_dashboard=False, _temp_dir=home)
+        options = {"address": "local", "num_cpus": workers, "include_dashboard": False, "_temp_dir": home}
+        with _ctrl_c_postponed():  # `ray.shutdown` does not stop the processes of a half-started Ray
+            _init(variables, cleanup, **options)
     except Exception as error:
         raise DistgenError(f"cannot start Ray ({error}); use --workers 0 to run without it") from error
     return Session(workers, private=True, environment=users_own)
@@ -159,6 +161,21 @@ def _environment(variables: dict[str, str]) -> Iterator[None]:
                 os.environ.pop(name, None)
             else:
                 os.environ[name] = value
+
+
+@contextmanager
+def _ctrl_c_postponed() -> Iterator[None]:
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = threading.Event()
+    handler = signal.signal(signal.SIGINT, lambda *_: pressed.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if pressed.is_set():
+            signal.raise_signal(signal.SIGINT)
 
 
 def _cluster_cpus() -> int:

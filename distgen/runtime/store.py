@@ -91,6 +91,10 @@ def read_bytes(address: str) -> bytes:
         return bytes(stream.read())
 
 
+def copy(source: str, target: str) -> None:
+    write_bytes(target, _read_buffer(source))  # memory-mapped if local, so its size is no concern
+
+
 def exists(address: str) -> bool:
     return bool(_describe(address).type != FileType.NotFound)
 

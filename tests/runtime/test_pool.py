@@ -135,6 +135,12 @@ def test_impossible_worker_counts_are_refused(workers, address):
         pass
 
 
+def test_the_cache_ends_with_an_inline_pool():
+    with open_pool(0, None):
+        first = cached("model", object)
+    assert cached("model", object) is not first
+
+
 def test_the_cache_drops_the_least_recently_used():
     kept, dropped = cached("kept", object), cached("dropped", object)
     for number in range(CACHE_ENTRIES):
