@@ -67,9 +67,9 @@ def _machine_lock() -> FileLock:
 
 def _compile_alone(compile_: Callable[[Any], Any], signature: Any) -> Any:
     """One process of a machine compiles; the others wait, then find its result in the cache."""
-    with numba.core.compiler_lock.global_compiler_lock, _machine_lock():
-        with event.install_listener("numba:compile", _Announcer()):
-            return compile_(signature)
+    announcing = event.install_listener("numba:compile", _Announcer())
+    with numba.core.compiler_lock.global_compiler_lock, _machine_lock(), announcing:
+        return compile_(signature)
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -1,1 +1,47 @@
 """The command line: argument parsing and printing."""
+
+import importlib
+import io
+import logging
+import os
+import sys
+from collections.abc import Sequence
+
+from distgen.cli.arguments import parser
+from distgen.errors import DistgenError, InputError
+
+log = logging.getLogger("distgen")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    handler, level = _Messages(), log.level
+    log.addHandler(handler)
+    log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
+    try:
+        module, _, function = arguments.command.partition(":")
+        return getattr(importlib.import_module(f"distgen.cli.{module}"), function)(arguments) or 0
+    except DistgenError as error:
+        log.error("%s", error)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        log.error("interrupted%s", "; the same command resumes" if hasattr(arguments, "out") else "")
+        return 130
+    except BrokenPipeError:  # the reader has had enough, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+class _Messages(logging.Handler):
+    """Writes to standard error, above any progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = f"{record.levelname.lower()}: " if record.levelno >= logging.WARNING else ""
+        bars = sys.modules.get("tqdm")
+        (bars.tqdm.write if bars else print)(prefix + record.getMessage(), file=sys.stderr)

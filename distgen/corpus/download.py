@@ -24,9 +24,7 @@ _CHUNK_SIZE = 1 << 16
 
 def cache_folder() -> Path:
     chosen = os.environ.get("DISTGEN_DATA")
-    return (
-        Path(chosen).expanduser().absolute() if chosen else platformdirs.user_cache_path("distgen") / "data"
-    )
+    return Path(chosen).expanduser().absolute() if chosen else platformdirs.user_cache_path("distgen") / "data"
 
 
 @dataclass(frozen=True)

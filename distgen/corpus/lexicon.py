@@ -59,6 +59,4 @@ def _read_name_list(lines: Lines, name: str) -> Iterator[Row]:
 def _named(entry: Entry) -> Row:
     if len(entry.productions) == 1 and (quoted := _QUOTED_NAME.search(entry.productions[0])):
         return make_row(quoted[1], entry.nl, entry.place)
-    return InputError(
-        f"{entry.place}: the entry names nothing; give one production, like *n:X -> ({{ ' name ' }})"
-    )
+    return InputError(f"{entry.place}: the entry names nothing; give one production, like *n:X -> ({{ ' name ' }})")

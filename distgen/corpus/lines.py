@@ -27,9 +27,7 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark begins with that o
     codecs.BOM_UTF16_LE: "UTF-16LE",
     codecs.BOM_UTF16_BE: "UTF-16BE",
 }
-_XML_DECLARATION = re.compile(
-    rb"""<\?xml[^>]*encoding=["']((?:iso-8859-|windows-|cp)\d+)["']""", re.IGNORECASE
-)
+_XML_DECLARATION = re.compile(rb"""<\?xml[^>]*encoding=["']((?:iso-8859-|windows-|cp)\d+)["']""", re.IGNORECASE)
 
 # Undecodable bytes become NUL, which no text holds, so that the error can wait for its line.
 _UNDECODABLE = "\0"
@@ -124,6 +122,4 @@ def _check(line: str, encoding: str, place: str) -> None:
         column = line.index(_UNDECODABLE) + 1
         raise InputError(f"{place}: column {column} is not {encoding} text; save the file as UTF-8 text")
     if len(line) > MAX_LINE_LENGTH:
-        raise InputError(
-            f"{place}: the line has more than {MAX_LINE_LENGTH:,} characters; give each example its own"
-        )
+        raise InputError(f"{place}: the line has more than {MAX_LINE_LENGTH:,} characters; give each example its own")

@@ -77,9 +77,7 @@ class _Parser:
             self._expat.Parse("", True)
             yield from self._finished
         except expat.ExpatError as error:
-            self._fail(
-                f"invalid XML ({expat.ErrorString(error.code)}); mend it, writing &amp; and &lt; in text"
-            )
+            self._fail(f"invalid XML ({expat.ErrorString(error.code)}); mend it, writing &amp; and &lt; in text")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "example":

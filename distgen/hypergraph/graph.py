@@ -24,6 +24,10 @@ class Rules(NamedTuple):
     features: Floats  # [rule, feature]
 
 
+def count_words(targets: Ragged) -> Ints:
+    return np.diff(np.append(0, np.cumsum(targets.values >= 0))[targets.first])
+
+
 @kernel
 def best_scores(graph: Hypergraph, scores: Floats) -> Floats:
     """For each node, the score of its best derivation; minus infinity if it has none."""

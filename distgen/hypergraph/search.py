@@ -30,9 +30,7 @@ def search(
     item_scores = edge_scores[items.origin] + weights[-1] * items.language_model
     best = kbest(items.graph, rules.targets, item_scores, k)
     features = _sum_features(best.edges, items.graph.rule, rules.features, items.language_model)
-    return Hypotheses(
-        best.scores, best.words, features, Ragged(best.edges.first, items.origin[best.edges.values])
-    )
+    return Hypotheses(best.scores, best.words, features, Ragged(best.edges.first, items.origin[best.edges.values]))
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Word alignment between the symbols of meanings and the words of texts: IBM model 1 (Brown et al. 1993)."""
 
+import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,18 @@ from distgen.compiled import Floats, Ints, kernel
 from distgen.corpus.addresses import join
 from distgen.learning.em import Expectations, fixed_point, read_parameters, train_em
 from distgen.learning.examples import pairs
-from distgen.learning.table import Table, Tally, check_size, count, finish, lookup, new_tally, pack, reserve
+from distgen.learning.table import (
+    Table,
+    Tally,
+    check_size,
+    count,
+    finish,
+    lookup,
+    new_tally,
+    normalise,
+    pack,
+    reserve,
+)
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
@@ -46,7 +58,9 @@ class _Step(NamedTuple):
     is_first: bool
 
 
-def train_aligner(run: Run, shards: Sequence[Shard], linearise: Linearise, iterations: int) -> Aligner:
+def train_aligner(
+    run: Run, shards: Sequence[Shard], linearise: Linearise, iterations: int, smoothing: float
+) -> Aligner:
     """`linearise` gives the symbols of a meaning."""
 
     def collect(folder: str) -> None:
@@ -58,7 +72,10 @@ def train_aligner(run: Run, shards: Sequence[Shard], linearise: Linearise, itera
 
     untrained = Aligner(run.phase("symbols", collect).file("symbols.arrow"), "")
     steps = [_Step(untrained, linearise, iteration == 0) for iteration in range(iterations + 1)]
-    return Aligner(untrained.symbols_file, train_em(run, "model1", shards, _expect, steps))
+    return Aligner(
+        untrained.symbols_file,
+        train_em(run, "model1", shards, _expect, steps, functools.partial(normalise, smoothing=smoothing)),
+    )
 
 
 def read_symbols(address: str) -> Vocabulary:

@@ -51,9 +51,7 @@ def _most_occurrences(words: Ints, start: int, references: Ragged, most: Ints) -
     _occurrences(words, start, references.values, first[0], first[1], first[1], most)
     for number in range(1, len(first) - 1):
         counts = np.empty(ORDER, np.int64)
-        _occurrences(
-            words, start, references.values, first[number], first[number + 1], first[number + 1], counts
-        )
+        _occurrences(words, start, references.values, first[number], first[number + 1], first[number + 1], counts)
         for order in range(ORDER):
             most[order] = max(most[order], counts[order])
 

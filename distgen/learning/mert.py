@@ -61,9 +61,7 @@ def train_mert(
     def iterate(folder: str) -> None:
         start = np.array(list(initial.values())) * np.random.default_rng(seed).uniform(0.5, 1.5, len(names))
         done, saved = run.last_checkpoint("mert") or (0, None)
-        state = (
-            _State.from_arrow(saved, width) if done else _State(np.zeros((0, width)), start.tolist(), [], -1)
-        )
+        state = _State.from_arrow(saved, width) if done else _State(np.zeros((0, width)), start.tolist(), [], -1)
         for iteration in progress(range(done + 1, iterations + 1), "mert", iterations - done):
             if not state.weights:
                 break
@@ -82,9 +80,7 @@ def write_weights(folder: str, weights: Mapping[str, float]) -> None:
     store.write_bytes(join(folder, WEIGHTS), json.dumps(dict(weights), indent=1).encode())
 
 
-def _advance(
-    state: _State, lists: list[KBest], score: float, restarts: int, random: np.random.Generator
-) -> _State:
+def _advance(state: _State, lists: list[KBest], score: float, restarts: int, random: np.random.Generator) -> _State:
     if score > state.best_bleu:
         state = state._replace(best_weights=state.weights, best_bleu=score)
     rows = [
@@ -96,9 +92,7 @@ def _advance(
         return state._replace(weights=[])
     first = np.searchsorted(pool[:, 0], np.arange(len(lists) + 1))
     candidates = Candidates(first, pool[:, 1:-STATISTICS].copy(), pool[:, -STATISTICS:].astype(np.int64, "C"))
-    return state._replace(
-        pool=pool, weights=optimise(candidates, np.array(state.weights), restarts, random).tolist()
-    )
+    return state._replace(pool=pool, weights=optimise(candidates, np.array(state.weights), restarts, random).tolist())
 
 
 def _distinct(rows: Floats) -> Floats:

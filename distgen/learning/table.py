@@ -24,7 +24,7 @@ Key = TypeVar("Key", int, Ints)
 
 
 class Table(NamedTuple):
-    """Probabilities by key, with open addressing. Read-only, as it is when it arrives through Ray."""
+    """Probabilities by key, with open addressing."""
 
     keys: Ints
     values: Floats
@@ -56,9 +56,7 @@ class Parameters(NamedTuple):
         return Parameters(np.zeros(0, np.int64), np.zeros(0))
 
     def table(self) -> Table:
-        table = _index(self.keys, self.values)
-        table.keys.flags.writeable = table.values.flags.writeable = False
-        return table
+        return _index(self.keys, self.values)
 
     def to_arrow(self) -> pa.Table:
         return pa.table({"key": self.keys, "probability": self.values})
@@ -122,9 +120,7 @@ def _index(keys: Ints, values: Floats) -> Table:
 
 @kernel
 def new_tally(entries: int) -> Tally:
-    return Tally(
-        np.full(_capacity(entries), _EMPTY), np.zeros(_capacity(entries), np.int64), np.zeros(1, np.int64)
-    )
+    return Tally(np.full(_capacity(entries), _EMPTY), np.zeros(_capacity(entries), np.int64), np.zeros(1, np.int64))
 
 
 @kernel
@@ -167,7 +163,7 @@ def total(parts: Iterable[Counts]) -> Counts:
     tally = new_tally(0)
     for part in parts:
         tally = reserve(tally, len(part.keys))
-        _add_all(tally, np.array(part.keys), np.array(part.counts))
+        _add_all(tally, part.keys, part.counts)
     keys, counts = finish(tally)
     order = np.argsort(keys)
     return Counts(keys[order], counts[order])
@@ -179,7 +175,11 @@ def condition_totals(sorted_counts: Counts) -> tuple[Ints, Ints]:
     return np.diff(starts, append=len(sorted_counts.keys)), np.add.reduceat(sorted_counts.counts, starts)
 
 
-def normalise(sorted_counts: Counts) -> Parameters:
-    """The maximum-likelihood M-step."""
+def normalise(sorted_counts: Counts, smoothing: float = 0.0) -> Parameters:
+    """The M-step. Each condition sets aside `smoothing` counts for outcomes that it has not met.
+
+    Without that, a rare condition fits its few sentences perfectly, and so collects their other words too
+    (Moore 2004).
+    """
     outcomes, totals = condition_totals(sorted_counts)
-    return Parameters(sorted_counts.keys, sorted_counts.counts / np.repeat(totals, outcomes))
+    return Parameters(sorted_counts.keys, sorted_counts.counts / np.repeat(totals + smoothing * ONE, outcomes))

@@ -57,9 +57,7 @@ def build_forest(
     return _pack(_explore(term, Breadth(2, chain=True), float("inf"), contexts))
 
 
-def _explore(
-    root: Term, breadth: Breadth, budget: float, contexts: Container[str]
-) -> dict[Term, list[Split]]:
+def _explore(root: Term, breadth: Breadth, budget: float, contexts: Container[str]) -> dict[Term, list[Split]]:
     """The splits of the root and of all its pieces; nothing if they exceed the budget."""
     found: dict[Term, list[Split]] = {}
     agenda = [root]

@@ -10,7 +10,7 @@ from distgen.meaning.terms import COMMUTATIVE, Constant, Lambda, Term, Variable,
 from distgen.meaning.types import ENTITY, TRUTH
 
 _SUFFIXED = re.compile(r"(.+):(<.+>|[^\W\d]\w*)")
-_LOGICAL_TYPES = {name: types.CONNECTIVE for name in COMMUTATIVE} | {"not": "<t,t>"}
+_LOGICAL_TYPES = dict.fromkeys(COMMUTATIVE, types.CONNECTIVE) | {"not": "<t,t>"}
 _TRUTH_VALUED = frozenset({"exists", "forall"})
 
 

@@ -93,10 +93,10 @@ def _curried(term: Term, sites: Sequence[Site]) -> list[Split]:
 
 def is_symmetric(functor: Term) -> bool:
     """Whether a functor of two pieces gives the same term with the pieces exchanged."""
-    if not (isinstance(functor, Lambda) and isinstance(functor.body, Lambda)):
-        return False
-    exchanged = apply(functor, [Variable(0), Variable(1)])
-    return functor.type == functor.body.type and exchanged == functor.body.body
+    match functor:
+        case Lambda(first, Lambda(second, body)):
+            return first == second and apply(functor, [Variable(0), Variable(1)]) == body
+    return False
 
 
 def find_sites(term: Term, breadth: Breadth) -> list[Site]:
@@ -138,9 +138,7 @@ def _groups(members: tuple[int, ...], breadth: Breadth) -> Iterator[tuple[int, .
             yield members[-size:]
 
 
-def _site(
-    part: Term, path: tuple[int, ...], group: tuple[int, ...], covers: int, scope: tuple[str, ...]
-) -> Site:
+def _site(part: Term, path: tuple[int, ...], group: tuple[int, ...], covers: int, scope: tuple[str, ...]) -> Site:
     used = [index for index in range(part.free.bit_length()) if part.free >> index & 1]
     if len(used) < part.free.bit_length():
         part = replace_free(part, lambda index, depth: Variable(used.index(index) + depth))
@@ -158,10 +156,8 @@ def cut(term: Term, sites: Sequence[Site]) -> Term:
 
 
 def hole_type(piece: Term) -> str:
-    import os
-
-    t = type_of(piece)
-    return t if os.environ.get("SORTS") else types.unsorted(t)
+    """Holes know only `e` and `t`, as in the paper: a rule learned from a state serves a city too."""
+    return types.unsorted(type_of(piece))
 
 
 def _with_holes(term: Term, holes: Sequence[tuple[Site, Term]], level: int) -> Term:

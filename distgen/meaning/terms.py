@@ -66,7 +66,7 @@ class Constant(Term):
     Connectives, quantifiers (whatever takes a function first) and operators such as `<` are logical.
     """
 
-    __slots__ = __match_args__ = ("name", "type", "spelling")  # noqa: RUF023
+    __slots__ = __match_args__ = ("name", "type", "spelling")
     name: str
     type: str
     spelling: str
@@ -107,7 +107,7 @@ class Application(Term):
 class Lambda(Term):
     """A function of one variable of the given type."""
 
-    __slots__ = __match_args__ = ("type", "body")  # noqa: RUF023
+    __slots__ = __match_args__ = ("type", "body")
     type: str
     body: Term
 
@@ -171,9 +171,7 @@ def shift(term: Term, by: int) -> Term:
 
 
 def _substitute(body: Term, value: Term) -> Term:
-    return replace_free(
-        body, lambda index, depth: Variable(index + depth - 1) if index else shift(value, depth)
-    )
+    return replace_free(body, lambda index, depth: Variable(index + depth - 1) if index else shift(value, depth))
 
 
 def constants(term: Term) -> Iterator[Constant]:

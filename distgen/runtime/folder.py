@@ -78,9 +78,7 @@ class RunFolder:
         sizes = self._sizes(name, list(recorded))
         for file, size in recorded.items():
             if sizes.get(file, size) != size:
-                raise store.damaged(
-                    join(self.address, file), f"{sizes[file]} bytes, where {size} were written"
-                )
+                raise store.damaged(join(self.address, file), f"{sizes[file]} bytes, where {size} were written")
         if missing := sorted(recorded.keys() - sizes.keys()):
             log.warning("%s: doing this phase again, since %s is missing", name, missing[0])
             with self._writing:  # or a kill in the middle could leave it looking finished

@@ -40,9 +40,7 @@ def check_free(folder: str) -> None:
 
 
 def _in_use(folder: str) -> DistgenError:
-    return DistgenError(
-        f"{redact(folder)}: another process is writing to this run; stop it, or use another folder"
-    )
+    return DistgenError(f"{redact(folder)}: another process is writing to this run; stop it, or use another folder")
 
 
 class _SystemLock:

@@ -136,7 +136,8 @@ class Schedule:
             if not task.done:
                 task.done, task.result = True, result
                 task.call.paces.append(elapsed / task.cost)
-                self._last_worker[task.shard] = worker
+                if task.shard.content is None:  # a carried shard is not met again
+                    self._last_worker[task.shard] = worker
             self._changed.notify_all()
 
     def lose(self, worker: int, task: Task, to_blame: bool) -> None:

@@ -11,7 +11,7 @@ import uuid
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pyarrow as pa
@@ -36,6 +36,7 @@ class Shard:
     cost: float  # estimated work, in any unit that the shards of one phase share
     digest: str  # SHA-256 of the whole file
     span: tuple[int, int] | None = None  # the rows [start, stop) of the file, for a slice
+    content: bytes | None = field(default=None, compare=False, repr=False)  # of a shard that has no file
 
     @property
     def name(self) -> str:
@@ -44,7 +45,7 @@ class Shard:
         return stem if self.span is None else f"{stem}-rows-{self.span[0]}-{self.span[1]}"
 
     def read(self) -> pa.Table:
-        content = _read_buffer(self.address)
+        content = _read_buffer(self.address) if self.content is None else pa.py_buffer(self.content)
         if hashlib.sha256(content).hexdigest() != self.digest:
             raise damaged(self.address, "its checksum has changed")
         table = _decode(self.address, content)
@@ -64,6 +65,12 @@ def write_shard(address: str, table: pa.Table, cost: float) -> Shard:
     content = _encode(table)
     write_bytes(address, content)
     return Shard(absolute(address), table.num_rows, float(cost), hashlib.sha256(content).hexdigest())
+
+
+def carried_shard(name: str, table: pa.Table, cost: float) -> Shard:
+    """A shard that travels to its worker with the task, for inputs that no run folder holds."""
+    content = _encode(table).to_pybytes()
+    return Shard(name, table.num_rows, float(cost), hashlib.sha256(content).hexdigest(), content=content)
 
 
 def write_table(address: str, table: pa.Table) -> None:

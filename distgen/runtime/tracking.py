@@ -127,16 +127,12 @@ class Tracker:
     def _log_params(self, texts: dict[str, str]) -> None:
         from mlflow.entities import Param
 
-        self._client.log_batch(
-            self._run_id, params=[Param(*item) for item in texts.items()], synchronous=True
-        )
+        self._client.log_batch(self._run_id, params=[Param(*item) for item in texts.items()], synchronous=True)
 
     def _log_metrics(self, values: dict[str, float], step: int, milliseconds: int) -> None:
         from mlflow.entities import Metric
 
-        metrics = [
-            Metric(_legal(name), float(value), milliseconds, int(step)) for name, value in values.items()
-        ]
+        metrics = [Metric(_legal(name), float(value), milliseconds, int(step)) for name, value in values.items()]
         self._client.log_batch(self._run_id, metrics=metrics, synchronous=True)
 
     def _log_artifacts(self, folder: str, name: str) -> None:

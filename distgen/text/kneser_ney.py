@@ -132,8 +132,7 @@ def _interpolate(
         followers.setdefault(ngram[:-1], []).append(count)
     totals = {context: sum(counts) for context, counts in followers.items()}
     backoffs = {  # fsum is exact, so the order in which shards were added leaves no trace
-        context: math.fsum(map(discounts.of, counts)) / totals[context]
-        for context, counts in followers.items()
+        context: math.fsum(map(discounts.of, counts)) / totals[context] for context, counts in followers.items()
     }
     probabilities = {
         ngram: (count - discounts.of(count)) / totals[ngram[:-1]] + backoffs[ngram[:-1]] * lower[ngram[1:]]

@@ -70,9 +70,7 @@ class LanguageModel:
     def _spell(self, word: int) -> str:
         """A model from elsewhere knows punctuation without our tokeniser's marks."""
         token = self._word_class(self._vocabulary.words[word])
-        self._spellings[word] = (
-            escape(token) if escape(token) in self._model else escape(bare(token) or token)
-        )
+        self._spellings[word] = escape(token) if escape(token) in self._model else escape(bare(token) or token)
         return self._spellings[word]
 
 
@@ -93,7 +91,7 @@ def hash_words(words: Ints, start: int, stop: int) -> int:
 def _miss(handle: int, ngram: Ints) -> float:
     with numba.objmode(score="float64"):
         score = _ask(handle, ngram)
-    return score
+    return score  # noqa: RET504 (an objmode block cannot return)
 
 
 @kernel

@@ -80,8 +80,7 @@ class Tokenizer:
         cased = _capitalize_sentences(list(tokens)) if self.sentence_case else tokens
         written = [SPACE, *(token for token in cased if token != LOWER)]
         text = "".join(
-            bare(token) if self._touch(previous, token) else f" {bare(token)}"
-            for previous, token in pairwise(written)
+            bare(token) if self._touch(previous, token) else f" {bare(token)}" for previous, token in pairwise(written)
         )
         return " ".join(text.split())
 

@@ -41,9 +41,7 @@ def test_each_format_is_told_by_content_and_can_be_read_twice(write, kind):
     assert pairs(corpus) == pairs(corpus) == PAIRS
 
 
-@pytest.mark.parametrize(
-    ("kind", "lines"), [("jsonl", [1, 3]), ("tsv", [1, 3]), ("blocks", [2, 7]), ("xml", [3, 8])]
-)
+@pytest.mark.parametrize(("kind", "lines"), [("jsonl", [1, 3]), ("tsv", [1, 3]), ("blocks", [2, 7]), ("xml", [3, 8])])
 def test_an_example_knows_its_line(write, kind, lines):
     address = write("corpus", FILES[kind])
     assert [example.place for example in open_corpus(address)] == [f"{address}:{line}" for line in lines]

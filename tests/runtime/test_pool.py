@@ -42,9 +42,7 @@ def test_arrays_are_writable_on_both_sides(pool, make_shards):
 
 
 @pytest.mark.parametrize("terminal", [True, False])
-def test_yielded_results_are_not_kept_and_only_a_terminal_gets_a_bar(
-    pool, make_shards, monkeypatch, terminal
-):
+def test_yielded_results_are_not_kept_and_only_a_terminal_gets_a_bar(pool, make_shards, monkeypatch, terminal):
     monkeypatch.setattr(sys, "stderr", type("Stream", (io.StringIO,), {"isatty": lambda _: terminal})())
     results = pool.map(tasks.zeros, make_shards(3), None, label="counting")
     first = weakref.ref(next(results))

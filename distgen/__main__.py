@@ -1,0 +1,7 @@
+"""`python -m distgen`."""
+
+import sys
+
+from distgen.cli import main
+
+sys.exit(main())

@@ -1,0 +1,88 @@
+"""The commands and their arguments. Each names the function that carries it out, to be imported then."""
+
+import argparse
+from typing import Any
+
+from distgen.systems.registry import NAMES
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser("distgen", description="Learn to turn meanings into text from paired examples.")
+    top.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    demo = _command(commands, "demo", "training:demo", "train on the sample corpus and show what the model says")
+    demo.add_argument("--out", metavar="RUN", help="keep the run in this folder")
+    _add_pool(demo)
+
+    train = _command(commands, "train", "training:train", "train a model, or resume its training")
+    train.add_argument("train", metavar="TRAIN", help="a corpus of meanings and texts")
+    train.add_argument("--out", metavar="RUN", required=True, help="the run folder: a path, or an s3:// address")
+    train.add_argument("--system", metavar="NAME", default="auto", choices=NAMES, help="one of %(choices)s")
+    train.add_argument("--dev", metavar="FILE", help="tuning data (default: a part of TRAIN)")
+    train.add_argument("--lexicon", metavar="FILE", help="the wordings of names")
+    train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
+    train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
+    _add_pool(train)
+
+    generate = _command(commands, "generate", "answering:generate", "turn meanings into texts, line by line")
+    _add_run(generate)
+    generate.add_argument("file", metavar="FILE", nargs="?", help="one meaning a line (default: standard input)")
+
+    evaluate = _command(commands, "evaluate", "answering:evaluate", "score a model on a test corpus")
+    _add_run(evaluate)
+    evaluate.add_argument("test", metavar="TEST", help="a corpus of meanings and texts")
+    evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
+    _add_pool(evaluate, default=0)
+
+    run = _command(commands, "run", "training:run", "run the experiments of a job file")
+    run.add_argument("job", metavar="JOB.toml")
+    run.add_argument("--out", metavar="FOLDER", help="where its runs go (default: the job's `out`, or runs/JOB)")
+    run.add_argument("--json", action="store_true", help="print every figure as JSON, instead of tables")
+    _add_pool(run)
+
+    _add_data(commands.add_parser("data", help="list, fetch, check and export corpora"))
+    return top
+
+
+def _add_data(data: argparse.ArgumentParser) -> None:
+    actions = data.add_subparsers(required=True, metavar="ACTION")
+    _command(actions, "list", "data:list_", "list the data sets that distgen knows")
+    _command(actions, "fetch", "data:fetch", "download a data set into the cache").add_argument("name", metavar="NAME")
+    _command(actions, "check", "data:check", "list every bad row of a corpus").add_argument("file", metavar="FILE")
+    export = _command(actions, "export", "data:export", "print a data set as JSON Lines")
+    export.add_argument("name", metavar="NAME")
+    export.add_argument("--split", default="train", help="train (the default), dev, test or lexicon")
+
+
+def _command(commands: Any, name: str, function: str, summary: str) -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    command.set_defaults(command=function)
+    command.add_argument("-q", "--quiet", action="store_true", help="print only results, warnings and errors")
+    return command
+
+
+def _add_run(command: argparse.ArgumentParser) -> None:
+    command.add_argument("run", metavar="RUN", help="a run folder, or its model/ folder")
+
+
+def _add_pool(command: argparse.ArgumentParser, default: int | None = None) -> None:
+    usual = "one a core" if default is None else "none"
+    text = f"Ray actors; 0 runs in this process (default: {usual})"
+    command.add_argument("--workers", metavar="N", type=int, default=default, help=text)
+    command.add_argument("--address", help="join this Ray cluster, instead of starting a local one")
+
+
+def _setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"'{text}' has no value; write KEY=VALUE")
+    return key.strip().replace("-", "_"), value.strip()
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        from importlib.metadata import version
+
+        print(f"distgen {version('distgen')}")
+        parser.exit()

@@ -1,0 +1,56 @@
+"""Tables of our figures beside published ones, in Markdown, which also reads well on a terminal."""
+
+import statistics
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+_HEADINGS = {"bleu": "BLEU", "ter": "TER", "1-ter": "1−TER", "character_bleu": "character BLEU"}
+
+
+class Row(NamedTuple):
+    table: str
+    name: str
+    figures: Mapping[str, Sequence[float]]  # one value for each repetition
+    published: Mapping[str, float]
+    signatures: Mapping[str, str]
+
+
+def render_report(title: str, notes: str, rows: Sequence[Row]) -> str:
+    parts = [f"# {title}"]
+    for table in dict.fromkeys(row.table for row in rows if row.figures):
+        parts += [f"## {table}"] * bool(table) + [_table([row for row in rows if row.table == table])]
+    if any(len(values) > 1 for row in rows for values in row.figures.values()):
+        parts.append("A figure with ± is the mean and standard deviation over repetitions.")
+    signatures = dict.fromkeys(pair for row in rows for pair in row.signatures.items() if pair[1])
+    parts += [notes, "\n".join(f"- {heading(name)}: `{signature}`" for name, signature in signatures)]
+    return "\n\n".join(filter(None, parts))
+
+
+def heading(figure: str) -> str:
+    return _HEADINGS.get(figure, figure.replace("_", " "))
+
+
+def markdown_table(lines: Sequence[Sequence[str]]) -> str:
+    """The first line is the header."""
+    cells = [[cell.replace("|", "\\|") for cell in line] for line in lines]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    return "\n".join(f"| {' | '.join(map(str.ljust, line, widths))} |" for line in cells)
+
+
+def _table(rows: Sequence[Row]) -> str:
+    lines = [[""], *([row.name] for row in rows)]
+    for name in dict.fromkeys(name for row in rows for name in row.figures):
+        columns = [[heading(name), *(_summary(row.figures.get(name, ())) for row in rows)]]
+        if any(name in row.published for row in rows):
+            columns.append(["paper", *(str(row.published.get(name, "")) for row in rows)])
+        for line, *cells in zip(lines, *columns, strict=True):
+            line += cells
+    return markdown_table(lines)
+
+
+def _summary(values: Sequence[float]) -> str:
+    if all(value == values[0] and value.is_integer() for value in values):
+        return f"{values[0]:.0f}" if values else ""
+    spread = f" ± {statistics.stdev(values):.2f}" if len(values) > 1 else ""
+    return f"{statistics.fmean(values):.2f}{spread}"

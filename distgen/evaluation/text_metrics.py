@@ -1,0 +1,40 @@
+"""BLEU and TER by sacreBLEU, each with the signature that says how it was computed."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import regex
+from sacrebleu.metrics import BLEU, TER
+
+from distgen.text.tokenizer import UNSPACED
+
+_UNSPACED = regex.compile(UNSPACED, regex.V1)
+
+
+class Score(NamedTuple):
+    value: float
+    signature: str = ""
+
+
+def score_texts(
+    outputs: Sequence[str], references: Sequence[Sequence[str]], unsegmented: bool = False
+) -> dict[str, Score]:
+    """Corpus scores, ignoring case. `references[i]` are all the references of `outputs[i]`.
+
+    Scripts without spaces also get BLEU over characters; where nobody has segmented them, that is the only
+    BLEU that means anything.
+    """
+    if len(outputs) != len(references):
+        raise ValueError(f"{len(outputs)} outputs for {len(references)} lists of references")
+    most = max(map(len, references))
+    streams = [[texts[n] if n < len(texts) else None for texts in references] for n in range(most)]
+    metrics = {
+        "bleu": BLEU(lowercase=True, force=True, tokenize="char" if unsegmented else "13a"),
+        "ter": TER(normalized=unsegmented, asian_support=unsegmented),
+    }
+    if not unsegmented and 2 * sum(bool(_UNSPACED.search(texts[0])) for texts in references) > len(references):
+        metrics["character_bleu"] = BLEU(lowercase=True, force=True, tokenize="char")
+    return {
+        name: Score(metric.corpus_score(list(outputs), streams).score, str(metric.get_signature()))
+        for name, metric in metrics.items()
+    }

@@ -1,0 +1,56 @@
+"""Putting many inputs through a stored model, in this process or on a pool's actors."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from distgen.errors import InputError
+from distgen.runtime.pool import Pool, cached
+from distgen.runtime.store import Shard, carried_shard
+from distgen.systems import registry
+from distgen.systems.files import HEADER, Files
+from distgen.systems.system import Answerer, Output
+
+_ROWS_PER_SHARD = 64
+_SHARDS_PER_WORKER = 8  # read ahead of the answers
+
+
+class Question(NamedTuple):
+    place: str
+    line: str
+
+
+Reply = list[Output] | InputError  # best first; an error is a value, so that later inputs are answered too
+
+
+def open_answerer(files: Files) -> Answerer:
+    header = files.json(HEADER)
+    system = registry.system(header["system"])
+    return system.generator(files, system.settings.parse(header["settings"]))
+
+
+def reply(answerer: Answerer, question: Question, k: int) -> Reply:
+    try:
+        return answerer.answer(question.line, k)
+    except InputError as error:
+        return error.at(question.place)
+
+
+def replies(files: Files, questions: Iterable[Question], k: int, pool: Pool) -> Iterator[Reply]:
+    """One reply for each question, in order, without holding them all."""
+    pool.check_visible(files[HEADER])
+    remaining = iter(questions)
+    while batch := list(itertools.islice(remaining, _ROWS_PER_SHARD * _SHARDS_PER_WORKER * pool.size)):
+        parts = (batch[start : start + _ROWS_PER_SHARD] for start in range(0, len(batch), _ROWS_PER_SHARD))
+        tables = (pa.Table.from_pylist([question._asdict() for question in part]) for part in parts)
+        shards = [carried_shard("inputs", table, table.nbytes) for table in tables]
+        for answered in pool.map(_answer_shard, shards, (files, k)):
+            yield from answered
+
+
+def _answer_shard(shard: Shard, shared: tuple[Files, int]) -> list[Reply]:
+    files, k = shared
+    answerer = cached((files, Answerer), lambda: open_answerer(files))
+    return [reply(answerer, Question(**row), k) for row in shard.read().to_pylist()]

@@ -1,0 +1,105 @@
+"""A model as named files. While it is trained they lie in the phases' folders; at the end, in `model/`."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from distgen.corpus.addresses import join, redact
+from distgen.errors import InputError
+from distgen.runtime import store
+from distgen.runtime.run import Phase
+from distgen.text.tokenizer import Tokenizer
+from distgen.text.vocabulary import Vocabulary
+
+FORMAT = 1
+HEADER, WORDS, LEXICON = "model.json", "words.arrow", "lexicon.arrow"
+
+Lexicon = Mapping[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True)
+class Files:
+    """Names with their addresses. Hashable, so that an actor can cache what it loads from them."""
+
+    addresses: tuple[tuple[str, str], ...] = ()
+
+    @staticmethod
+    def of(phase: Phase, *names: str) -> "Files":
+        return Files(tuple((name, phase.file(name)) for name in names))
+
+    def __or__(self, other: "Files") -> "Files":
+        return Files(tuple(sorted((dict(self.addresses) | dict(other.addresses)).items())))
+
+    def __contains__(self, name: str) -> bool:
+        return name in dict(self.addresses)
+
+    def __getitem__(self, name: str) -> str:
+        return dict(self.addresses)[name]
+
+    def table(self, name: str) -> pa.Table:
+        return store.read_table(self[name])
+
+    def json(self, name: str) -> Any:
+        try:
+            return json.loads(store.read_bytes(self[name]))
+        except ValueError as error:
+            raise store.damaged(self[name], str(error)) from None
+
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.table(WORDS)["word"].to_pylist())
+
+    def tokenizer(self) -> Tokenizer:
+        return Tokenizer.from_json(self.json(HEADER)["tokenizer"])
+
+    def lexicon(self) -> Lexicon:
+        return {row["constant"]: tuple(row["wordings"]) for row in self.table(LEXICON).to_pylist()}
+
+
+def write_json(address: str, value: Any) -> None:
+    store.write_bytes(address, json.dumps(value, indent=1, ensure_ascii=False).encode())
+
+
+def write_lexicon(address: str, lexicon: Lexicon) -> None:
+    schema = pa.schema([("constant", pa.string()), ("wordings", pa.list_(pa.string()))])
+    store.write_table(address, pa.table([list(lexicon), list(lexicon.values())], schema=schema))
+
+
+def save(files: Files, folder: str) -> None:
+    """Copy the files into one folder. The header comes last and lists the others, so half a model is none."""
+    names = [name for name, _ in files.addresses if name != HEADER]
+    for name in names:
+        store.copy(files[name], join(folder, name))
+    sizes = store.file_sizes(folder)
+    write_json(join(folder, HEADER), files.json(HEADER) | {"files": {name: sizes[name] for name in names}})
+
+
+def find(address: str) -> Files:
+    """The files of the model in a run folder or a model folder."""
+    folder = next((f for f in (join(address, "model"), address) if store.is_file(join(f, HEADER))), None)
+    if folder is None:
+        is_run = store.is_file(join(address, "manifest.json"))
+        remedy = "its training has not finished: run the same `train` command again" if is_run else None
+        raise InputError(f"{redact(address)}: no model here; {remedy or 'give the --out folder of `train`'}")
+    header = Files(((HEADER, join(folder, HEADER)),))
+    return header | _listed(header, folder)
+
+
+def _listed(header: Files, folder: str) -> Files:
+    content = header.json(HEADER)
+    if not isinstance(content, dict) or not isinstance(content.get("format"), int):
+        raise store.damaged(header[HEADER], "it names no format")
+    if content["format"] > FORMAT:
+        raise InputError(
+            f"{redact(folder)}: the model has format {content['format']}, and this distgen reads up to "
+            f"format {FORMAT}; upgrade distgen"
+        )
+    if missing := {"system", "settings", "tokenizer", "files"} - set(content):
+        raise store.damaged(header[HEADER], f"it lacks {', '.join(sorted(missing))}")
+    sizes = store.file_sizes(folder)
+    for name, size in content["files"].items():
+        if sizes.get(name) != size:
+            raise store.damaged(join(folder, name), f"it has {sizes.get(name, 0)} bytes, not {size}")
+    return Files(tuple((name, join(folder, name)) for name in content["files"]))

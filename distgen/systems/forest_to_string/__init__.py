@@ -1,0 +1,1 @@
+"""Forest-to-string generation (Lu and Ng 2011)."""

@@ -1,0 +1,32 @@
+"""Training `forest-to-string`: the algorithm of Lu and Ng (2011, figure 5)."""
+
+from distgen.learning.alignment import train_aligner
+from distgen.meaning import notation
+from distgen.meaning.terms import Term
+from distgen.runtime.run import Run
+from distgen.systems.files import Files
+from distgen.systems.forest_to_string.constants import survey_constants
+from distgen.systems.forest_to_string.extraction import extract_rules
+from distgen.systems.forest_to_string.formalism import LambdaFormalism
+from distgen.systems.forest_to_string.grammar import ForestGrammar
+from distgen.systems.forest_to_string.settings import ForestSettings
+from distgen.systems.generator import Recipe
+from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
+from distgen.systems.system import Data, System
+
+
+def learn(run: Run, data: Data, settings: ForestSettings) -> Files:
+    formalism = LambdaFormalism(settings, data.files)
+    aligner = train_aligner(run, data.train, formalism.symbols, settings.alignment_iterations, settings.smoothing)
+    forests = build_forests(run, data.train, formalism, aligner)
+    iterations = settings.unigram_iterations, settings.bigram_iterations
+    parameters = train_hybrid_trees(run, forests, formalism, aligner, *iterations, settings.smoothing)
+    return extract_rules(run, forests, parameters, settings) | survey_constants(run, data, formalism, aligner)
+
+
+def _read(meaning: str, settings: ForestSettings) -> Term:
+    return notation.read(meaning, settings.notation)
+
+
+_RECIPE = Recipe(learn, ForestGrammar, {"p_target": 1.0, "p_source": 0.5, "word_penalty": -0.7, "language_model": 1.0})
+FOREST_TO_STRING = System(ForestSettings, _read, _RECIPE.train, _RECIPE.generator)

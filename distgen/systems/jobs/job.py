@@ -1,0 +1,98 @@
+"""Reading a job file. Any key of an experiment may also stand at the top, as the default for all of them."""
+
+import dataclasses
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, get_origin
+
+from distgen.corpus.addresses import is_local
+from distgen.errors import InputError
+from distgen.systems import registry
+
+FILE_KEYS = ("train", "dev", "test", "lexicon")
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """One row of a report."""
+
+    name: str = "model"
+    table: str = ""  # the heading that it is reported under
+    system: str = "auto"
+    dataset: str = ""  # from the catalogue; the four files below replace its parts, or stand alone
+    train: str = ""
+    dev: str = ""
+    test: str = ""
+    lexicon: str = ""
+    folds: int = 0  # cross-validate over train and dev, and leave the test set alone
+    seeds: list[int] = field(default_factory=lambda: [0])
+    settings: dict[str, Any] = field(default_factory=dict)
+    report: list[str] = field(default_factory=lambda: ["bleu", "1-ter"])
+    published: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def folder(self) -> str:
+        return re.sub(r"[^\w+]+", "-", f"{self.table} {self.name}".lower()).strip("-")
+
+
+@dataclass(frozen=True)
+class Job:
+    title: str
+    notes: str  # how our data or protocol differs from the paper's
+    out: str
+    experiments: list[Experiment]
+
+
+def read_job(path: Path) -> Job:
+    try:
+        content = tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the job ({error.strerror}); check the path") from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid TOML ({error}); correct it") from None
+    title, notes = str(content.pop("title", path.stem)), str(content.pop("notes", "")).strip()
+    out = _beside(path, str(content.pop("out"))) if "out" in content else f"runs/{path.stem}"
+    entries = content.pop("experiment", [{}])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise InputError(f"{path}: write each experiment under its own [[experiment]] line")
+    experiments = []
+    for number, entry in enumerate(entries, 1):
+        try:
+            experiments.append(_experiment(content, entry, path))
+        except InputError as error:
+            raise error.at(f"{path}: experiment {number}") from None
+    folders = [experiment.folder for experiment in experiments]
+    if repeated := next((folder for folder in folders if folders.count(folder) > 1), None):
+        raise InputError(f"{path}: two experiments are called '{repeated}'; give each its own name")
+    return Job(title, notes, out, experiments)
+
+
+def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Path) -> Experiment:
+    kinds = {own.name: get_origin(own.type) or own.type for own in dataclasses.fields(Experiment)}
+    for key, value in (*defaults.items(), *entry.items()):
+        if key not in kinds:
+            raise InputError(f"there is no key '{key}'; choose from {', '.join(kinds)}")
+        if not isinstance(value, kinds[key]):  # type: ignore[arg-type]
+            raise InputError(f"{key} cannot be {value!r}; give a value like {getattr(Experiment(), key)!r}")
+    values = {**defaults, **entry, "settings": {**defaults.get("settings", {}), **entry.get("settings", {})}}
+    values |= {key: _beside(path, values[key]) for key in FILE_KEYS if values.get(key)}
+    if values["settings"].get("language_model"):
+        values["settings"]["language_model"] = _beside(path, str(values["settings"]["language_model"]))
+    experiment = Experiment(**values)
+    if not (experiment.dataset or experiment.train):
+        raise InputError("it has no training data; give `dataset` or `train`")
+    if not experiment.seeds or len(set(map(str, experiment.seeds))) < len(experiment.seeds):
+        raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
+    if experiment.folds == 1 or experiment.folds < 0:
+        raise InputError(f"folds cannot be {experiment.folds}; give 2 or more, or leave it out")
+    if experiment.system != "auto":
+        registry.system(experiment.system).settings.parse(experiment.settings)
+    return experiment
+
+
+def _beside(job: Path, address: str) -> str:
+    return os.path.join(job.parent, os.path.expanduser(address)) if is_local(address) else address

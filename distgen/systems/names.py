@@ -1,0 +1,64 @@
+"""How constants are spelled in text: by the lexicon, or else by their own names."""
+
+import re
+from collections.abc import Sequence
+
+from distgen.meaning import types
+from distgen.meaning.inference import split_symbol
+from distgen.meaning.terms import Constant
+from distgen.systems.files import Files
+from distgen.text.vocabulary import Vocabulary
+
+Span = tuple[int, int]
+
+
+class Names:
+    def __init__(self, files: Files, vocabulary: Vocabulary) -> None:
+        self._vocabulary, self._tokenizer = vocabulary, files.tokenizer()
+        self._lexicon: dict[tuple[str, str], tuple[str, ...]] = {}
+        for symbol, wordings in files.lexicon().items():
+            name, type_ = split_symbol(symbol)
+            self._lexicon[name, type_] = wordings
+            self._lexicon.setdefault((name, types.ENTITY), wordings)  # for a constant that comes untyped
+
+    def listed(self, constant: Constant) -> tuple[str, ...]:
+        """Its wordings in the lexicon, where it may be written with its type, its result type or none."""
+        result = types.applied(constant.type, types.arity(constant.type)) or ""
+        entries = (self._lexicon.get((constant.name, type_)) for type_ in (constant.type, result, ""))
+        return next(filter(None, entries), ())
+
+    def spellings(self, constant: Constant) -> list[list[int]]:
+        """Word ids of its wordings in the lexicon, or else of its own name."""
+        phrases = self.listed(constant) or [name_as_words(constant.name)]
+        return [self._vocabulary.encode(self._tokenizer.split_name(phrase)) for phrase in phrases]
+
+    def locate(self, constants: Sequence[Constant], words: Sequence[int]) -> list[list[Span]]:
+        """For each constant, the spans that spell it and lie within no longer such span, whatever their case.
+
+        A constant is left without spans if they overlap another's ("springfield missouri" as one name or two).
+        """
+        folded = self._folded(words)
+        found = [_longest(folded, [self._folded(spelling) for spelling in self.spellings(c)]) for c in constants]
+        covered = [{position for span in spans for position in range(*span)} for spans in found]
+        clashes = [sum(bool(own & other) for other in covered) > 1 for own in covered]
+        return [[] if clash else spans for spans, clash in zip(found, clashes, strict=True)]
+
+    def _folded(self, words: Sequence[int]) -> list[str]:
+        return [word.casefold() for word in self._vocabulary.decode(words)]
+
+
+def _longest(words: list[str], spellings: list[list[str]]) -> list[Span]:
+    spans = {
+        (start, start + len(spelling))
+        for spelling in spellings
+        for start in range(len(words))
+        if words[start : start + len(spelling)] == spelling
+    }
+    return sorted(a for a in spans if not any(b != a and b[0] <= a[0] and a[1] <= b[1] for b in spans))
+
+
+def name_as_words(name: str) -> str:
+    """`new_york` and `newYork` are two words; `McKinley` is one."""
+    if name[:1].islower():
+        name = re.sub(r"(?<=[a-z])[A-Z](?=[a-z]{2})", lambda capital: f" {capital[0].lower()}", name)
+    return " ".join(name.replace("_", " ").split()) or name.strip() or "''"

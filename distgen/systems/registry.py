@@ -1,0 +1,22 @@
+"""The systems by name. Each is imported only when it is asked for."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from distgen.errors import InputError
+
+if TYPE_CHECKING:
+    from distgen.systems.system import System
+
+_PLACES = {
+    "forest-to-string": "forest_to_string.system:FOREST_TO_STRING",
+}
+NAMES = ("auto", *_PLACES)
+
+
+def system(name: str) -> "System[Any]":
+    if name not in _PLACES:
+        raise InputError(f"there is no system '{name}'; choose from {', '.join(NAMES)}")
+    module, _, attribute = _PLACES[name].partition(":")
+    found: System[Any] = getattr(importlib.import_module(f"distgen.systems.{module}"), attribute)
+    return found

@@ -1,0 +1,63 @@
+"""Settings: frozen dataclasses that `--set`, job files and stored models all fill in the same way."""
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+from distgen.errors import InputError
+
+_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "1": True, "no": False, "off": False, "0": False}
+
+
+def within(default: Any, low: float, high: float = math.inf) -> Any:
+    """A numeric setting with its bounds, both included."""
+    return dataclasses.field(default=default, metadata={"bounds": (low, high)})
+
+
+@dataclass(frozen=True)
+class Settings:
+    """What every system has."""
+
+    seed: int = within(0, 0, 2**32 - 1)
+    notation: str = "auto"
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any]) -> Self:
+        """The defaults, changed by values that may still be strings."""
+        fields = {field.name: field for field in dataclasses.fields(cls)}
+        for name in values:
+            if name not in fields:
+                close = difflib.get_close_matches(name, fields, 1)
+                remedy = f"did you mean {close[0]}?" if close else f"choose from {', '.join(fields)}"
+                raise InputError(f"this system has no setting '{name}'; {remedy}")
+        return cls(**{name: _convert(fields[name], value) for name, value in values.items()})
+
+
+@dataclass(frozen=True)
+class GeneratorSettings(Settings):
+    """What every system has that searches with a language model and tunes its weights."""
+
+    language_model: str = ""  # an ARPA or KenLM binary file to use instead of estimating one
+    lm_order: int = within(3, 2, 6)
+    beam: int = within(100, 1, 10_000)
+    kbest: int = within(100, 1, 10_000)
+    mert_iterations: int = within(15, 0)
+    mert_restarts: int = within(20, 0)
+    held_out: float = within(0.2, 0.01, 0.5)  # the share of the training data that tunes, without --dev
+
+
+def _convert(field: dataclasses.Field[Any], value: Any) -> Any:
+    kind: Any = type(field.default)
+    try:
+        converted = _BOOLEANS[str(value).lower()] if kind is bool else kind(str(value))
+    except (KeyError, ValueError):
+        wanted = {bool: "true or false", int: "a whole number", float: "a number"}[kind]
+        raise InputError(f"the setting {field.name} cannot be '{value}'; give {wanted}") from None
+    low, high = field.metadata.get("bounds", (None, None))
+    if low is not None and not low <= converted <= high:
+        wanted = f"at least {low}" if high == math.inf else f"from {low} to {high}"
+        raise InputError(f"the setting {field.name} cannot be {value}; make it {wanted}")
+    return converted

@@ -1,0 +1,44 @@
+"""What a system supplies to be trained, stored and used like any other."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import Files
+from distgen.systems.settings import Settings
+
+OwnSettings = TypeVar("OwnSettings", bound=Settings)
+
+
+@dataclass(frozen=True)
+class Data:
+    """A corpus in shards, with the model's first files: its header, words and lexicon."""
+
+    train: tuple[Shard, ...]
+    dev: tuple[Shard, ...]
+    files: Files
+
+
+@dataclass(frozen=True)
+class Output:
+    """One answer to an input."""
+
+    text: str
+    score: float
+    features: Mapping[str, float]
+    warnings: tuple[str, ...] = ()
+
+
+class Answerer(Protocol):
+    def answer(self, line: str, k: int) -> list[Output]:
+        """Up to k distinct answers, best first."""
+
+
+@dataclass(frozen=True)
+class System(Generic[OwnSettings]):
+    settings: type[OwnSettings]
+    read: Callable[[str, OwnSettings], object]  # parses a meaning, and raises InputError for a bad one
+    train: Callable[[Run, Data, OwnSettings], Files]
+    generator: Callable[[Files, OwnSettings], Answerer]

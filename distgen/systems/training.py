@@ -1,0 +1,118 @@
+"""A training run from end to end: check the inputs, shard them, train a system, store its model."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from distgen.corpus.addresses import absolute, join, redact
+from distgen.corpus.example import Corpus
+from distgen.errors import InputError
+from distgen.learning.table import check_size
+from distgen.runtime import store
+from distgen.runtime.pool import Pool
+from distgen.runtime.run import Run, check_run, open_run
+from distgen.runtime.store import Shard
+from distgen.systems import files, registry
+from distgen.systems.files import Files, Lexicon
+from distgen.systems.settings import Settings
+from distgen.systems.sharding import Census, take_census, write_shards
+from distgen.systems.system import Data
+from distgen.text.language_model import LanguageModel
+from distgen.text.survey import TextSurvey
+from distgen.text.tokenizer import Tokenizer
+from distgen.text.vocabulary import Vocabulary
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run whose inputs have all been read once and found good."""
+
+    out: str
+    system: str
+    settings: Settings
+    corpora: Mapping[str, tuple[Corpus, Census]]  # "train", and maybe "dev"
+    lexicon: Lexicon
+    tokenizer: Tokenizer
+    inputs: Mapping[str, str]  # content hashes
+
+    def recorded_settings(self) -> dict[str, Any]:
+        values = dataclasses.asdict(self.settings).items()
+        return {name: redact(value) if isinstance(value, str) else value for name, value in values}
+
+    def identity(self) -> dict[str, Any]:
+        return {"system": self.system, **self.recorded_settings()}
+
+
+def plan(out: str, train: Corpus, dev: Corpus | None, lexicon: Lexicon, system: str, values: Mapping[str, Any]) -> Plan:
+    """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
+    name = "forest-to-string" if system == "auto" else system
+    chosen = registry.system(name)
+    settings = chosen.settings.parse(values)
+    survey, corpora = TextSurvey(), {}
+    for part, corpus in (("train", train), ("dev", dev)):
+        if corpus is not None:
+            corpora[part] = (
+                corpus,
+                take_census(corpus, lambda meaning: chosen.read(meaning, settings), survey),
+            )
+    for wordings in lexicon.values():
+        for wording in wordings:
+            survey.add_name(wording)
+    inputs = {part: census.digest for part, (_, census) in corpora.items()}
+    if lexicon:
+        inputs["lexicon"] = hashlib.sha256(json.dumps(dict(lexicon)).encode()).hexdigest()
+    if address := getattr(settings, "language_model", ""):
+        inputs["language_model"] = _check_language_model(address)
+    planned = Plan(absolute(out), name, settings, corpora, lexicon, survey.tokenizer(), inputs)
+    check_run(planned.out, planned.identity(), inputs)
+    return planned
+
+
+@contextmanager
+def carry_out(planned: Plan, pool: Pool, tracking: bool = True, name: str | None = None) -> Iterator[Run]:
+    """Train, or resume, until the run folder has its model; then lend the run, still open, for scoring."""
+    settings, inputs = planned.identity(), planned.inputs
+    with open_run(planned.out, settings=settings, inputs=inputs, pool=pool, tracking=tracking, name=name) as run:
+        trained = registry.system(planned.system).train(run, _store_corpus(run, planned), planned.settings)
+        model = run.phase("model", lambda folder: files.save(trained, folder))
+        run.tracker.artifacts(model.address, "model")
+        yield run
+
+
+def _store_corpus(run: Run, planned: Plan) -> Data:
+    def write(folder: str) -> list[Shard]:
+        vocabulary, shards = Vocabulary(), []
+
+        def encode(text: str) -> list[int]:
+            return vocabulary.encode(planned.tokenizer.split(text))
+
+        for part, (corpus, census) in planned.corpora.items():
+            shards += write_shards(join(folder, part), corpus, census, encode, run.pool.size, planned.settings.seed)
+        check_size("words", len(vocabulary))
+        store.write_table(join(folder, files.WORDS), pa.table({"word": vocabulary.words}))
+        files.write_lexicon(join(folder, files.LEXICON), planned.lexicon)
+        header = {"format": files.FORMAT, "system": planned.system, "settings": planned.recorded_settings()}
+        files.write_json(join(folder, files.HEADER), header | {"tokenizer": planned.tokenizer.to_json()})
+        return shards
+
+    phase = run.phase("corpus", write)
+    train, dev = (
+        tuple(shard for shard in phase.shards if shard.address == join(phase.address, part, f"{shard.name}.arrow"))
+        for part in ("train", "dev")
+    )
+    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON))
+
+
+def _check_language_model(address: str) -> str:
+    if not store.is_file(address):
+        raise InputError(f"{redact(address)}: no such language model; check the setting language_model")
+    path = store.local_path(address)
+    LanguageModel(path, Vocabulary())
+    with path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
