@@ -93,10 +93,9 @@ def _curried(term: Term, sites: Sequence[Site]) -> list[Split]:
 
 def is_symmetric(functor: Term) -> bool:
     """Whether a functor of two pieces gives the same term with the pieces exchanged."""
-    match functor:
-        case Lambda(first, Lambda(second, body)):
-            return first == second and apply(functor, [Variable(0), Variable(1)]) == body
-    return False
+    if not (isinstance(functor, Lambda) and isinstance(functor.body, Lambda)):
+        return False
+    return abstract([functor.body.type, functor.type], apply(functor, [Variable(0), Variable(1)])) == functor
 
 
 def find_sites(term: Term, breadth: Breadth) -> list[Site]:
@@ -108,7 +107,7 @@ def _sites(
     term: Term, path: tuple[int, ...], scope: tuple[str, ...], first_bit: int, breadth: Breadth
 ) -> Iterator[Site]:
     while isinstance(term, Lambda):
-        term, scope = term.body, (term.type, *scope)
+        scope, term = (term.type, *scope), term.body
     if path:
         yield _site(term, path, (), ((1 << term.content) - 1) << first_bit, scope)
     if not isinstance(term, Application):
