@@ -43,7 +43,7 @@ def _table(rows: Sequence[Row]) -> str:
     for name in dict.fromkeys(name for row in rows for name in row.figures):
         columns = [[heading(name), *(_summary(row.figures.get(name, ())) for row in rows)]]
         if any(name in row.published for row in rows):
-            columns.append(["paper", *(str(row.published.get(name, "")) for row in rows)])
+            columns.append(["paper", *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)])
         for line, *cells in zip(lines, *columns, strict=True):
             line += cells
     return markdown_table(lines)

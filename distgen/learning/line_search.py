@@ -36,14 +36,28 @@ def direction(candidates: Candidates, vector: Floats) -> Direction:
     return Direction(vector, slopes, np.lexsort((slopes, sentences)))
 
 
-def optimise(candidates: Candidates, start: Floats, restarts: int, random: np.random.Generator) -> Floats:
-    """The best weights found by climbing from `start` and from random points, scaled to unit L1 norm."""
-    size = len(start)
-    vectors = np.vstack((np.eye(size), random.normal(size=(size, size))))
-    directions = [direction(candidates, vector) for vector in vectors]
-    starts = [start, *random.uniform(-1, 1, (restarts, size))]
-    _, weights = max((_climb(candidates, point, directions) for point in starts), key=lambda found: found[0])
-    return weights
+class Effort(NamedTuple):
+    restarts: int  # random starting points, besides the current weights
+    resamples: int  # bootstrap samples of the tuning set; 0 for the set itself
+
+
+def optimise(candidates: Candidates, start: Floats, effort: Effort, random: np.random.Generator) -> Floats:
+    """The best weights that climbing finds, averaged over the resamples and scaled to unit L1 norm.
+
+    On a hundred sentences BLEU has narrow peaks that hold for no other text. Each resample has its own, so
+    the average lies on the broad plateau that they share.
+    """
+    size, sizes = len(start), np.diff(candidates.first)
+    directions = [direction(candidates, v) for v in np.vstack((np.eye(size), random.normal(size=(size, size))))]
+    total = np.zeros(size)
+    for _ in range(effort.resamples or 1):
+        sample = candidates
+        if effort.resamples:
+            times = np.bincount(random.integers(len(sizes), size=len(sizes)), minlength=len(sizes))
+            sample = candidates._replace(statistics=candidates.statistics * np.repeat(times, sizes)[:, None])
+        starts = [start, *random.uniform(-1, 1, (effort.restarts, size))]
+        total += max((_climb(sample, point, directions) for point in starts), key=lambda found: found[0])[1]
+    return total / float(np.abs(total).sum())
 
 
 def _climb(candidates: Candidates, weights: Floats, directions: list[Direction]) -> tuple[float, Floats]:

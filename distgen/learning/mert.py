@@ -11,7 +11,7 @@ from distgen.compiled import Floats, Ints
 from distgen.corpus.addresses import join
 from distgen.hypergraph.ragged import floats
 from distgen.learning.bleu import STATISTICS, bleu
-from distgen.learning.line_search import Candidates, optimise
+from distgen.learning.line_search import Candidates, Effort, optimise
 from distgen.runtime import store
 from distgen.runtime.progress import progress
 from distgen.runtime.run import Run
@@ -30,9 +30,8 @@ class _State(NamedTuple):
     """All that an iteration hands to the next."""
 
     pool: Floats  # distinct rows of (sentence, features, statistics), sorted
-    weights: list[float]  # to decode with next; none once converged
-    best_weights: list[float]
-    best_bleu: float
+    weights: list[float]
+    converged: bool = False  # decoding with the weights found no new candidate
 
     def to_arrow(self) -> pa.Table:
         rest = {name: value for name, value in self._asdict().items() if name != "pool"}
@@ -49,10 +48,10 @@ def train_mert(
     initial: Mapping[str, float],
     *,
     iterations: int,
-    restarts: int,
+    effort: Effort,
     seed: int,
 ) -> str:
-    """Run the phase `mert`, and return the address of the weights whose decoding had the best BLEU.
+    """Run the phase `mert`, and return the address of the weights that it ends with.
 
     The first weights are `initial`, each scaled at random by up to a half.
     """
@@ -61,17 +60,17 @@ def train_mert(
     def iterate(folder: str) -> None:
         start = np.array(list(initial.values())) * np.random.default_rng(seed).uniform(0.5, 1.5, len(names))
         done, saved = run.last_checkpoint("mert") or (0, None)
-        state = _State.from_arrow(saved, width) if done else _State(np.zeros((0, width)), start.tolist(), [], -1)
+        state = _State.from_arrow(saved, width) if done else _State(np.zeros((0, width)), start.tolist())
         for iteration in progress(range(done + 1, iterations + 1), "mert", iterations - done):
-            if not state.weights:
+            if state.converged:
                 break
             lists = list(decode(np.array(state.weights)))
             score = bleu(np.sum([kbest.statistics[0] for kbest in lists], axis=0))
             weights = {f"mert/weight/{name}": w for name, w in zip(names, state.weights, strict=True)}
             run.metrics({"mert/bleu": score, **weights}, iteration)
-            state = _advance(state, lists, score, restarts, np.random.default_rng([seed, iteration]))
+            state = _advance(state, lists, effort, np.random.default_rng([seed, iteration]))
             run.checkpoint("mert", iteration, state.to_arrow())
-        write_weights(folder, dict(zip(names, state.best_weights, strict=True)))
+        write_weights(folder, dict(zip(names, state.weights, strict=True)))
 
     return run.phase("mert", iterate).file(WEIGHTS)
 
@@ -80,19 +79,17 @@ def write_weights(folder: str, weights: Mapping[str, float]) -> None:
     store.write_bytes(join(folder, WEIGHTS), json.dumps(dict(weights), indent=1).encode())
 
 
-def _advance(state: _State, lists: list[KBest], score: float, restarts: int, random: np.random.Generator) -> _State:
-    if score > state.best_bleu:
-        state = state._replace(best_weights=state.weights, best_bleu=score)
+def _advance(state: _State, lists: list[KBest], effort: Effort, random: np.random.Generator) -> _State:
     rows = [
         np.column_stack((np.full(len(features), sentence), features.round(9), statistics))
         for sentence, (features, statistics) in enumerate(lists)
     ]
     pool = _distinct(np.vstack([state.pool, *rows]))
     if len(pool) == len(state.pool):
-        return state._replace(weights=[])
+        return state._replace(converged=True)
     first = np.searchsorted(pool[:, 0], np.arange(len(lists) + 1))
     candidates = Candidates(first, pool[:, 1:-STATISTICS].copy(), pool[:, -STATISTICS:].astype(np.int64, "C"))
-    return state._replace(pool=pool, weights=optimise(candidates, np.array(state.weights), restarts, random).tolist())
+    return state._replace(pool=pool, weights=optimise(candidates, np.array(state.weights), effort, random).tolist())
 
 
 def _distinct(rows: Floats) -> Floats:

@@ -13,6 +13,7 @@ from distgen.hypergraph.graph import Hypergraph, Rules
 from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import Hypotheses, search
 from distgen.learning import bleu, examples
+from distgen.learning.line_search import Effort
 from distgen.learning.mert import WEIGHTS, KBest, train_mert, write_weights
 from distgen.runtime import store
 from distgen.runtime.pool import cached
@@ -79,8 +80,8 @@ class Recipe(Generic[OwnSettings]):
             for lists in run.pool.map(_decode, dev, (self, files, settings, weights.tolist())):
                 yield from lists
 
-        iterations, restarts = settings.mert_iterations, settings.mert_restarts
-        address = train_mert(run, decode, self.weights, iterations=iterations, restarts=restarts, seed=settings.seed)
+        iterations, effort = settings.mert_iterations, Effort(settings.mert_restarts, settings.mert_resamples)
+        address = train_mert(run, decode, self.weights, iterations=iterations, effort=effort, seed=settings.seed)
         return Files(((WEIGHTS, address),))
 
 

@@ -44,8 +44,9 @@ class GeneratorSettings(Settings):
     lm_order: int = within(3, 2, 6)
     beam: int = within(100, 1, 10_000)
     kbest: int = within(100, 1, 10_000)
-    mert_iterations: int = within(15, 0)
-    mert_restarts: int = within(20, 0)
+    mert_iterations: int = within(8, 0)
+    mert_restarts: int = within(2, 0)  # for each resample
+    mert_resamples: int = within(10, 0)
     held_out: float = within(0.2, 0.01, 0.5)  # the share of the training data that tunes, without --dev
 
 

@@ -25,4 +25,4 @@ def test_segmented_chinese_is_scored_by_words_and_by_characters():
 
 def test_a_report_puts_mean_and_spread_beside_the_papers_figure():
     report = render_report("Title", "", [Row("", "ours", {"bleu": [1.0, 3.0]}, {"bleu": 2.5}, {})])
-    assert "| ours | 2.00 ± 1.41 | 2.5   |" in report
+    assert "| ours | 2.00 ± 1.41 | 2.50  |" in report

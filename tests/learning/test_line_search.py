@@ -6,7 +6,7 @@ from sacrebleu.metrics import BLEU
 
 from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.bleu import bleu, statistics
-from distgen.learning.line_search import Candidates, direction, line_search, optimise
+from distgen.learning.line_search import Candidates, Effort, direction, line_search, optimise
 
 
 def sentences(chance, count):
@@ -57,6 +57,6 @@ def test_the_line_search_finds_the_best_of_all_intervals(seed):
 @pytest.mark.parametrize("seed", range(10))
 def test_optimising_beats_many_random_weights(seed):
     candidates, chance = random_candidates(seed)
-    weights = optimise(candidates, np.ones(3), 20, chance)
+    weights = optimise(candidates, np.ones(3), Effort(restarts=20, resamples=0), chance)
     assert np.abs(weights).sum() == pytest.approx(1)
     assert bleu_at(candidates, weights) >= max(bleu_at(candidates, w) for w in chance.normal(size=(50, 3))) - 1e-9
