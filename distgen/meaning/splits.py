@@ -2,7 +2,7 @@
 
 A piece f or g is a subterm of e, or some of the conjuncts of one, closed over the variables that it uses.
 It holds a non-logical constant and has at most two such variables; the functor h keeps at most one
-non-logical constant.
+non-logical constant, and as in the paper's figure 2, none that is conjoined with anything.
 """
 
 import itertools
@@ -62,15 +62,27 @@ def _restricted(term: Term, sites: Sequence[Site]) -> list[Split]:
     for site in sites:
         covering.setdefault(site.covers, []).append(site)
     found = [Split(term, ())] if term.content <= 1 else []
-    for site in sites:
-        rest = ((1 << term.content) - 1) ^ site.covers
-        if rest.bit_count() <= 1:
-            found.append(Split(cut(term, [site]), (site.piece,)))
-        for covers in (rest, *(rest ^ (1 << bit) for bit in range(term.content) if rest >> bit & 1)):
-            if covers > site.covers:
-                for other in covering.get(covers, ()):
+    for kept in (0, *(1 << bit for bit in _unconjoined(term, 0))):
+        for site in (site for site in sites if not site.covers & kept):
+            rest = ((1 << term.content) - 1) ^ site.covers ^ kept
+            if not rest:
+                found.append(Split(cut(term, [site]), (site.piece,)))
+            elif rest > site.covers:
+                for other in covering.get(rest, ()):
                     found += _both_orders(term, site, other)
     return found
+
+
+def _unconjoined(term: Term, first_bit: int) -> Iterator[int]:
+    """The bits of the non-logical constants that lie in no conjunction."""
+    if isinstance(term, Lambda):
+        yield from _unconjoined(term.body, first_bit)
+    elif not isinstance(term, Application):
+        yield from range(first_bit, first_bit + term.content)
+    elif not term.commutes:
+        for child in (term.function, *term.arguments):
+            yield from _unconjoined(child, first_bit)
+            first_bit += child.content
 
 
 def _both_orders(term: Term, first: Site, second: Site) -> list[Split]:
