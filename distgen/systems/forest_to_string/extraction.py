@@ -67,7 +67,7 @@ def extract_rules(run: Run, forests: Forests, parameters: str, settings: ForestS
                 *(treeless, first),
             )
         run.metrics({"rules/count": len(counts), "rules/texts_without_tree": treeless})
-        store.write_table(join(folder, RULES), _score(counts, settings.rule_limit))
+        store.write_table(join(folder, RULES), _score(counts, settings))
 
     return Files.of(run.phase("rules", work), RULES)
 
@@ -126,7 +126,7 @@ def _closed_meaning(tree: HybridTree) -> Term:
     return apply(read_label(tree.label)[0], [_closed_meaning(child) for child in tree.children])
 
 
-def _score(counts: Counter[Rule], limit: int) -> pa.Table:
+def _score(counts: Counter[Rule], settings: ForestSettings) -> pa.Table:
     """Features 1 and 2 of section 4.2. Rules are sorted by source, the most frequent first."""
     pairs: dict[tuple[str, tuple[int, ...]], list[int]] = {}  # a rule that several types yield is one rule
     for rule, count in sorted(counts.items()):
@@ -139,9 +139,9 @@ def _score(counts: Counter[Rule], limit: int) -> pa.Table:
     rows, kept = [], Counter[str]()
     for (source, target), (type_, count) in sorted(pairs.items(), key=lambda item: (item[0][0], -item[1][1])):
         kept[source] += 1
-        if kept[source] <= limit:
+        if kept[source] <= settings.rule_limit:
             features = (
-                math.log(count / by_source[source]),
+                math.log(count / (by_source[source] + settings.rule_smoothing)),
                 math.log(count / by_target[_typed(source, target)]),
             )
             rows.append(dict(zip(SCHEMA.names, (source, target, type_, count, *features), strict=True)))

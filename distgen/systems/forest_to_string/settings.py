@@ -16,4 +16,5 @@ class ForestSettings(GeneratorSettings):
     anchor_names: bool = True  # a name that stands in its text as the lexicon spells it takes just those words
     subtree_rules: bool = True  # type 2
     two_level_rules: bool = True  # type 3
+    rule_smoothing: float = within(3.0, 0)  # so that a source side seen once does not look certain
     rule_limit: int = within(30, 1)  # the most frequent wordings kept for each source side
