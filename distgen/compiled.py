@@ -14,7 +14,7 @@ import numba
 import numpy as np
 import platformdirs
 from filelock import FileLock
-from numba.core import event
+from numba.core import caching, event
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -26,15 +26,36 @@ log = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, or load it from the cache."""
-    users_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder() / _fingerprint(function.__module__))
-    try:
-        dispatcher = numba.njit(cache=True, error_model="numpy")(function)
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    if hasattr(dispatcher, "compile"):  # a plain function under NUMBA_DISABLE_JIT
+    dispatcher = numba.njit(error_model="numpy")(function)
+    if numba.extending.is_jitted(dispatcher):  # not so under NUMBA_DISABLE_JIT
+        dispatcher._cache = _Cache(function)  # what `cache=True` does, with our own locator
         dispatcher.compile = functools.partial(_compile_alone, dispatcher.compile)
     return cast(Function, dispatcher)
+
+
+class _ByContent(caching._CacheLocator):  # type: ignore[misc]
+    """Files code under what it says, not where it lies, so that a copy shipped to a cluster finds it too."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._fingerprint = _fingerprint(function.__module__)
+        self._line = function.__code__.co_firstlineno
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _: str) -> "_ByContent":
+        return cls(function)
+
+    def get_cache_path(self) -> str:
+        return str(_cache_folder() / self._fingerprint)
+
+    def get_source_stamp(self) -> str:
+        return self._fingerprint
+
+    def get_disambiguator(self) -> str:
+        return str(self._line)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    _impl_class = type("_Impl", (caching.CompileResultCacheImpl,), {"_locator_classes": (_ByContent,)})
 
 
 @functools.cache

@@ -41,6 +41,14 @@ def parser() -> argparse.ArgumentParser:
     run.add_argument("--json", action="store_true", help="print every figure as JSON, instead of tables")
     _add_pool(run)
 
+    submit = _command(commands, "submit", "cluster:submit", "run a job file on a Ray cluster, through its Jobs API")
+    submit.add_argument("job", metavar="JOB.toml")
+    submit.add_argument("--address", metavar="URL", required=True, help="the dashboard, like http://127.0.0.1:8265")
+    submit.add_argument("--out", metavar="FOLDER", help="where its runs go, as all nodes see it (default: its `out`)")
+    submit.add_argument("--workers", metavar="N", type=int, help="Ray actors (default: one for each CPU there)")
+    submit.add_argument("--token-file", metavar="FILE", help="the cluster's token (default: where Ray looks for it)")
+    submit.add_argument("--detach", action="store_true", help="print the job's id and leave it running")
+
     _add_data(commands.add_parser("data", help="list, fetch, check and export corpora"))
     return top
 

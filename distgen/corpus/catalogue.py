@@ -109,8 +109,11 @@ def dataset(name: str) -> Dataset:
     return Dataset.from_manifest(manifests[name])
 
 
-def _manifests() -> dict[str, Path]:
-    """A wheel has them inside the package, a checkout beside it."""
+def folder() -> Path:
+    """A wheel has the manifests inside the package, a checkout beside it."""
     package = Path(__file__).resolve().parents[1]
-    folder = package / "datasets" if (package / "datasets").is_dir() else package.parent / "datasets"
-    return dict(sorted((path.stem, path) for path in folder.glob("*.toml")))
+    return package / "datasets" if (package / "datasets").is_dir() else package.parent / "datasets"
+
+
+def _manifests() -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in folder().glob("*.toml")))

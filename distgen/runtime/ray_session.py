@@ -132,7 +132,7 @@ def _init(variables: dict[str, str], cleanup: ExitStack, **options: Any) -> None
     """`ray.init` under other environment variables, which only Ray's own processes keep."""
     if threading.current_thread() is threading.main_thread():  # Ray installs a handler and leaves it
         cleanup.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM) or signal.SIG_DFL)
-    with _environment(variables):
+    with environment(variables):
         import ray
 
         _reread_environment()
@@ -150,7 +150,7 @@ def _reread_environment() -> None:
 
 
 @contextmanager
-def _environment(variables: dict[str, str]) -> Iterator[None]:
+def environment(variables: dict[str, str]) -> Iterator[None]:
     before = {name: os.environ.get(name) for name in variables}
     os.environ.update(variables)
     try:

@@ -43,7 +43,10 @@ class Plan:
 
     def recorded_settings(self) -> dict[str, Any]:
         values = dataclasses.asdict(self.settings).items()
-        return {name: redact(value) if isinstance(value, str) else value for name, value in values}
+        recorded = {name: redact(value) if isinstance(value, str) else value for name, value in values}
+        if "language_model" in self.inputs:  # its content counts, not where it lay
+            recorded["language_model"] = self.inputs["language_model"]
+        return recorded
 
     def identity(self) -> dict[str, Any]:
         return {"system": self.system, **self.recorded_settings()}

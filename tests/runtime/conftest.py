@@ -1,4 +1,3 @@
-import socket
 import uuid
 
 import pyarrow as pa
@@ -20,24 +19,6 @@ def make_shards(tmp_path):
         return shards
 
     return make
-
-
-@pytest.fixture
-def dead_port():
-    """A loopback port that we hold and that refuses every connection."""
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield held.getsockname()[1]
-
-
-@pytest.fixture(scope="session")
-def s3_port():
-    from moto.server import ThreadedMotoServer
-
-    server = ThreadedMotoServer(ip_address="127.0.0.1", port=0, verbose=False)
-    server.start()
-    yield server.get_host_and_port()[1]
-    server.stop()
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from distgen.corpus.addresses import absolute, join, redact
 from distgen.errors import InputError
-from distgen.evaluation.report import Row
+from distgen.evaluation.report import Row, render_report
 from distgen.runtime import store
 from distgen.runtime.pool import Pool, open_pool
 from distgen.systems import files, scoring, training
@@ -18,6 +18,8 @@ from distgen.systems.jobs.trials import Trial, trials
 from distgen.systems.scoring import Tested
 
 log = logging.getLogger(__name__)
+
+REPORT = "report.md"
 
 
 class _Outcome(NamedTuple):
@@ -44,7 +46,9 @@ def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
         if threads:
             threads.shutdown(cancel_futures=True)
     outcomes = [(experiment, future.result()) for (experiment, _), future in zip(work, running, strict=True)]
-    return [_row(e, [outcome for owner, outcome in outcomes if owner is e]) for e in job.experiments]
+    rows = [_row(e, [outcome for owner, outcome in outcomes if owner is e]) for e in job.experiments]
+    store.write_bytes(join(job.out, REPORT), render_report(job.title, job.notes, rows).encode() + b"\n")
+    return rows
 
 
 def _plan(job: Job, experiment: Experiment, trial: Trial) -> training.Plan:

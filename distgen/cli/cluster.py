@@ -1,0 +1,42 @@
+"""The `submit` command."""
+
+import dataclasses
+import logging
+import sys
+import tempfile
+from argparse import Namespace
+from pathlib import Path
+
+from distgen.corpus.addresses import join, redact
+from distgen.runtime.ray_jobs import Cluster
+from distgen.systems.jobs.job import read_job
+from distgen.systems.jobs.shipping import JOB_FILE, pack
+
+log = logging.getLogger(__name__)
+
+
+def submit(arguments: Namespace) -> int:
+    job = read_job(Path(arguments.job))
+    job = dataclasses.replace(job, out=arguments.out or job.out)
+    with tempfile.TemporaryDirectory(prefix="distgen-job-") as folder:
+        pack(job, Path(folder))
+        cluster = Cluster(arguments.address, arguments.token_file)
+        workers = [] if arguments.workers is None else ["--workers", str(arguments.workers)]
+        submission = cluster.submit(["run", JOB_FILE, *workers], Path(folder))
+    log.info("submitted as %s; its runs go to %s", submission, redact(job.out))
+    if arguments.detach:
+        print(submission)
+        return 0
+    try:
+        for text in cluster.follow(submission):
+            print(text, end="", file=sys.stderr, flush=True)
+    except KeyboardInterrupt:
+        cluster.stop(submission)
+        raise
+    status, message = cluster.outcome(submission)
+    if status:
+        log.error("job %s did not succeed: %s", submission, message)
+        return status
+    for experiment in job.experiments:  # with seeds or folds, the folder that holds a run for each
+        print(redact(join(job.out, experiment.folder)))
+    return 0

@@ -1,0 +1,37 @@
+"""What the cluster tests train, for each system."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+ROOT = Path(__file__).parents[2]
+SECRET = "hunter2-storage-secret"
+
+
+class Case(NamedTuple):
+    train: Path
+    dev: Path
+    settings: dict
+    phases: tuple  # that a kill may interrupt
+
+
+CASES = {
+    "forest-to-string": Case(
+        ROOT / "datasets/sample/train.jsonl",
+        ROOT / "datasets/sample/dev.jsonl",
+        {"alignment_iterations": 3, "mert_iterations": 4},
+        ("forests", "em", "rules", "mert"),
+    ),
+}
+
+
+def train_arguments(system, out):
+    case = CASES[system]
+    settings = [f"--set={name}={value}" for name, value in case.settings.items()]
+    return ["train", case.train, "--dev", case.dev, "--system", system, "--out", out, *settings]
+
+
+def learned(run):
+    """The bytes of the model and of all EM parameters."""
+    files = [*(run / "model").rglob("*.*"), *run.rglob("parameters.arrow")]
+    assert len(files) > 4
+    return {str(file.relative_to(run)): file.read_bytes() for file in files}
