@@ -72,15 +72,17 @@ class LocalCluster:
             *("--min-worker-port=0", "--max-worker-port=0", f"--object-store-memory={OBJECT_STORE_BYTES}"),
         )
         self.await_("head", lambda: self.has_started("head"))
-        for name in WORKERS:  # in turn: nodes that start at once pick the same socket names
+        for name in WORKERS:
             self.launch(
                 name,
                 "python",
                 os.path.abspath(__file__),
                 f"--join={variables['DISTGEN_CLUSTER']}",
                 f"--cpus={cpus}",
+                f"--folder={self.folder / name}",
                 "start",
             )
+        for name in WORKERS:
             self.await_(name, lambda name=name: self.has_started(name))
         self.await_("mlflow", lambda: answers(f"{variables['MLFLOW_TRACKING_URI']}/health"))
 
@@ -153,7 +155,7 @@ class LocalCluster:
             time.sleep(0.2)
 
 
-def be_worker_node(head: str, cpus: int) -> None:
+def be_worker_node(head: str, cpus: int, folder: Path) -> None:
     """Join the head as `ray.cluster_utils` does: `ray start` has no worker nodes in loopback-only mode."""
     from ray._private.node import Node
     from ray._private.parameter import RayParams
@@ -164,8 +166,8 @@ def be_worker_node(head: str, cpus: int) -> None:
         "max_worker_port": 0,
         "dashboard_agent_listen_port": free_ports("agent")["agent"],
     }
-    memory = {"object_store_memory": OBJECT_STORE_BYTES}
-    node = Node(RayParams(gcs_address=head, node_ip_address=LOOPBACK, num_cpus=cpus, **ports, **memory), head=False)
+    own = {"object_store_memory": OBJECT_STORE_BYTES, "temp_dir": str(folder)}  # or nodes unpack over each other
+    node = Node(RayParams(gcs_address=head, node_ip_address=LOOPBACK, num_cpus=cpus, **ports, **own), head=False)
     print(STARTED)
     while node.remaining_processes_alive():
         time.sleep(1)
@@ -192,7 +194,7 @@ def main() -> None:
     parser.add_argument("--join", help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.join:
-        be_worker_node(arguments.join, arguments.cpus)
+        be_worker_node(arguments.join, arguments.cpus, arguments.folder)
         return
     cluster = LocalCluster(arguments.folder.expanduser().resolve())
     if arguments.action == "stop":

@@ -34,7 +34,7 @@ class Cluster:
 
             headers = {"Authorization": f"Bearer {token}"} if token else {}
             requests.get(f"{self._address}/api/version", headers=headers, timeout=CONNECT_SECONDS)  # Ray's has none
-            logging.getLogger("ray").setLevel(logging.WARNING)
+            logging.getLogger("ray.dashboard.modules.dashboard_sdk").setLevel(logging.WARNING)
             self._client = JobSubmissionClient(self._address, headers=headers)
 
     def submit(self, arguments: Sequence[str], folder: Path) -> str:

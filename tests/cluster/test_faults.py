@@ -16,11 +16,9 @@ from tests.cluster.cases import CASES, learned, train_arguments
 
 VICTIMS = ("actor", "node", "driver")
 KILL_POINTS = [
-    (system, phase, victim, seed)
+    (system, case.phases[seed % len(case.phases)], VICTIMS[seed % len(VICTIMS)], seed)
     for system, case in CASES.items()
-    for phase in case.phases
-    for victim in VICTIMS
-    for seed in range(3 if system == "forest-to-string" else 1)
+    for seed in range(30 if system == "forest-to-string" else 6)
 ]
 
 
