@@ -1,15 +1,14 @@
 """The data sets that have a manifest in `datasets/`: their splits and lexicons, fetched on demand."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from distgen.corpus.example import Corpus, Example
-from distgen.corpus.formats import open_corpus
+from distgen.corpus.example import Corpus
 from distgen.corpus.lexicon import Lexicon, read_lexicon
 from distgen.corpus.manifest import Manifest, Part, Translation, read_manifest
 from distgen.corpus.parallel import translate_examples, translate_lexicon
+from distgen.corpus.parts import open_part
 from distgen.errors import InputError
 
 
@@ -74,27 +73,11 @@ class Dataset:
         return {name: list(islice(translated, len(split))) for name, split in splits.items()}
 
     def _open(self, part: Part) -> Corpus:
-        corpus = open_corpus(
-            self._address(part.file),
-            part.format,
-            text_language=part.text_language,
-            meaning_language=part.meaning_language,
-        )
-        return _Slice(corpus, part.start, part.stop)
+        return open_part(part, self._address)
 
     def _address(self, file: str) -> str:
         remote = self.manifest.files.get(file)
         return str(remote.fetch() if remote else self.folder / file)
-
-
-@dataclass(frozen=True)
-class _Slice:
-    corpus: Corpus
-    start: int
-    stop: int | None
-
-    def __iter__(self) -> Iterator[Example]:
-        return islice(self.corpus, self.start, self.stop)
 
 
 def datasets() -> list[Dataset]:

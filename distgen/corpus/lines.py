@@ -45,11 +45,11 @@ def read_lines(address: str) -> Iterator[tuple[int, str]]:
         raise InputError(f"{name}: cannot read this file ({cause}); check its name and permissions") from None
 
 
-def decode_lines(stream: IO[bytes], name: str = "<stdin>") -> Iterator[tuple[int, str]]:
+def decode_lines(stream: IO[bytes], name: str = "<stdin>", *, gunzip: bool = True) -> Iterator[tuple[int, str]]:
     """The numbered lines of a binary stream, each as soon as its end arrives."""
     read_available = getattr(stream, "read1", stream.read)
     head, chunks = _peek(iter(partial(read_available, _CHUNK_SIZE), b""))
-    if head.startswith(_GZIP_MARK):
+    if gunzip and head.startswith(_GZIP_MARK):
         head, chunks = _peek(_gunzip(chunks, name))
     encoding = _encoding(head)
     for number, line in enumerate(_split(codecs.iterdecode(chunks, encoding, "distgen.mark")), start=1):

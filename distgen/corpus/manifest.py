@@ -11,6 +11,15 @@ from distgen.errors import InputError
 
 
 @dataclass(frozen=True)
+class Texts:
+    """A file that has the text for each line of a file of meanings."""
+
+    file: str
+    member: str | None = None
+    quoted: bool = False
+
+
+@dataclass(frozen=True)
 class Part:
     """The examples of a file from `start` up to `stop`, counted from 0, and how to read them."""
 
@@ -20,6 +29,11 @@ class Part:
     meaning_language: str | None = None
     start: int = 0
     stop: int | None = None
+    member: str | None = None  # of `file`, if that is a zip archive
+    texts: Texts | None = None
+    first_field: str | None = None  # of every record, in the `flat` format
+    max_records: int | None = None  # examples with more are left out
+    group: bool = False  # whether examples with the same meaning become one
 
 
 @dataclass(frozen=True)
@@ -48,7 +62,7 @@ class Manifest:
 def read_manifest(path: Path) -> Manifest:
     try:
         table = tomllib.loads(path.read_text(encoding="utf-8"))
-        table["splits"] = {name: Part(**part) for name, part in table.get("splits", {}).items()}
+        table["splits"] = {name: _part(**part) for name, part in table.get("splits", {}).items()}
         table["files"] = {name: RemoteFile(name, **file) for name, file in table.get("files", {}).items()}
         if "translation" in table:
             table["translation"] = _translation(**table["translation"])
@@ -57,10 +71,14 @@ def read_manifest(path: Path) -> Manifest:
         raise InputError(f"{path}: invalid manifest ({error}); compare it with docs/data.md") from None
 
 
+def _part(texts: dict[str, Any] | None = None, **options: Any) -> Part:
+    return Part(texts=None if texts is None else Texts(**texts), **options)
+
+
 def _translation(
     source: dict[str, Any],
     target: dict[str, Any],
     names: str | None = None,
     ignored_words: Iterable[str] = (),
 ) -> Translation:
-    return Translation(Part(**source), Part(**target), names, tuple(ignored_words))
+    return Translation(_part(**source), _part(**target), names, tuple(ignored_words))
