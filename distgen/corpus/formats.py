@@ -11,6 +11,7 @@ from typing import TypeAlias
 
 from distgen.corpus.addresses import absolute, is_local
 from distgen.corpus.blocks import is_comment, is_labelled, read_blocks, read_labelled, split_blocks
+from distgen.corpus.csv_table import read_csv
 from distgen.corpus.events import EXAMPLE_HEADING, EventsFolder, read_events
 from distgen.corpus.example import Example, Row, raise_errors
 from distgen.corpus.jsonl import meaning_of_line, read_jsonl, starts_object, write_jsonl
@@ -36,6 +37,7 @@ Reader: TypeAlias = Callable[[Lines, str], Iterator[Row]]
 FORMATS: dict[str, Reader] = {
     "jsonl": read_jsonl,
     "tsv": read_tsv,
+    "csv": read_csv,
     "blocks": read_blocks,
     "labelled": read_labelled,
     "wasp-xml": read_wasp_xml,
@@ -43,7 +45,6 @@ FORMATS: dict[str, Reader] = {
 }
 
 _SUFFIXES = {".jsonl": "jsonl", ".ndjson": "jsonl", ".tsv": "tsv", ".xml": "wasp-xml"}
-_FOREIGN_SUFFIXES = {".csv", ".json"}  # two lines of either would pass for a block
 _XML_START = re.compile(r"<(\?xml|!DOCTYPE|!--|examples?\b)")
 _LINES_TO_INSPECT = 50
 
@@ -62,7 +63,7 @@ class FileCorpus:
         """Every example and every bad row. An error that ends the reading comes last."""
         name, row = self.source.name, None
         try:
-            for row in self.reader(self.source.lines(), name):
+            for row in self.reader(self.source, name):
                 yield row
         except InputError as error:
             yield error
@@ -109,7 +110,9 @@ def detect_format(source: Source) -> str:
     tabbed = ["\t" in line.strip() for _, line in head if line.strip()]
     if 2 * sum(tabbed) > len(tabbed):
         return "tsv"
-    if suffix not in _FOREIGN_SUFFIXES and any(len(block) == 2 for block in split_blocks(head)):
+    if suffix == ".csv":
+        return "csv"
+    if suffix != ".json" and any(len(block) == 2 for block in split_blocks(head)):  # two lines of JSON look alike
         return "blocks"
     raise InputError(
         f"{source.name}:{head[0][0]}: not a known corpus format; write a text, a tab and a meaning "
@@ -119,7 +122,7 @@ def detect_format(source: Source) -> str:
 
 def first_lines(source: Source) -> list[tuple[int, str]]:
     """Enough of a file to tell its format, from the first line that is neither blank nor a comment."""
-    lines = ((number, line) for number, line in source.lines() if not is_comment(line))
+    lines = ((number, line) for number, line in source if not is_comment(line))
     return list(islice(dropwhile(lambda numbered: not numbered[1].strip(), lines), _LINES_TO_INSPECT))
 
 

@@ -7,6 +7,7 @@ from typing import IO, Any
 
 from distgen.corpus.example import Example, Row, make_row, tidy
 from distgen.corpus.lines import Lines
+from distgen.corpus.record_lines import bracketed_meaning, canonical_meaning
 from distgen.errors import InputError
 
 _SHAPE = 'write one object a line, like {"meaning": "...", "text": "..."}'
@@ -35,8 +36,12 @@ def write_jsonl(examples: Iterable[Example], stream: IO[str]) -> None:
 
 
 def meaning_of_line(line: str) -> str:
-    """The meaning on a line that is either a bare one or a JSON object with `meaning`. Blank if it is."""
-    return tidy(_meaning(_parse_object(line)) if starts_object(line) else line)
+    """The meaning on a line that is a logical form, records, or a JSON object with `meaning`. Blank if it is."""
+    if starts_object(line):
+        fields = _parse_object(line)
+        if any(key.strip().lower() == "meaning" for key in fields):
+            return tidy(_meaning(fields))
+    return tidy(_whole_characters(canonical_meaning(line)))
 
 
 def starts_object(line: str) -> bool:
@@ -80,7 +85,7 @@ def _meaning(fields: dict[str, Any]) -> str:
         meaning = _compact(meaning)
     if not isinstance(meaning, str):
         raise InputError(f'"meaning" is {json.dumps(meaning)}; give a logical form in quotes, or records')
-    return _whole_characters(meaning)
+    return _whole_characters(bracketed_meaning(meaning) or meaning)
 
 
 def _texts(fields: dict[str, Any]) -> list[str]:

@@ -13,7 +13,7 @@ def read_paired(
     lines: Lines, name: str, texts: Source, meaning_of: Callable[[str], str], quoted: bool = False
 ) -> Iterator[Row]:
     """`quoted` says that each text stands in quotes that are no part of it."""
-    for meaning_line, text_line in zip_longest(lines, texts.lines()):
+    for meaning_line, text_line in zip_longest(lines, texts):
         if meaning_line is None or text_line is None:
             longer, shorter = (name, texts.name) if meaning_line else (texts.name, name)
             number = (meaning_line or text_line)[0]

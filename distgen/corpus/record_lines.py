@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
+from distgen.corpus.cells import typed
 from distgen.errors import InputError
 from distgen.meaning import records
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DOTTED_LABEL = re.compile(r"(?<!\S)([^\s.:]+)\.([^\s:]+):(?!\S)")
 _BRACKETED = re.compile(r"\s*(\w[\w .-]*+)\[([^\[\]]*+)\]\s*(?:,|$)")
 
@@ -28,7 +28,7 @@ def flat_meaning(line: str, first_field: str) -> str:
 @lru_cache(maxsize=1 << 14)  # most records recur, and writing JSON is the slow part
 def _flat_record(type_: str, *words: str) -> str:
     pairs = zip(words[::2], words[1::2], strict=False)
-    return records.write((_record(type_, ((field, _typed(value)) for field, value in pairs)),))[1:-1]
+    return records.write((_record(type_, ((field, typed(value)) for field, value in pairs)),))[1:-1]
 
 
 def dotted_meaning(line: str) -> str:
@@ -40,7 +40,7 @@ def dotted_meaning(line: str) -> str:
     for type_, field, value in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         if not found or found[-1][0] != type_ or field in found[-1][1]:
             found.append((type_, {}))
-        found[-1][1][field] = _typed(value.strip())
+        found[-1][1][field] = typed(value.strip())
     return records.write(tuple(_record(type_, fields.items()) for type_, fields in found))
 
 
@@ -48,13 +48,14 @@ def bracketed_meaning(line: str) -> str | None:
     """`field[value], field[value]` as one record, or None if the line is something else."""
     fields, position, line = [], 0, line.strip()
     while field := _BRACKETED.match(line, position):
-        fields.append((field[1].strip(), _typed(field[2].strip())))
+        fields.append((field[1].strip(), typed(field[2].strip())))
         position = field.end()
     return records.write((_record(records.PLAIN_TYPE, fields),)) if fields and position == len(line) else None
 
 
-def _typed(value: str) -> records.Value:
-    return int(value) if _INTEGER.fullmatch(value) else value
+def canonical_meaning(text: str) -> str:
+    """Records in JSON or in brackets as the canonical JSON; a logical form as it is."""
+    return records.write(records.read(text)) if records.is_records(text) else bracketed_meaning(text) or text
 
 
 def _record(type_: str, pairs: Iterable[tuple[str, records.Value]]) -> records.Record:

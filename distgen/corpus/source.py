@@ -5,6 +5,8 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from pyarrow import ArrowException
+
 from distgen.corpus.addresses import locate, redact
 from distgen.corpus.lines import decode_lines, read_lines
 from distgen.errors import InputError
@@ -14,6 +16,8 @@ MAX_MEMBER_BYTES = 1 << 30
 
 @dataclass(frozen=True, repr=False)
 class Source:
+    """Numbered lines, read afresh on each iteration."""
+
     address: str
     member: str | None = None
 
@@ -21,7 +25,7 @@ class Source:
     def name(self) -> str:
         return redact(self.address) + (f"/{self.member}" if self.member else "")
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def __iter__(self) -> Iterator[tuple[int, str]]:
         return self._member_lines(self.member) if self.member else read_lines(self.address)
 
     def _member_lines(self, member: str) -> Iterator[tuple[int, str]]:
@@ -36,7 +40,7 @@ class Source:
                     raise InputError(f"{self.name}: only deflate can be expanded a piece at a time; unpack it first")
                 with archive.open(member) as stream:
                     yield from decode_lines(stream, self.name, gunzip=False)
-        except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
+        except (OSError, EOFError, RuntimeError, ArrowException, zipfile.BadZipFile, zlib.error) as error:
             cause = redact(str(error))
             raise InputError(f"{self.name}: cannot read the archive ({cause}); copy or pack it again") from None
 

@@ -8,7 +8,7 @@ from distgen.corpus.example import Row, make_positional_row, make_row
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
-_TEXT_HEADINGS = {"text", "sentence", "utterance", "question", "nl", "words"}
+TEXT_HEADINGS = {"text", "sentence", "utterance", "question", "nl", "words"}
 _MEANING_HEADINGS = {"meaning", "form", "logical form", "logical_form", "lf", "mr", "mrl", "constant"}
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 
@@ -50,7 +50,7 @@ def _unquote(cell: str) -> str:
 
 def _header(cells: list[str]) -> Columns | None:
     headings = [cell.lower() for cell in cells]
-    text, meaning = _find(headings, "text", _TEXT_HEADINGS), _find(headings, "meaning", _MEANING_HEADINGS)
+    text, meaning = _find(headings, "text", TEXT_HEADINGS), _find(headings, "meaning", _MEANING_HEADINGS)
     return None if text is None or meaning is None else Columns(text, meaning, len(cells), named=True)
 
 
