@@ -1,4 +1,5 @@
 import hashlib
+import json
 import re
 import threading
 import time
@@ -163,3 +164,33 @@ def test_chinese_texts_name_the_states_of_their_forms(cached):
         for state in re.findall(r"(?<= )\w+:s\b", example.meaning)
     ]
     assert sum(named) > 0.97 * len(named) > 100
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"),
+    [
+        ("atis-records", {"train": 4962, "test": 448}),
+        ("weathergov", {"train": 25_000, "dev": 1000, "test": 3528}),
+        ("sportscasting", {"train": 1699}),
+        ("sportscasting-given", {"train": 645}),
+        ("sample-records", {"train": 160, "dev": 20, "test": 20}),
+    ],
+)
+def test_splits_of_records_have_their_published_sizes(cached, name, sizes):
+    found = cached(name)
+    assert {split: sum(1 for _ in found.split(split)) for split in found.splits} == sizes
+
+
+def test_e2e_keeps_every_reference_of_each_meaning(cached):
+    splits = [list(cached("e2e").split(name)) for name in ("train", "dev", "test")]
+    assert [len(split) for split in splits] == [4862, 547, 630]
+    assert [sum(len(example.texts) for example in split) for split in splits] == [42_061, 4672, 4693]
+
+
+def test_weathergov_test_texts_state_the_temperatures_of_their_own_records(cached):
+    close = [
+        abs(int(stated[1]) - json.loads(example.meaning)[0]["fields"]["max"]) <= 2
+        for example in cached("weathergov").split("test")
+        if (stated := re.search(r"high near (\d+)", example.texts[0]))
+    ]
+    assert sum(close) > 0.9 * len(close) > 1000

@@ -64,7 +64,7 @@ def test_an_example_knows_its_line(write, kind, lines):
         ("a.txt", "t\n(m)\n\nt\n(m)\nt\n(m)\n", ":4: this block has more than two lines"),
         ("a.txt", "id:1\nnl:t\nmrl:m\nproductions:\nid:2\nnl:t\nmrl:m\n", ":1: several examples run"),
         ("a.txt", "one\ntwo\nthree\n", ":1: not a known corpus format"),
-        ("a.csv", "text,meaning\nt,m\n", ":1: not a known corpus format"),
+        ("a.json", "[\n]\n", ":1: not a known corpus format"),
         ("a.txt", "\n", "no examples"),
         ("a.xml", "<examples>\n<example><nl>a & b</nl>", ":2: invalid XML"),
         ("a.xml", '<!DOCTYPE e [\n<!ENTITY a "aaa">]><e>&a;</e>', ":2: the entity 'a' is not expanded"),
