@@ -26,7 +26,19 @@ log = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Compile `function` on its first call, or load it from the cache."""
-    dispatcher = numba.njit(error_model="numpy")(function)
+    return _compiled(function, allocates=True)
+
+
+def light_kernel(function: Function) -> Function:
+    """A kernel that creates, returns and resizes no array or list, and so need not count references.
+
+    Counting them for each array of a named tuple, on each call, would cost more than most inner functions do.
+    """
+    return _compiled(function, allocates=False)
+
+
+def _compiled(function: Function, allocates: bool) -> Function:
+    dispatcher = numba.njit(error_model="numpy", _nrt=allocates)(function)
     if numba.extending.is_jitted(dispatcher):  # not so under NUMBA_DISABLE_JIT
         dispatcher._cache = _Cache(function)  # what `cache=True` does, with our own locator
         dispatcher.compile = functools.partial(_compile_alone, dispatcher.compile)

@@ -23,8 +23,8 @@ def generate(arguments: Namespace) -> int:
         place, text = f"{redact(arguments.file) if from_file else '<stdin>'}:{number}", ""
         try:
             if line.strip():
-                (best,) = generator.answer(meaning_of_line(line), 1)
-                text, warnings = best.text, best.warnings
+                outputs = generator.answer(meaning_of_line(line), 1)
+                text, warnings = (outputs[0].text, outputs[0].warnings) if outputs else ("", ("found no answer",))
             for warning in warnings if line.strip() else ["the line is empty"]:
                 log.warning("%s: %s", place, warning)
         except InputError as error:

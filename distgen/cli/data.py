@@ -9,7 +9,7 @@ from distgen.corpus.example import Example
 from distgen.corpus.formats import open_corpus, write_jsonl
 from distgen.errors import InputError
 from distgen.evaluation.report import markdown_table
-from distgen.meaning import notation
+from distgen.meaning import notation, records
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +41,7 @@ def check(arguments: Namespace) -> int:
     for row in open_corpus(arguments.file).rows():
         if isinstance(row, Example):
             try:
-                notation.read(row.meaning)
+                (records.read if records.is_records(row.meaning) else notation.read)(row.meaning)
                 good += 1
                 continue
             except InputError as error:

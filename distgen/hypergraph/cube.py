@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, group_by_head
 from distgen.hypergraph.ragged import Ragged
 from distgen.text.language_model import BEGIN, END, NgramCache, hash_words, score_word
@@ -24,30 +24,30 @@ class Rescored(NamedTuple):
     language_model: Floats  # [edge]: log10 probability of the words whose context it completes
 
 
-class _Problem(NamedTuple):
+class Problem(NamedTuple):
     graph: Hypergraph
     targets: Ragged
-    scores: Floats
+    marks: Ints
+    scores: Floats  # [edge], without the language model
     language_model: NgramCache
-    weight: float
+    weight: float  # the language model's
 
 
 class _Chart(NamedTuple):
     first_item: Ints  # [node + 1]
     ranked: Ints  # each node's items, best first
     state: Ints  # [item]: how many boundary words (at most c), the first c words, the last c words
-    state_hash: Ints
+    marks: Ints  # [item]: those of all its rules
+    state_hash: Ints  # of the boundary words and the marks
     inside: Floats  # [item]: the best score, without the estimate
     estimate: Floats
     words: Ints  # scratch
 
 
 @kernel
-def prune_cubes(
-    graph: Hypergraph, targets: Ragged, scores: Floats, language_model: NgramCache, weight: float, beam: int
-) -> Rescored:
-    """Keep up to `beam` edges a node. `scores` are the edges' own; `weight` is the language model's."""
-    problem = _Problem(graph, targets, scores, language_model, weight)
+def prune_cubes(problem: Problem, beam: int) -> Rescored:
+    """Keep up to `beam` edges a node."""
+    graph = problem.graph
     nodes = len(graph.first_edge) - 1
     chart = _empty_chart(problem, nodes * beam + 1)
     kept = [(0, 0, 0, 0, 0.0) for _ in range(0)]  # head item, origin, two tail items, language model score
@@ -67,7 +67,7 @@ def prune_cubes(
 
 
 @kernel
-def _empty_chart(problem: _Problem, capacity: int) -> _Chart:
+def _empty_chart(problem: Problem, capacity: int) -> _Chart:
     context = problem.language_model.order - 1
     longest = 0
     for rule in problem.graph.rule:
@@ -77,6 +77,7 @@ def _empty_chart(problem: _Problem, capacity: int) -> _Chart:
         np.empty(capacity, np.int64),
         np.empty((capacity, 1 + 2 * context), np.int64),
         np.empty(capacity, np.int64),
+        np.empty(capacity, np.int64),
         np.empty(capacity),
         np.empty(capacity),
         np.empty(longest + 4 * context + 2, np.int64),
@@ -85,64 +86,62 @@ def _empty_chart(problem: _Problem, capacity: int) -> _Chart:
 
 @kernel
 def _fill_node(
-    problem: _Problem, chart: _Chart, node: int, beam: int, kept: list[tuple[int, int, int, int, float]]
+    problem: Problem, chart: _Chart, node: int, beam: int, kept: list[tuple[int, int, int, int, float]]
 ) -> None:
     """Pop the best corners of the node's cubes. Cell (i, j) is reached from (i, j - 1), or (i - 1, 0)."""
-    graph, is_root = problem.graph, node == len(problem.graph.first_edge) - 2
+    tails, first_edge = problem.graph.tails, problem.graph.first_edge
     first = new = chart.first_item[node]
-    heap = [(0.0, 0, 0, 0) for _ in range(0)]
-    for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
-        _offer(problem, chart, heap, (edge, 0, 0), new, is_root)
+    is_root = node == len(first_edge) - 2
+    heap = [_cell(problem, chart, (edge, 0, 0), new, is_root) for edge in range(first_edge[node], first_edge[node + 1])]
+    heapq.heapify(heap)
     for _ in range(beam):
-        if not heap:
+        if not heap or heap[0][0] == np.inf:
             break
         _, edge, left_rank, right_rank = heapq.heappop(heap)
-        left = _item(chart, graph.tails[edge, 0], left_rank)
-        right = _item(chart, graph.tails[edge, 1], right_rank)
+        left, right = _item(chart, tails[edge, 0], left_rank), _item(chart, tails[edge, 1], right_rank)
         paid = _combine(problem, chart, (edge, left, right), new, is_root)
         item = _recombine(chart, first, new)
         if item == new:
             new += 1
         kept.append((item, edge, left, right, paid))
         if right != NO_TAIL:
-            _offer(problem, chart, heap, (edge, left_rank, right_rank + 1), new, is_root)
+            heapq.heappush(heap, _cell(problem, chart, (edge, left_rank, right_rank + 1), new, is_root))
         if left != NO_TAIL and right_rank == 0:
-            _offer(problem, chart, heap, (edge, left_rank + 1, 0), new, is_root)
+            heapq.heappush(heap, _cell(problem, chart, (edge, left_rank + 1, 0), new, is_root))
     chart.first_item[node + 1] = new
     _rank(chart, first, new)
 
 
-@kernel
+@light_kernel
 def _item(chart: _Chart, node: int, rank: int) -> int:
     return NO_TAIL if node == NO_TAIL else chart.ranked[chart.first_item[node] + rank]
 
 
-@kernel
-def _offer(
-    problem: _Problem,
-    chart: _Chart,
-    heap: list[tuple[float, int, int, int]],
-    cell: tuple[int, int, int],
-    scratch: int,
-    is_root: bool,
-) -> None:
-    """Put a cell of a cube on the heap, if its tails have items of those ranks."""
+@light_kernel
+def _cell(
+    problem: Problem, chart: _Chart, cell: tuple[int, int, int], scratch: int, is_root: bool
+) -> tuple[float, int, int, int]:
+    """A cell of a cube with its cost before it, which is infinite if a tail has no item of that rank."""
     edge, left_rank, right_rank = cell
     left, right = problem.graph.tails[edge, 0], problem.graph.tails[edge, 1]
+    if left != NO_TAIL and right == NO_TAIL:
+        marks, ranks = problem.marks[problem.graph.rule[edge]], chart.first_item[left + 1] - chart.first_item[left]
+        while left_rank < ranks and marks & chart.marks[_item(chart, left, left_rank)]:
+            left_rank += 1
     for tail, rank in ((left, left_rank), (right, right_rank)):
         if tail != NO_TAIL and chart.first_item[tail] + rank >= chart.first_item[tail + 1]:
-            return
-    items = edge, _item(chart, left, left_rank), _item(chart, right, right_rank)
-    _combine(problem, chart, items, scratch, is_root)
-    heapq.heappush(heap, (-chart.inside[scratch] - chart.estimate[scratch], edge, left_rank, right_rank))
+            return np.inf, edge, left_rank, right_rank
+    _combine(problem, chart, (edge, _item(chart, left, left_rank), _item(chart, right, right_rank)), scratch, is_root)
+    return -chart.inside[scratch] - chart.estimate[scratch], edge, left_rank, right_rank
 
 
-@kernel
-def _combine(problem: _Problem, chart: _Chart, cell: tuple[int, int, int], item: int, is_root: bool) -> float:
+@light_kernel
+def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], item: int, is_root: bool) -> float:
     """Write into `item` what an edge makes of two tail items; return the language model score it pays."""
     edge, left, right = cell
     words, state, context = chart.words, chart.state, problem.language_model.order - 1
     rule, inside = problem.graph.rule[edge], problem.scores[edge]
+    marks = problem.marks[rule]
     words[0], length = BEGIN, int(is_root)
     paid = estimate = 0.0
     for position in range(problem.targets.first[rule], problem.targets.first[rule + 1]):
@@ -156,7 +155,7 @@ def _combine(problem: _Problem, chart: _Chart, cell: tuple[int, int, int], item:
                 estimate += score_word(problem.language_model, words, length)
             length += 1
         if tail != NO_TAIL:
-            inside += chart.inside[tail]
+            inside, marks = inside + chart.inside[tail], marks | chart.marks[tail]
             if state[tail, 0] == context:  # its middle is paid for: go on from its last words
                 for offset in range(context):
                     words[length + offset] = state[tail, 1 + context + offset]
@@ -164,17 +163,18 @@ def _combine(problem: _Problem, chart: _Chart, cell: tuple[int, int, int], item:
     if is_root:
         words[length] = END
         paid += score_word(problem.language_model, words, length)
-        length = 0  # whole sentences all share one state
+        length = marks = 0  # whole sentences all share one state
     boundary = state[item, 0] = min(length, context)
     for offset in range(boundary):
         state[item, 1 + offset] = words[offset]
         state[item, 1 + context + offset] = words[length - boundary + offset]
-    chart.state_hash[item] = hash_words(words, 0, boundary) * 3 + hash_words(words, length - boundary, length)
+    chart.state_hash[item] = hash_words(words, 0, boundary) * 3 + hash_words(words, length - boundary, length) + marks
+    chart.marks[item] = marks
     chart.inside[item], chart.estimate[item] = inside + problem.weight * paid, problem.weight * estimate
     return paid
 
 
-@kernel
+@light_kernel
 def _recombine(chart: _Chart, first: int, new: int) -> int:
     """The item of this node that has the state of `new`, which may be `new` itself."""
     item = first
@@ -184,7 +184,7 @@ def _recombine(chart: _Chart, first: int, new: int) -> int:
     return item
 
 
-@kernel
+@light_kernel
 def _rank(chart: _Chart, first: int, stop: int) -> None:
     """Insertion sort: items were popped nearly in order."""
     for item in range(first, stop):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.ragged import Ragged
 
 NO_TAIL = -1
@@ -22,6 +22,8 @@ class Hypergraph(NamedTuple):
 class Rules(NamedTuple):
     targets: Ragged  # word ids and tails
     features: Floats  # [rule, feature]
+    surfaces: Ragged | None = None  # what is written, where `targets` has classes for the language model
+    marks: Ints | None = None  # [rule]: bits; a rule of one tail cannot extend a derivation that has one of them
 
 
 def count_words(targets: Ragged) -> Ints:
@@ -38,7 +40,7 @@ def best_scores(graph: Hypergraph, scores: Floats) -> Floats:
     return best
 
 
-@kernel
+@light_kernel
 def best_through(graph: Hypergraph, scores: Floats, best: Floats, edge: int) -> float:
     score: float = scores[edge]
     for side in range(2):

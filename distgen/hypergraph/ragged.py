@@ -52,8 +52,9 @@ def integers(array: pa.Array | pa.ChunkedArray) -> Ints:
     return np.from_dlpack(flat).astype(np.int64) if len(flat) else np.zeros(0, np.int64)
 
 
-def floats(column: pa.ChunkedArray) -> Floats:
-    return integers(column.combine_chunks().view(pa.int64())).view(np.float64)
+def floats(array: pa.Array | pa.ChunkedArray) -> Floats:
+    flat = array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
+    return integers(flat.view(pa.int64())).view(np.float64)
 
 
 def concatenate(upper: Ragged, lower: Ragged) -> Ragged:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL
 
 REAL, LOG, VITERBI = 0, 1, 2  # semirings; the last two hold logarithms
@@ -62,7 +62,7 @@ def probability(value: float, semiring: int) -> float:
     return value if semiring == REAL else math.exp(value)
 
 
-@kernel
+@light_kernel
 def inside(graph: SpanGraph, chart: Floats, semiring: int) -> float:
     """Complete `chart[node, i, j]` from its leaves, and return the root's value."""
     size, nothing = chart.shape[1], zero(semiring)
@@ -129,7 +129,7 @@ def best_derivation(graph: SpanGraph, chart: Floats) -> list[tuple[int, int, int
     return derivation
 
 
-@kernel
+@light_kernel
 def _best_edge(graph: SpanGraph, chart: Floats, node: int, i: int, j: int) -> tuple[int, int]:
     """The edge into a cell that scores best, and where its left tail ends; -1 at a leaf."""
     best, choice = -np.inf, (-1, -1)

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from distgen.compiled import Ints, kernel
+from distgen.compiled import Ints, kernel, light_kernel
 from distgen.hypergraph.ragged import Ragged
 
 ORDER = 4
@@ -34,7 +34,7 @@ def statistics(hypotheses: Ragged, references: Ragged) -> Ints:
     return rows
 
 
-@kernel
+@light_kernel
 def _occurrences(words: Ints, start: int, text: Ints, first: int, last: int, end: int, counts: Ints) -> None:
     """How often each n-gram at words[start] begins in text[first:last] and ends by `end`."""
     counts[:] = 0
@@ -56,7 +56,7 @@ def _most_occurrences(words: Ints, start: int, references: Ragged, most: Ints) -
             most[order] = max(most[order], counts[order])
 
 
-@kernel
+@light_kernel
 def _closest_length(length: int, references: Ragged) -> int:
     closest: int = references.first[1] - references.first[0]
     for number in range(1, len(references.first) - 1):
@@ -66,7 +66,7 @@ def _closest_length(length: int, references: Ragged) -> int:
     return closest
 
 
-@kernel
+@light_kernel
 def bleu(sums: Ints) -> float:
     """The score, from 0 to 100, of summed statistics."""
     if sums[LENGTH] == 0:

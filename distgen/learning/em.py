@@ -35,7 +35,7 @@ def train_em(
     """Run the phase `name`, one iteration for each step, and return the address of its parameters.
 
     `expect(shard, (table, step))` takes the E-step on a shard. The first step gets an empty table, so it is
-    the initialisation: it returns the counts that the first parameters are made from.
+    the initialisation, and its likelihood is not recorded.
     """
 
     def iterate(folder: str) -> None:

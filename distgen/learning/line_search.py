@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.search import weigh
 from distgen.learning.bleu import STATISTICS, bleu
 
@@ -100,7 +100,7 @@ def line_search(candidates: Candidates, scores: Floats, along: Direction) -> tup
     return best_step, best
 
 
-@kernel
+@light_kernel
 def _upper_envelope(rows: Ints, scores: Floats, slopes: Floats, hull: Ints, since: Floats) -> int:
     """Fill in which rows are on top, left to right, and from which step; return how many there are."""
     size = 0

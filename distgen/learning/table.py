@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.errors import InputError
 from distgen.hypergraph.ragged import floats, integers
 
@@ -71,7 +71,7 @@ def check_size(what: str, size: int) -> None:
         raise InputError(f"the corpus has {size:,} distinct {what}, over the limit of {MAX_ID:,}; use a part")
 
 
-@kernel
+@light_kernel
 def pack(first: int, second: int, outcome: int) -> int:
     return (first << 2 * BITS) | (second << BITS) | outcome
 
@@ -83,7 +83,7 @@ def fields(key: Key) -> tuple[Key, Key, Key]:
     return key >> 2 * BITS, (key >> BITS) & mask, key & mask
 
 
-@kernel
+@light_kernel
 def _slot(keys: Ints, key: int) -> int:
     """Where the key is, or would go."""
     mask = len(keys) - 1
@@ -94,14 +94,14 @@ def _slot(keys: Ints, key: int) -> int:
     return slot
 
 
-@kernel
+@light_kernel
 def lookup(table: Table, key: int) -> float:
     """The value for a key; 0 if it has none."""
     value: float = table.values[_slot(table.keys, key)]
     return value
 
 
-@kernel
+@light_kernel
 def _capacity(entries: int) -> int:
     capacity = 16
     while capacity < 2 * entries:
@@ -133,12 +133,12 @@ def reserve(tally: Tally, entries: int) -> Tally:
     return larger
 
 
-@kernel
+@light_kernel
 def count(tally: Tally, key: int, expected: float) -> None:
     _add(tally, key, int(expected * ONE + 0.5))
 
 
-@kernel
+@light_kernel
 def _add(tally: Tally, key: int, amount: int) -> None:
     if amount:
         slot = _slot(tally.keys, key)
@@ -147,7 +147,7 @@ def _add(tally: Tally, key: int, amount: int) -> None:
         tally.counts[slot] += amount
 
 
-@kernel
+@light_kernel
 def _add_all(tally: Tally, keys: Ints, amounts: Ints) -> None:
     for entry, key in enumerate(keys):
         _add(tally, key, amounts[entry])

@@ -16,7 +16,8 @@ class Names:
     def __init__(self, files: Files, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._tokenizer = vocabulary, files.tokenizer()
         self._lexicon: dict[tuple[str, str], tuple[str, ...]] = {}
-        for symbol, wordings in files.lexicon().items():
+        self._written = files.lexicon()
+        for symbol, wordings in self._written.items():
             name, type_ = split_symbol(symbol)
             self._lexicon[name, type_] = wordings
             self._lexicon.setdefault((name, types.ENTITY), wordings)  # for a constant that comes untyped
@@ -26,6 +27,10 @@ class Names:
         result = types.applied(constant.type, types.arity(constant.type)) or ""
         entries = (self._lexicon.get((constant.name, type_)) for type_ in (constant.type, result, ""))
         return next(filter(None, entries), ())
+
+    def of_value(self, value: str) -> tuple[str, ...]:
+        """The lexicon's wordings for a value of a record."""
+        return self._written.get(value, ())
 
     def spellings(self, constant: Constant) -> list[list[int]]:
         """Word ids of its wordings in the lexicon, or else of its own name."""

@@ -42,7 +42,7 @@ class GeneratorSettings(Settings):
 
     language_model: str = ""  # an ARPA or KenLM binary file to use instead of estimating one
     lm_order: int = within(3, 2, 6)
-    beam: int = within(100, 1, 10_000)
+    beam: int = within(100, 0, 10_000)  # 0 chooses it on the tuning data
     kbest: int = within(100, 1, 10_000)
     mert_iterations: int = within(8, 0)
     mert_restarts: int = within(2, 0)  # for each resample

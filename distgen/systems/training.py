@@ -14,6 +14,7 @@ from distgen.corpus.addresses import absolute, join, redact
 from distgen.corpus.example import Corpus
 from distgen.errors import InputError
 from distgen.learning.table import check_size
+from distgen.meaning import records
 from distgen.runtime import store
 from distgen.runtime.pool import Pool
 from distgen.runtime.run import Run, check_run, open_run
@@ -54,7 +55,7 @@ class Plan:
 
 def plan(out: str, train: Corpus, dev: Corpus | None, lexicon: Lexicon, system: str, values: Mapping[str, Any]) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
-    name = "forest-to-string" if system == "auto" else system
+    name = _default_system(train) if system == "auto" else system
     chosen = registry.system(name)
     settings = chosen.settings.parse(values)
     survey, corpora = TextSurvey(), {}
@@ -86,6 +87,11 @@ def carry_out(planned: Plan, pool: Pool, tracking: bool = True, name: str | None
         model = run.phase("model", lambda folder: files.save(trained, folder))
         run.tracker.artifacts(model.address, "model")
         yield run
+
+
+def _default_system(corpus: Corpus) -> str:
+    first = next(iter(corpus), None)
+    return "records" if first and records.is_records(first.meaning) else "forest-to-string"
 
 
 def _store_corpus(run: Run, planned: Plan) -> Data:

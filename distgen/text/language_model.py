@@ -2,7 +2,6 @@
 
 import itertools
 import weakref
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +9,7 @@ import kenlm
 import numba
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.errors import InputError
 from distgen.text.kneser_ney import escape
 from distgen.text.tokenizer import bare
@@ -36,8 +35,7 @@ class NgramCache(NamedTuple):
 class LanguageModel:
     """An ARPA or KenLM binary model over the words of a vocabulary, which may grow."""
 
-    def __init__(self, path: Path, vocabulary: Vocabulary, word_class: Callable[[str], str] = str) -> None:
-        """`word_class` gives the word that stands for a word in the model."""
+    def __init__(self, path: Path, vocabulary: Vocabulary) -> None:
         config = kenlm.Config()
         config.show_progress = False
         config.arpa_complain = kenlm.ARPALoadComplain.NONE
@@ -48,7 +46,7 @@ class LanguageModel:
                 f"{path}: KenLM cannot read this language model; give an ARPA or KenLM binary file of order "
                 f"2 to 6. KenLM says: {' '.join(str(error).split())}"
             ) from None
-        self._vocabulary, self._word_class = vocabulary, word_class
+        self._vocabulary = vocabulary
         self._spellings = {BEGIN: "<s>", END: "</s>"}
         slots = np.zeros(_CACHE_SLOTS, np.int64), np.zeros(_CACHE_SLOTS)
         self.cache = NgramCache(next(_handles), self._model.order, *slots)
@@ -69,7 +67,7 @@ class LanguageModel:
 
     def _spell(self, word: int) -> str:
         """A model from elsewhere knows punctuation without our tokeniser's marks."""
-        token = self._word_class(self._vocabulary.words[word])
+        token = self._vocabulary.words[word]
         self._spellings[word] = escape(token) if escape(token) in self._model else escape(bare(token) or token)
         return self._spellings[word]
 
@@ -78,7 +76,7 @@ def _ask(handle: int, ngram: Ints) -> float:
     return _models[handle].score(ngram.tolist())
 
 
-@kernel
+@light_kernel
 def hash_words(words: Ints, start: int, stop: int) -> int:
     hashed = 1
     for position in range(start, stop):
@@ -94,7 +92,7 @@ def _miss(handle: int, ngram: Ints) -> float:
     return score  # noqa: RET504 (an objmode block cannot return)
 
 
-@kernel
+@light_kernel
 def score_word(cache: NgramCache, words: Ints, position: int) -> float:
     """log10 p(words[position] | the words before it)."""
     start = max(0, position + 1 - cache.order)

@@ -10,8 +10,9 @@ from distgen.systems.forest_to_string.extraction import extract_rules
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
 from distgen.systems.forest_to_string.grammar import ForestGrammar
 from distgen.systems.forest_to_string.settings import ForestSettings
-from distgen.systems.generator import Recipe
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
+from distgen.systems.language_models import train_word_model
+from distgen.systems.recipe import Recipe
 from distgen.systems.system import Data, System
 
 
@@ -21,7 +22,8 @@ def learn(run: Run, data: Data, settings: ForestSettings) -> Files:
     forests = build_forests(run, data.train, formalism, aligner)
     iterations = settings.unigram_iterations, settings.bigram_iterations
     parameters = train_hybrid_trees(run, forests, formalism, aligner, *iterations, settings.smoothing)
-    return extract_rules(run, forests, parameters, settings) | survey_constants(run, data, formalism, aligner)
+    rules = extract_rules(run, forests, parameters, settings)
+    return rules | survey_constants(run, data, formalism, aligner) | train_word_model(run, data, settings)
 
 
 def _read(meaning: str, settings: ForestSettings) -> Term:

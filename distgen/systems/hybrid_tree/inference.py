@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL
 from distgen.hypergraph.spans import (
     LOG,
@@ -117,7 +117,7 @@ def _keep_anchored(cells: Floats, anchors: Ints, index: int, semiring: int) -> N
         cells[start, stop] = value
 
 
-@kernel
+@light_kernel
 def _count_edges(tally: Tally, keys: Ints, expected: Floats, bigrams: bool) -> None:
     for edge, key in enumerate(keys):
         label, kind, outcome = fields(key)
@@ -127,7 +127,7 @@ def _count_edges(tally: Tally, keys: Ints, expected: Floats, bigrams: bool) -> N
             count(tally, key, expected[edge])
 
 
-@kernel
+@light_kernel
 def _count_run(
     tally: Tally, run: tuple[int, int, int], words: Ints, values: tuple[Floats, Floats, int], bigrams: bool
 ) -> None:

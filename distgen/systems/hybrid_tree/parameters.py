@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import kernel
+from distgen.compiled import light_kernel
 from distgen.learning.table import Table, Tally, count, lookup, pack
 
 ROOT = 0
@@ -44,7 +44,7 @@ class Model(NamedTuple):
     bigram_share: float  # 0 for Model I, 1 for Model II, a half for Model III
 
 
-@kernel
+@light_kernel
 def emission(model: Model, label: int, previous: int, symbol: int) -> float:
     probability = 0.0
     if model.bigram_share < 1:
@@ -54,14 +54,14 @@ def emission(model: Model, label: int, previous: int, symbol: int) -> float:
     return probability
 
 
-@kernel
+@light_kernel
 def count_emission(tally: Tally, label: int, previous: int, symbol: int, expected: float, bigrams: bool) -> None:
     count(tally, pack(label, UNIGRAM, symbol), expected)
     if bigrams:
         count(tally, pack(label, previous, symbol), expected)
 
 
-@kernel
+@light_kernel
 def pattern_weight(model: Model, label: int, pattern: int) -> float:
     """φ, times the emissions that the pattern makes with no word before or after them."""
     weight = lookup(model.table, pack(label, PATTERN, pattern))
@@ -71,7 +71,7 @@ def pattern_weight(model: Model, label: int, pattern: int) -> float:
     return weight
 
 
-@kernel
+@light_kernel
 def count_pattern(tally: Tally, label: int, pattern: int, expected: float, bigrams: bool) -> None:
     count(tally, pack(label, PATTERN, pattern), expected)
     for step in range(3):

@@ -1,0 +1,78 @@
+"""Database records as meanings: `[{"type": "wind", "fields": {"min": 5, "direction": "NW"}}]`.
+
+An object without `fields` is one record of plain columns. A number is a number field and anything else a
+category; a field that is null or empty is missing.
+"""
+
+import json
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+from distgen.errors import InputError
+
+MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning
+PLAIN_TYPE = "record"
+_LARGEST = 1e15  # beyond it, floating point no longer holds every digit
+
+Value: TypeAlias = str | int | float
+
+
+class Record(NamedTuple):
+    type: str
+    fields: tuple[tuple[str, Value], ...]
+
+
+Scenario: TypeAlias = tuple[Record, ...]
+
+
+def is_records(text: str) -> bool:
+    opening = "".join(text[:40].split())
+    return opening.startswith(("[{", '{"', "{}", "[]"))
+
+
+def read(text: str) -> Scenario:
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'not records ({error}); write JSON like [{{"type": "wind", "fields": {{"min": 5}}}}]'
+        ) from None
+    scenario = tuple(map(_record, content if isinstance(content, list) else [content]))
+    if not scenario:
+        raise InputError("there are no records; give at least one")
+    if len(scenario) > MAX_RECORDS or sum(len(record.fields) for record in scenario) > MAX_FIELDS:
+        raise InputError(f"there are over {MAX_RECORDS} records or {MAX_FIELDS} fields; split the example")
+    return scenario
+
+
+def write(scenario: Scenario) -> str:
+    content = [{"type": record.type, "fields": dict(record.fields)} for record in scenario]
+    return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
+
+
+def _record(content: Any) -> Record:
+    if not isinstance(content, dict):
+        raise InputError(f'{json.dumps(content)[:40]} is not a record; write {{"type": ..., "fields": {{...}}}}')
+    type_, fields = PLAIN_TYPE, content
+    if isinstance(content.get("fields"), dict):
+        type_, fields = content.get("type", PLAIN_TYPE), content["fields"]
+        if extra := content.keys() - {"type", "fields"}:
+            raise InputError(f"a record has '{min(extra)}' beside its fields; move it into them, or remove it")
+        if not isinstance(type_, str) or not type_:
+            raise InputError(f"a record's type is {json.dumps(type_)[:40]}; make it a name in quotes")
+    present = ((name, _value(name, value)) for name, value in fields.items())
+    return Record(type_, tuple((name, value) for name, value in present if value != ""))
+
+
+def _value(name: str, value: Any) -> Value:
+    if isinstance(value, str):
+        return " ".join(value.split())
+    if value is None or value != value:  # NaN is how data frames write a missing cell
+        return ""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if not isinstance(value, int | float):
+        raise InputError(f"the field '{name}' holds a list or an object; give each of its values a record or a field")
+    if isinstance(value, float) and math.isinf(value):
+        raise InputError(f"the field '{name}' is infinite; give a number, or leave it out")
+    return str(value) if abs(value) >= _LARGEST else int(value) if value == int(value) else value

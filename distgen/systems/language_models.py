@@ -1,0 +1,48 @@
+"""The phase that gives a model its language model: n-grams are counted on the actors."""
+
+import functools
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+
+from distgen.corpus.addresses import join
+from distgen.learning import examples
+from distgen.runtime import store
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import Files
+from distgen.systems.settings import GeneratorSettings
+from distgen.systems.system import Data
+from distgen.text.kneser_ney import count_ngrams, estimate
+
+LANGUAGE_MODEL = "lm.arpa"  # KenLM tells a binary model by its content
+
+Sentences = Callable[[Shard], Iterable[Sequence[str]]]
+
+
+def train_language_model(run: Run, shards: Sequence[Shard], sentences: Sentences, settings: GeneratorSettings) -> Files:
+    def work(folder: str) -> None:
+        if settings.language_model:
+            store.copy(settings.language_model, join(folder, LANGUAGE_MODEL))
+            return
+        counts: Counter[tuple[str, ...]] = Counter()
+        for part in run.pool.map(_count, shards, (sentences, settings.lm_order)):
+            counts.update(part)
+        store.write_bytes(join(folder, LANGUAGE_MODEL), estimate(counts, settings.lm_order).arpa().encode())
+
+    return Files.of(run.phase("lm", work), LANGUAGE_MODEL)
+
+
+def train_word_model(run: Run, data: Data, settings: GeneratorSettings) -> Files:
+    """The language model of the training texts as they stand."""
+    return train_language_model(run, data.train, functools.partial(_texts, data.files), settings)
+
+
+def _count(shard: Shard, shared: tuple[Sentences, int]) -> Counter[tuple[str, ...]]:
+    sentences, order = shared
+    return count_ngrams(sentences(shard), order)
+
+
+def _texts(files: Files, shard: Shard) -> Iterable[list[str]]:
+    vocabulary = cached((files, "words"), files.vocabulary)
+    return (vocabulary.decode(pair.words.tolist()) for pair in examples.pairs(shard))

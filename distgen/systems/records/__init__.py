@@ -1,0 +1,1 @@
+"""Concept-to-text generation from database records (Konstas and Lapata 2012)."""

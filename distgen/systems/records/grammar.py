@@ -1,0 +1,193 @@
+"""From a scenario to its search space: the grammar of table 1, with a field's word chains as whole phrases.
+
+As in Konstas and Lapata's program, a text does not return to a record type that it has left, nor repeat a
+field at once. Nor does it state a value twice, and it must copy a name that training has not seen.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Hashable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Rules
+from distgen.hypergraph.ragged import offsets, ragged
+from distgen.learning.em import PARAMETERS, read_parameters
+from distgen.meaning import records
+from distgen.meaning.records import Scenario, Value
+from distgen.systems.files import Files
+from distgen.systems.generator import SearchSpace
+from distgen.systems.records import parameters as keys
+from distgen.systems.records.lattice import ANY_LAYER, Transitions, unroll
+from distgen.systems.records.length import predict_length, read_length_weights
+from distgen.systems.records.phrases import AMOUNT, CATEGORY, NULL, Phrase, Phrasebook
+from distgen.systems.records.scenarios import NUMBER_CLASS, Encoder, name_class
+from distgen.systems.records.schema import BOUNDARY, NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN
+from distgen.systems.records.settings import RecordSettings
+from distgen.systems.records.training import outcomes_of
+from distgen.text.vocabulary import Vocabulary
+
+WEIGHTS = {"records": 1.0, "fields": 1.0, "bigrams": 1.0, "words": 1.0, "length": 100.0, "language_model": math.log(10)}
+_RECORDS, _FIELDS, _BIGRAMS, _WORDS, _LENGTH = range(5)
+_RARE = 0.005  # a less likely transition is left out, unless it leads to something required
+_USUALLY_SAID = 0.1
+_MARKS = 63
+
+
+class _Field(NamedTuple):
+    name: str
+    value: Value | None  # None in a null field
+    id: int
+    value_id: int
+
+
+class _Record(NamedTuple):
+    type: int
+    fields: list[_Field]
+
+
+class _Rule(NamedTuple):
+    following: Hashable  # a nonterminal, or None at the text's end
+    features: dict[int, float]
+    classes: tuple[int, ...] = ()
+    surface: tuple[int, ...] = ()
+    mark: Hashable = None
+    meets: Hashable = None
+
+
+class RecordGrammar:
+    def __init__(self, files: Files, settings: RecordSettings, vocabulary: Vocabulary) -> None:
+        self._settings, self._vocabulary, self._encoder = settings, vocabulary, Encoder.of(files, vocabulary)
+        parameters = read_parameters(files[PARAMETERS])
+        model = keys.Model(parameters.table(), outcomes_of(files))
+        self._book = Phrasebook(parameters, model, vocabulary, settings.phrases)
+        self._length_weights = read_length_weights(files)
+
+    def search_space(self, meaning: str) -> SearchSpace:
+        scenario = self._identify(records.read(meaning))
+        required, warnings = self._requirements(scenario)
+        nonterminals = dict(self._nonterminals(scenario, required))
+        length = predict_length(self._length_weights, [field.id for record in scenario for field in record.fields])
+        for longest in (length + 2 * len(required), length + 11 * (len(required) + len(scenario))):
+            space = _pack(nonterminals, required, length, longest)
+            if space.graph.first_edge[-1] > space.graph.first_edge[-2]:
+                break
+        if self._settings.language_model and space.rules.surfaces:  # which knows words, and not our classes
+            space = space._replace(rules=space.rules._replace(targets=space.rules.surfaces, surfaces=None))
+        return space._replace(warnings=tuple(warnings))
+
+    def _identify(self, scenario: Scenario) -> list[_Record]:
+        schema, identified = self._encoder.schema, []
+        for type_, fields in scenario:
+            own = [_Field(n, value, schema.field(type_, n), schema.value(type_, n, value)) for n, value in fields]
+            identified.append(_Record(schema.type(type_), [*own, _Field("", None, schema.null_field(type_), UNKNOWN)]))
+        null = _Record(NULL_TYPE, [_Field("", None, NULL_TYPES_FIELD, UNKNOWN)])
+        return identified + [null] * self._settings.null_record
+
+    def _requirements(self, scenario: list[_Record]) -> tuple[list[Hashable], list[str]]:
+        """What the text must have, in the order in which training texts had it: (record, field or None)."""
+        found, warnings = [], []
+        for r, record in enumerate(scenario):
+            for f, field in enumerate(record.fields):
+                if field.id == UNKNOWN and field.value is not None:
+                    warnings.append(f"the field '{field.name}' was not seen in training; its value is copied")
+                elif (
+                    not isinstance(field.value, str)
+                    or field.value_id != UNKNOWN
+                    or self._book.probability(field.id, keys.SAID, 1) < _USUALLY_SAID
+                ):
+                    continue
+                found.append((r, f, self._book.probability(field.id, keys.PLACE, 1) if field.id != UNKNOWN else 0.9))
+        opening = {scenario[r].type: place for r, _, place in sorted(found, key=lambda entry: -entry[2])}
+        found.sort(key=lambda entry: (opening[scenario[entry[0]].type], scenario[entry[0]].type, entry[0], entry[2]))
+        if not self._settings.given_records:
+            return [(r, f) for r, f, _ in found], warnings
+        given = [r for r, record in enumerate(scenario) if record.type != NULL_TYPE]
+        return [need for r in given for need in [(r, None), *((r, f) for own, f, _ in found if own == r)]], warnings
+
+    def _nonterminals(
+        self, scenario: list[_Record], required: list[Hashable]
+    ) -> Iterator[tuple[Hashable, list[_Rule]]]:
+        """In an order in which a rule without words leads to an earlier one."""
+        for r, record in enumerate(scenario):
+            for f, field in enumerate(record.fields):
+                yield ("F", r, f), list(self._phrase_rules(r, f, field, required))
+        for r, record in enumerate(scenario):
+            yield ("FS", r, None), list(self._field_rules(r, record, None, required))
+        for type_ in dict.fromkeys(record.type for record in scenario):
+            yield ("R", type_), list(self._record_rules(type_, scenario, required))
+        for r, record in enumerate(scenario):
+            for f, field in enumerate(record.fields):
+                leave = _Rule(("R", record.type), self._weigh(_FIELDS, field.id, keys.FIELD, BOUNDARY))
+                yield ("FS", r, f), [leave, *self._field_rules(r, record, f, required)]
+        yield ("R", BOUNDARY), list(self._record_rules(BOUNDARY, scenario, required))
+
+    def _record_rules(self, previous: int, scenario: list[_Record], required: list[Hashable]) -> Iterator[_Rule]:
+        if previous != BOUNDARY:
+            yield _Rule(None, self._weigh(_RECORDS, previous, keys.RECORD, BOUNDARY))
+        alike = Counter(record.type for record in scenario)
+        for r, (type_, fields) in enumerate(scenario):
+            chance = self._book.probability(previous, keys.RECORD, type_)
+            is_needed = any((r, f) in required for f in (None, *range(len(fields))))
+            if chance > _RARE or is_needed or previous == BOUNDARY:
+                is_new = type_ not in (previous, NULL_TYPE) and not self._settings.given_records
+                features = {_RECORDS: math.log(chance / alike[type_])}
+                rule = _Rule(("FS", r, None), features, mark=type_ if is_new else None)
+                yield from [rule._replace(meets=(r, None))] * ((r, None) in required)
+                yield from [rule] * ((r, None) not in required or type_ == previous)
+
+    def _field_rules(self, r: int, record: _Record, after: int | None, required: list[Hashable]) -> Iterator[_Rule]:
+        given = (record.type, keys.OPENING) if after is None else (record.fields[after].id, keys.FIELD)
+        for f, field in enumerate(record.fields):
+            features = self._weigh(_FIELDS, *given, field.id)
+            if f != after and (features[_FIELDS] > math.log(_RARE) or (r, f) in required or field.value is None):
+                yield _Rule(("F", r, f), features)
+
+    def _phrase_rules(self, r: int, f: int, field: _Field, required: list[Hashable]) -> Iterator[_Rule]:
+        kind = NULL if field.value is None else CATEGORY if isinstance(field.value, str) else AMOUNT
+        value, log_mode, class_ = field.value, 0.0, name_class(field.name)
+        if isinstance(value, int | float):
+            (value, log_mode), class_ = self._book.number(field.id, value), NUMBER_CLASS
+        filler = () if value is None else tuple(self._encoder.speller.spell(value))
+        for phrase in self._book.phrases(field.id, kind, field.value_id):
+            classes, surface = self._words(phrase, class_, filler)
+            features = {_BIGRAMS: phrase.bigrams, _WORDS: phrase.emissions + log_mode * phrase.states_value}
+            stated = (r, f) if phrase.states_value else None
+            yield _Rule(("FS", r, f), features, classes, surface, stated, stated if stated in required else None)
+
+    def _words(self, phrase: Phrase, class_: str, filler: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        classes: list[int] = []
+        surface: list[int] = []
+        for symbol in phrase.symbols:
+            word = symbol - keys.FIRST_WORD
+            named = class_ if word < 0 else NUMBER_CLASS if self._book.is_number(symbol) else ""
+            classes.append(self._vocabulary.id(named) if named else word)
+            surface += filler if word < 0 else (word,)
+        return tuple(classes), tuple(surface)
+
+    def _weigh(self, feature: int, first: int, context: int, outcome: int) -> dict[int, float]:
+        return {feature: math.log(self._book.probability(first, context, outcome))}
+
+
+def _pack(
+    nonterminals: dict[Hashable, list[_Rule]], required: list[Hashable], length: int, longest: int
+) -> SearchSpace:
+    number = {name: index for index, name in enumerate(nonterminals)} | {None: NO_TAIL}
+    layer = {need: len(required) - index for index, need in enumerate(required)} | {None: ANY_LAYER}
+    rules = [rule for own in nonterminals.values() for rule in own]
+    columns = ((number[rule.following], len(rule.classes), layer[rule.meets]) for rule in rules)
+    grammar = Transitions(offsets([len(own) for own in nonterminals.values()]), *np.array(list(columns)).T.copy())
+
+    rules += [_Rule("text", {_LENGTH: -abs(n - length)}) for n in range(1, longest + 1)]
+    marked = sorted(dict.fromkeys(rule.mark for rule in rules if rule.mark is not None), key=lambda m: type(m) is tuple)
+    bit = {mark: 1 << index for index, mark in enumerate(marked[:_MARKS])}
+    features = np.zeros((len(rules), len(WEIGHTS) - 1))
+    for row, rule in enumerate(rules):
+        for feature, value in rule.features.items():
+            features[row, feature] = value
+    tails = [() if rule.following is None else (FIRST_TAIL,) for rule in rules]
+    targets = ragged([rule.classes + tail for rule, tail in zip(rules, tails, strict=True)])
+    surfaces = ragged([rule.surface + tail for rule, tail in zip(rules, tails, strict=True)])
+    marks = np.array([bit.get(rule.mark, 0) for rule in rules], np.int64)
+    return SearchSpace(unroll(grammar, len(required), longest), Rules(targets, features, surfaces, marks))

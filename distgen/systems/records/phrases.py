@@ -1,0 +1,119 @@
+"""The likeliest word chains of one field and value: rules 6 to 9, which do not depend on position."""
+
+import functools
+import heapq
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from distgen.learning.table import BITS, Parameters, pack
+from distgen.systems.records import parameters as keys
+from distgen.systems.records.mentions import read_number
+from distgen.systems.records.parameters import COPY, FIRST_WORD, NUMBER, OTHER, Model
+from distgen.systems.records.scenarios import is_break
+from distgen.systems.records.schema import BOUNDARY, UNKNOWN
+from distgen.text.vocabulary import Vocabulary
+
+NULL, CATEGORY, AMOUNT = range(3)  # the kinds of field
+_LONGEST = 10
+_SUCCESSORS = 10  # of a word
+_UNLIKELY = 1e-3
+
+
+class Phrase(NamedTuple):
+    symbols: tuple[int, ...]  # NUMBER and COPY stand for the value
+    bigrams: float  # log probabilities; a NUMBER's mode is not in them
+    emissions: float
+
+    @property
+    def score(self) -> float:
+        return self.bigrams + self.emissions
+
+    @property
+    def states_value(self) -> bool:
+        return NUMBER in self.symbols or COPY in self.symbols
+
+
+class Phrasebook:
+    def __init__(self, parameters: Parameters, model: Model, vocabulary: Vocabulary, limit: int) -> None:
+        self._parameters, self._model, self._vocabulary, self._limit = parameters, model, vocabulary, limit
+        self.phrases = functools.cache(self._phrases)
+        self.probability = functools.cache(self._probability)
+        self._likeliest = functools.cache(self._outcomes)
+
+    def number(self, field: int, value: float) -> tuple[float, float]:
+        """The number most likely written for a value, and the log of that probability."""
+        if field == UNKNOWN:
+            return value, 0.0
+        chances: dict[float, float] = {}
+        for mode in range(keys.IDENTICAL, keys.METHODS):
+            result, chance = keys.mode_result(mode, float(value)), self.probability(field, keys.METHOD, mode)
+            if mode >= keys.NOISE_UP:
+                result = math.floor(value) + 1 if mode == keys.NOISE_UP else math.ceil(value) - 1
+                chance *= self.probability(field, keys.NOISE, 0)
+            chances[result] = chances.get(result, 0.0) + chance
+        best = max(chances, key=chances.__getitem__)
+        return int(best) if best == int(best) else best, math.log(chances[best])
+
+    def is_number(self, symbol: int) -> bool:
+        return symbol >= FIRST_WORD and not math.isnan(read_number(self._vocabulary.words[symbol - FIRST_WORD]))
+
+    def ends_clause(self, phrase: Phrase) -> bool:
+        return phrase.symbols[-1] >= FIRST_WORD and is_break(self._vocabulary.words[phrase.symbols[-1] - FIRST_WORD])
+
+    def _phrases(self, field: int, kind: int, value: int) -> list[Phrase]:
+        """A beam search by length. The best of each length are kept in turn, and always the bare value."""
+        bare = [Phrase((NUMBER if kind == AMOUNT else COPY,), 0.0, 0.0)] if kind != NULL else []
+        if field == UNKNOWN:
+            return bare
+        beam, ranked = [Phrase((), 0.0, 0.0)], []
+        for _ in range(_LONGEST):
+            longer = (phrase for start in beam for phrase in self._extensions(start, field, kind, value))
+            beam = heapq.nlargest(self._limit, longer, key=lambda phrase: phrase.score)
+            closed = ((self.probability(field, self._chained(p.symbols[-1]), BOUNDARY), p) for p in beam)
+            ranked += [p._replace(bigrams=p.bigrams + math.log(end)) for end, p in closed if end > _UNLIKELY]
+            beam = [phrase for phrase in beam if not self.ends_clause(phrase)]
+        kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.score / (len(phrase.symbols) + 1))
+        if value == UNKNOWN and not any(phrase.states_value for phrase in kept):
+            kept += [phrase._replace(bigrams=math.log(_UNLIKELY)) for phrase in bare]
+        return kept
+
+    def _extensions(self, phrase: Phrase, field: int, kind: int, value: int) -> Iterator[Phrase]:
+        previous = self._chained(phrase.symbols[-1]) if phrase.symbols else BOUNDARY
+        for symbol, bigram in self._likeliest(field, previous, _SUCCESSORS):
+            for written, emission in self._emissions(field, kind, value, symbol):
+                if emission and written not in phrase.symbols:
+                    scores = phrase.bigrams + math.log(bigram), phrase.emissions + math.log(emission)
+                    yield Phrase((*phrase.symbols, written), *scores)
+
+    def _emissions(self, field: int, kind: int, value: int, symbol: int) -> list[tuple[int, float]]:
+        if symbol == NUMBER and kind == AMOUNT:
+            return [(NUMBER, 1.0)]
+        if symbol == NUMBER:  # a number that is just a word here
+            sources = [(field, keys.SHARED)] + [(value, keys.OWN)] * (value != UNKNOWN)
+            words = {w for source in sources for w, _ in self._likeliest(*source, 30) if self._chained(w) == NUMBER}
+            return [(word, self._emission(field, kind, value, word)) for word in sorted(words)]
+        return [] if symbol == BOUNDARY else [(symbol, self._emission(field, kind, value, symbol))]
+
+    def _emission(self, field: int, kind: int, value: int, symbol: int) -> float:
+        shared = 0.0 if symbol == COPY else self.probability(field, keys.SHARED, symbol)
+        if kind == NULL:
+            return shared
+        own = float(symbol == COPY) if value == UNKNOWN else self.probability(value, keys.OWN, symbol)
+        by_value = self.probability(field, keys.METHOD, keys.FROM_VALUE) * own * (kind == CATEGORY)
+        return self.probability(field, keys.METHOD, keys.FROM_FIELD) * shared + by_value
+
+    def _chained(self, symbol: int) -> int:
+        return NUMBER if self.is_number(symbol) else symbol
+
+    def _probability(self, first: int, context: int, outcome: int) -> float:
+        return _UNLIKELY if UNKNOWN in (first, outcome) else keys.probability(self._model, first, context, outcome)
+
+    def _outcomes(self, first: int, context: int, count: int) -> list[tuple[int, float]]:
+        lowest = pack(first, context, 0)
+        start, stop = np.searchsorted(self._parameters.keys, [lowest, lowest + OTHER])
+        outcomes, chances = self._parameters.keys[start:stop] % (1 << BITS), self._parameters.values[start:stop]
+        order = np.argsort(-chances, kind="stable")[:count]
+        return list(zip(outcomes[order].tolist(), chances[order].tolist(), strict=True))

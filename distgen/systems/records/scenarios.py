@@ -1,0 +1,153 @@
+"""Scenario shards: records and their texts as numbers, in Arrow and in the form that the kernel takes."""
+
+import itertools
+import math
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.compiled import Floats, Ints
+from distgen.corpus.addresses import join
+from distgen.hypergraph.ragged import floats, integers, offsets
+from distgen.learning import examples
+from distgen.meaning import records
+from distgen.meaning.records import Scenario
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard, write_shard
+from distgen.systems.files import Files
+from distgen.systems.names import Names
+from distgen.systems.records.mentions import Speller, Token
+from distgen.systems.records.parameters import COPY, FIRST_WORD
+from distgen.systems.records.schema import NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN, Schema
+from distgen.systems.system import Data
+from distgen.text.tokenizer import bare
+from distgen.text.vocabulary import Vocabulary
+
+NO_NAME = -1
+NUMBER_CLASS = "<number>"
+
+# A state is a field of a record. A record's states are adjacent, and its null field is the last.
+STATE = pa.struct(
+    [*((name, pa.int32()) for name in ("record", "type", "field", "value", "name")), ("number", pa.float64())]
+)
+TOKEN = pa.struct([*((name, pa.int32()) for name in ("symbol", "name", "is_break")), ("number", pa.float64())])
+SCHEMA = pa.schema(
+    [
+        ("place", pa.string()),
+        ("states", pa.list_(STATE)),
+        ("tokens", pa.list_(TOKEN)),
+        ("classes", pa.list_(pa.string())),  # the text as the language model sees it
+    ]
+)
+
+
+class States(NamedTuple):
+    record: Ints
+    type: Ints
+    field: Ints
+    value: Ints  # or UNKNOWN
+    name: Ints  # numbers the scenario's distinct categorical values, or NO_NAME
+    number: Floats  # or NaN
+
+
+class Text(NamedTuple):
+    symbol: Ints  # a word, or COPY
+    name: Ints  # the value that a copy spells
+    is_break: Ints  # punctuation, after which a new record starts
+    number: Floats
+
+
+@dataclass(frozen=True)
+class Encoder:
+    schema: Schema
+    speller: Speller
+    vocabulary: Vocabulary
+
+    @staticmethod
+    def of(files: Files, vocabulary: Vocabulary) -> "Encoder":
+        return Encoder(Schema(files), Speller(files.tokenizer(), vocabulary, Names(files, vocabulary)), vocabulary)
+
+    def states(self, scenario: Scenario, names: Vocabulary, null_record: bool) -> Iterator[tuple[float, ...]]:
+        for number, (type_, fields) in enumerate(scenario):
+            record = number, self.schema.type(type_)
+            for field, value in fields:
+                name, amount = (names.id(value), math.nan) if isinstance(value, str) else (NO_NAME, value)
+                yield *record, self.schema.field(type_, field), self.schema.value(type_, field, value), name, amount
+            yield *record, self.schema.null_field(type_), UNKNOWN, NO_NAME, math.nan
+        if null_record:
+            yield len(scenario), NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN, NO_NAME, math.nan
+
+    def token(self, token: Token, names: Vocabulary) -> tuple[float, ...]:
+        if token.name:
+            return COPY, names.id(token.name), 0, math.nan
+        return FIRST_WORD + token.words[-1], NO_NAME, is_break(self.vocabulary.words[token.words[-1]]), token.number
+
+    def classes(self, scenario: Scenario, tokens: list[Token]) -> list[str]:
+        owner = {value: field for record in reversed(scenario) for field, value in reversed(record.fields)}
+        return [
+            name_class(owner[name]) if name else NUMBER_CLASS if number == number else self.vocabulary.words[words[0]]
+            for words, number, name in tokens
+        ]
+
+
+def name_class(field: str) -> str:
+    return f"<{'_'.join(field.split())}:name>"
+
+
+def is_break(word: str) -> bool:
+    """Punctuation that ends a clause, in any script: not a bracket, dash, apostrophe or sign such as %."""
+    mark = bare(word)
+    return len(mark) == 1 and any(kind in unicodedata.name(mark, "") for kind in _BREAKS)
+
+
+_BREAKS = ("COMMA", "FULL STOP", "COLON", "QUESTION MARK", "EXCLAMATION MARK", "DANDA")
+
+
+def encode_scenarios(run: Run, data: Data, files: Files, null_record: bool) -> tuple[Shard, ...]:
+    def work(folder: str) -> list[Shard]:
+        return list(run.pool.map(_encode, data.train, (folder, files, null_record), "scenarios"))
+
+    return run.phase("scenarios", work).shards
+
+
+def _encode(shard: Shard, shared: tuple[str, Files, bool]) -> Shard:
+    folder, files, null_record = shared
+    encoder = cached((files, Encoder), lambda: Encoder.of(files, files.vocabulary()))
+    places, states, texts, classes = [], [], [], []
+    for row in examples.rows(shard):
+        scenario, names = records.read(row.meaning), Vocabulary()
+        encoded = np.array(list(encoder.states(scenario, names, null_record)))
+        for words in row.texts:
+            tokens = encoder.speller.tokens(scenario, words.tolist())
+            places.append(row.place)
+            states.append(encoded)
+            texts.append(np.array([encoder.token(token, names) for token in tokens], float))
+            classes.append(encoder.classes(scenario, tokens))
+    table = pa.table([places, _to_column(states, STATE), _to_column(texts, TOKEN), classes], schema=SCHEMA)
+    cost = sum(len(fields) * len(text) for fields, text in zip(states, texts, strict=True))
+    return write_shard(join(folder, f"{shard.name}.arrow"), table, cost)
+
+
+def read_scenarios(shard: Shard) -> list[tuple[States, Text]]:
+    table = shard.read()
+    pairs = zip(_from_column(table["states"]), _from_column(table["tokens"]), strict=True)
+    return [(States(*states), Text(*text)) for states, text in pairs]
+
+
+def _to_column(blocks: list[Floats], struct: pa.StructType) -> pa.Array:
+    *whole, number = np.concatenate(blocks).T
+    structs = pa.StructArray.from_arrays([*(c.astype(np.int32) for c in whole), number.copy()], fields=list(struct))
+    return pa.ListArray.from_arrays(offsets([len(block) for block in blocks]).astype(np.int32), structs)
+
+
+def _from_column(column: pa.ChunkedArray) -> Iterator[list[np.ndarray]]:
+    lists = column.combine_chunks()
+    *whole, number = lists.flatten().flatten()
+    arrays = [*map(integers, whole), floats(number)]
+    for start, stop in itertools.pairwise(offsets(integers(lists.value_lengths())).tolist()):
+        yield [array[start:stop] for array in arrays]

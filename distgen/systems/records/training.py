@@ -1,0 +1,61 @@
+"""Training `records`: EM in three stages from a uniform start, the length regression and the language model."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from distgen.compiled import Floats
+from distgen.learning.em import PARAMETERS, Expectations, fixed_point, train_em
+from distgen.learning.table import Table, finish, new_tally
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import WORDS, Files
+from distgen.systems.language_models import train_language_model
+from distgen.systems.records.expectation import add_expectations
+from distgen.systems.records.length import fit_length
+from distgen.systems.records.parameters import Model, maximise, outcome_counts
+from distgen.systems.records.scenarios import encode_scenarios, read_scenarios
+from distgen.systems.records.schema import Schema, survey_schema
+from distgen.systems.records.settings import RecordSettings
+from distgen.systems.records.weights import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage
+from distgen.systems.system import Data
+
+
+class _Step(NamedTuple):
+    stage: Stage
+    outcomes: Floats
+
+
+def learn(run: Run, data: Data, settings: RecordSettings) -> Files:
+    files = data.files | survey_schema(run, data.train)
+    scenarios = encode_scenarios(run, data, files, settings.null_record)
+    outcomes, each = outcomes_of(files), settings.stage_iterations
+    chains = [stage for stage in (WORDS_ALONE, FIELD_CHAINS, RECORD_CHAINS) for _ in range(each)]
+    steps = [_Step(Stage(stage, iteration > each), outcomes) for iteration, stage in enumerate(chains)]
+    m_step = functools.partial(
+        maximise, outcomes=outcomes, smoothing=settings.smoothing, variational=settings.variational
+    )
+    parameters = Files(((PARAMETERS, train_em(run, "em", scenarios, _expect, steps, m_step)),))
+    language_model = train_language_model(run, scenarios, _classes, settings)
+    return files | parameters | language_model | fit_length(run, scenarios, Schema(files))
+
+
+def outcomes_of(files: Files) -> Floats:
+    schema = Schema(files)
+    return outcome_counts(
+        files.table(WORDS).num_rows, schema.count("type"), schema.count("field") / schema.count("type")
+    )
+
+
+def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
+    table, step = shared
+    model, tally, log_likelihood = Model(table, step.outcomes), new_tally(0), 0
+    for states, text in cached(shard, lambda: read_scenarios(shard)):
+        tally, log_probability = add_expectations(model, step.stage, states, text, tally)
+        log_likelihood += fixed_point(log_probability)
+    return Expectations(finish(tally), log_likelihood)
+
+
+def _classes(shard: Shard) -> Iterator[list[str]]:
+    return iter(shard.read()["classes"].to_pylist())
