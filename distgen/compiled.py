@@ -38,7 +38,7 @@ def light_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, allocates: bool) -> Function:
-    dispatcher = numba.njit(error_model="numpy", _nrt=allocates)(function)
+    dispatcher = numba.njit(error_model="numpy", _nrt=allocates, forceinline=not allocates)(function)
     if numba.extending.is_jitted(dispatcher):  # not so under NUMBA_DISABLE_JIT
         dispatcher._cache = _Cache(function)  # what `cache=True` does, with our own locator
         dispatcher.compile = functools.partial(_compile_alone, dispatcher.compile)

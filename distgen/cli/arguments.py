@@ -12,7 +12,7 @@ def parser() -> argparse.ArgumentParser:
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
     demo = _command(commands, "demo", "training:demo", "train on the sample corpus and show what the model says")
-    demo.add_argument("--out", metavar="RUN", help="keep the run in this folder")
+    demo.add_argument("--out", metavar="FOLDER", help="keep the runs in this folder")
     _add_pool(demo)
 
     train = _command(commands, "train", "training:train", "train a model, or resume its training")

@@ -10,13 +10,15 @@ from pathlib import Path
 from distgen.corpus import catalogue
 from distgen.corpus.addresses import join, redact
 from distgen.evaluation.report import render_report
-from distgen.systems import api
+from distgen.runtime.pool import open_pool
+from distgen.systems import api, training
 from distgen.systems.jobs.job import read_job
 from distgen.systems.jobs.runner import run_job
 
 log = logging.getLogger(__name__)
 
-_DEMO_LINES = 8
+_DEMO_CORPORA = ("sample", "sample-records")
+_DEMO_LINES = 4
 
 
 def train(arguments: Namespace) -> None:
@@ -33,17 +35,15 @@ def run(arguments: Namespace) -> None:
 
 
 def demo(arguments: Namespace) -> None:
-    sample = catalogue.dataset("sample")
-    log.info("training on the sample corpus (%s)", sample.description)
-    with tempfile.TemporaryDirectory(prefix="distgen-demo-") as scratch:
-        model = api.train(
-            sample.split("train"),
-            arguments.out or join(scratch, "demo"),
-            dev=sample.split("dev"),
-            lexicon=sample.lexicon(),
-            workers=arguments.workers,
-            address=arguments.address,
-        )
-        print("Meanings that training never saw, and what the model says for them:")
-        for example in list(sample.split("test"))[:_DEMO_LINES]:
-            print(f"\n{example.meaning}\n  → {model.generate(example.meaning)}")
+    print("Meanings that training never saw, and what the models say for them. The corpora are model-written.")
+    with (
+        tempfile.TemporaryDirectory(prefix="distgen-demo-") as scratch,
+        open_pool(arguments.workers, arguments.address) as pool,
+    ):
+        for sample in map(catalogue.dataset, _DEMO_CORPORA):
+            out = join(arguments.out or scratch, sample.name)
+            planned = training.plan(out, sample.split("train"), sample.split("dev"), sample.lexicon(), "auto", {})
+            with training.carry_out(planned, pool):
+                model = api.load(out)
+                for example in list(sample.split("test"))[:_DEMO_LINES]:
+                    print(f"\n{example.meaning}\n  → {model.generate(example.meaning)}", flush=True)

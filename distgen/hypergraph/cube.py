@@ -5,23 +5,20 @@ c = order - 1 words of context, an item's first c words cannot be scored yet: an
 edge that puts words before them pays their true score.
 """
 
-import heapq
 from typing import NamedTuple
 
 import numpy as np
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, group_by_head
+from distgen.hypergraph.heap import Heap, new_heap, pop, push
 from distgen.hypergraph.ragged import Ragged
 from distgen.text.language_model import BEGIN, END, NgramCache, hash_words, score_word
 
-
-class Rescored(NamedTuple):
-    """A hypergraph over items."""
-
-    graph: Hypergraph
-    origin: Ints  # [edge]: the edge of the input that it copies
-    language_model: Floats  # [edge]: log10 probability of the words whose context it completes
+# The columns of a row of `_Chart.numbers`. An item has the first three, and a cell of a cube has them all.
+_HASH, _MARKS, _BOUNDARY, _EDGE, _LEFT_RANK, _RIGHT_RANK, _WORDS = range(7)  # then c first and c last words
+_INSIDE, _ESTIMATE, _PAID = range(3)  # the columns of `_Chart.scores`
+_HEAD, _ORIGIN, _LEFT, _RIGHT = range(4)  # the columns of `_Chart.kept`
 
 
 class Problem(NamedTuple):
@@ -33,83 +30,93 @@ class Problem(NamedTuple):
     weight: float  # the language model's
 
 
+class Rescored(NamedTuple):
+    """A hypergraph over items."""
+
+    graph: Hypergraph
+    origin: Ints  # [edge]: the edge of the input that it copies
+    language_model: Floats  # [edge]: log10 probability of the words whose context it completes
+
+
 class _Chart(NamedTuple):
+    """Rows hold the items of finished nodes, then room for the present node's, then the cells of its cubes."""
+
     first_item: Ints  # [node + 1]
     ranked: Ints  # each node's items, best first
-    state: Ints  # [item]: how many boundary words (at most c), the first c words, the last c words
-    marks: Ints  # [item]: those of all its rules
-    state_hash: Ints  # of the boundary words and the marks
-    inside: Floats  # [item]: the best score, without the estimate
-    estimate: Floats
+    numbers: Ints
+    scores: Floats
+    kept: Ints  # the edges between items
+    paid: Floats  # [kept edge]
     words: Ints  # scratch
 
 
 @kernel
 def prune_cubes(problem: Problem, beam: int) -> Rescored:
     """Keep up to `beam` edges a node."""
-    graph = problem.graph
-    nodes = len(graph.first_edge) - 1
-    chart = _empty_chart(problem, nodes * beam + 1)
-    kept = [(0, 0, 0, 0, 0.0) for _ in range(0)]  # head item, origin, two tail items, language model score
+    graph, targets, context = problem.graph, problem.targets, problem.language_model.order - 1
+    nodes, longest, cells = len(graph.first_edge) - 1, 0, 0
+    for rule in graph.rule:
+        longest = max(longest, targets.first[rule + 1] - targets.first[rule])
     for node in range(nodes):
-        _fill_node(problem, chart, node, beam, kept)
-
-    heads = np.array([edge[0] for edge in kept], np.int64)
-    first_edge, order = group_by_head(heads, chart.first_item[nodes - 1] + 1)
-    origin, tails, paid = (
-        np.empty(len(kept), np.int64),
-        np.empty((len(kept), 2), np.int64),
-        np.empty(len(kept)),
-    )
-    for edge in range(len(kept)):
-        _, origin[edge], tails[edge, 0], tails[edge, 1], paid[edge] = kept[order[edge]]
-    return Rescored(Hypergraph(first_edge, tails, graph.rule[origin]), origin, paid)
-
-
-@kernel
-def _empty_chart(problem: Problem, capacity: int) -> _Chart:
-    context = problem.language_model.order - 1
-    longest = 0
-    for rule in problem.graph.rule:
-        longest = max(longest, problem.targets.first[rule + 1] - problem.targets.first[rule])
-    return _Chart(
-        np.zeros(len(problem.graph.first_edge), np.int64),
-        np.empty(capacity, np.int64),
-        np.empty((capacity, 1 + 2 * context), np.int64),
-        np.empty(capacity, np.int64),
-        np.empty(capacity, np.int64),
-        np.empty(capacity),
-        np.empty(capacity),
+        cells = max(cells, graph.first_edge[node + 1] - graph.first_edge[node] + 2 * beam)
+    rows, heap, count = nodes * beam + cells, new_heap(cells), 0
+    chart = _Chart(
+        np.zeros(nodes + 1, np.int64),
+        np.empty(rows, np.int64),
+        np.empty((rows, _WORDS + 2 * context), np.int64),
+        np.empty((rows, 3)),
+        np.empty((rows, 4), np.int64),
+        np.empty(rows),
         np.empty(longest + 4 * context + 2, np.int64),
     )
+    for node in range(nodes):
+        count = _fill_node(problem, chart, heap, node, beam, count)
+
+    first_edge, order = group_by_head(chart.kept[:count, _HEAD].copy(), chart.first_item[nodes - 1] + 1)
+    origin, tails, rule, paid = (
+        np.empty_like(order),
+        np.empty((count, 2), np.int64),
+        np.empty_like(order),
+        np.empty(count),
+    )
+    for edge, kept in enumerate(order):
+        origin[edge], paid[edge], rule[edge] = (
+            chart.kept[kept, _ORIGIN],
+            chart.paid[kept],
+            graph.rule[chart.kept[kept, _ORIGIN]],
+        )
+        tails[edge, 0], tails[edge, 1] = chart.kept[kept, _LEFT], chart.kept[kept, _RIGHT]
+    return Rescored(Hypergraph(first_edge, tails, rule), origin, paid)
 
 
-@kernel
-def _fill_node(
-    problem: Problem, chart: _Chart, node: int, beam: int, kept: list[tuple[int, int, int, int, float]]
-) -> None:
-    """Pop the best corners of the node's cubes. Cell (i, j) is reached from (i, j - 1), or (i - 1, 0)."""
-    tails, first_edge = problem.graph.tails, problem.graph.first_edge
+@light_kernel
+def _fill_node(problem: Problem, chart: _Chart, heap: Heap, node: int, beam: int, count: int) -> int:
+    """Pop the best cells of the node's cubes, and return the new count of kept edges.
+
+    Cell (i, j) of an edge's cube is reached from (i, j - 1), or (i - 1, 0).
+    """
+    graph, numbers = problem.graph, chart.numbers
     first = new = chart.first_item[node]
-    is_root = node == len(first_edge) - 2
-    heap = [_cell(problem, chart, (edge, 0, 0), new, is_root) for edge in range(first_edge[node], first_edge[node + 1])]
-    heapq.heapify(heap)
+    free, is_root, heap.size[0] = first + beam, node == len(graph.first_edge) - 2, 0
+    for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
+        free += _offer(problem, chart, heap, (edge, 0, 0), free, is_root)
     for _ in range(beam):
-        if not heap or heap[0][0] == np.inf:
+        if heap.size[0] == 0:
             break
-        _, edge, left_rank, right_rank = heapq.heappop(heap)
-        left, right = _item(chart, tails[edge, 0], left_rank), _item(chart, tails[edge, 1], right_rank)
-        paid = _combine(problem, chart, (edge, left, right), new, is_root)
-        item = _recombine(chart, first, new)
-        if item == new:
-            new += 1
-        kept.append((item, edge, left, right, paid))
-        if right != NO_TAIL:
-            heapq.heappush(heap, _cell(problem, chart, (edge, left_rank, right_rank + 1), new, is_root))
-        if left != NO_TAIL and right_rank == 0:
-            heapq.heappush(heap, _cell(problem, chart, (edge, left_rank + 1, 0), new, is_root))
+        cell = pop(heap)
+        edge, left_rank, right_rank = numbers[cell, _EDGE], numbers[cell, _LEFT_RANK], numbers[cell, _RIGHT_RANK]
+        left, right = _item(chart, graph.tails[edge, 0], left_rank), _item(chart, graph.tails[edge, 1], right_rank)
+        item = _recombine(chart, cell, first, new)
+        new += item == new
+        chart.kept[count, _HEAD], chart.kept[count, _ORIGIN], chart.paid[count] = item, edge, chart.scores[cell, _PAID]
+        chart.kept[count, _LEFT], chart.kept[count, _RIGHT] = left, right
+        count += 1
+        for side in range(2):
+            if (left != NO_TAIL and right_rank == 0) if side == 0 else right != NO_TAIL:
+                free += _offer(problem, chart, heap, (edge, left_rank + 1 - side, right_rank + side), free, is_root)
     chart.first_item[node + 1] = new
     _rank(chart, first, new)
+    return count
 
 
 @light_kernel
@@ -118,80 +125,90 @@ def _item(chart: _Chart, node: int, rank: int) -> int:
 
 
 @light_kernel
-def _cell(
-    problem: Problem, chart: _Chart, cell: tuple[int, int, int], scratch: int, is_root: bool
-) -> tuple[float, int, int, int]:
-    """A cell of a cube with its cost before it, which is infinite if a tail has no item of that rank."""
+def _offer(problem: Problem, chart: _Chart, heap: Heap, cell: tuple[int, int, int], row: int, is_root: bool) -> bool:
+    """Score a cell in a free row and put it on the heap, if its tails have items of those ranks."""
     edge, left_rank, right_rank = cell
     left, right = problem.graph.tails[edge, 0], problem.graph.tails[edge, 1]
+    left_ranks = 1 if left == NO_TAIL else chart.first_item[left + 1] - chart.first_item[left]
+    right_ranks = 1 if right == NO_TAIL else chart.first_item[right + 1] - chart.first_item[right]
     if left != NO_TAIL and right == NO_TAIL:
-        marks, ranks = problem.marks[problem.graph.rule[edge]], chart.first_item[left + 1] - chart.first_item[left]
-        while left_rank < ranks and marks & chart.marks[_item(chart, left, left_rank)]:
+        marks = problem.marks[problem.graph.rule[edge]]
+        while left_rank < left_ranks and marks & chart.numbers[_item(chart, left, left_rank), _MARKS]:
             left_rank += 1
-    for tail, rank in ((left, left_rank), (right, right_rank)):
-        if tail != NO_TAIL and chart.first_item[tail] + rank >= chart.first_item[tail + 1]:
-            return np.inf, edge, left_rank, right_rank
-    _combine(problem, chart, (edge, _item(chart, left, left_rank), _item(chart, right, right_rank)), scratch, is_root)
-    return -chart.inside[scratch] - chart.estimate[scratch], edge, left_rank, right_rank
+    if left_rank >= left_ranks or right_rank >= right_ranks:
+        return False
+    _combine(problem, chart, (edge, _item(chart, left, left_rank), _item(chart, right, right_rank)), row, is_root)
+    chart.numbers[row, _EDGE], chart.numbers[row, _LEFT_RANK], chart.numbers[row, _RIGHT_RANK] = (
+        edge,
+        left_rank,
+        right_rank,
+    )
+    push(heap, -chart.scores[row, _INSIDE] - chart.scores[row, _ESTIMATE], row)
+    return True
 
 
 @light_kernel
-def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], item: int, is_root: bool) -> float:
-    """Write into `item` what an edge makes of two tail items; return the language model score it pays."""
+def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: int, is_root: bool) -> None:
+    """Write into a row what an edge makes of two tail items."""
     edge, left, right = cell
-    words, state, context = chart.words, chart.state, problem.language_model.order - 1
+    words, numbers, context = chart.words, chart.numbers, problem.language_model.order - 1
     rule, inside = problem.graph.rule[edge], problem.scores[edge]
-    marks = problem.marks[rule]
-    words[0], length = BEGIN, int(is_root)
+    words[0], length, marks = BEGIN, int(is_root), problem.marks[rule]
     paid = estimate = 0.0
     for position in range(problem.targets.first[rule], problem.targets.first[rule + 1]):
         token = problem.targets.values[position]
         tail = NO_TAIL if token >= 0 else left if ~token == 0 else right
-        for offset in range(1 if tail == NO_TAIL else state[tail, 0]):
-            words[length] = token if tail == NO_TAIL else state[tail, 1 + offset]
-            if is_root or length >= context:
-                paid += score_word(problem.language_model, words, length)
-            else:
-                estimate += score_word(problem.language_model, words, length)
+        is_estimated = tail != NO_TAIL and length == 0  # an opening tail's words have no more context than before
+        for offset in range(1 if tail == NO_TAIL else numbers[tail, _BOUNDARY]):
+            words[length] = token if tail == NO_TAIL else numbers[tail, _WORDS + offset]
+            score = 0.0 if is_estimated else score_word(problem.language_model, words, length)
+            paid, estimate = (
+                (paid + score, estimate) if is_root or length >= context else (paid, estimate + problem.weight * score)
+            )
             length += 1
         if tail != NO_TAIL:
-            inside, marks = inside + chart.inside[tail], marks | chart.marks[tail]
-            if state[tail, 0] == context:  # its middle is paid for: go on from its last words
+            inside, marks = inside + chart.scores[tail, _INSIDE], marks | numbers[tail, _MARKS]
+            estimate += chart.scores[tail, _ESTIMATE] if is_estimated else 0.0
+            if numbers[tail, _BOUNDARY] == context:  # its middle is paid for: go on from its last words
                 for offset in range(context):
-                    words[length + offset] = state[tail, 1 + context + offset]
+                    words[length + offset] = numbers[tail, _WORDS + context + offset]
                 length += context
     if is_root:
         words[length] = END
         paid += score_word(problem.language_model, words, length)
         length = marks = 0  # whole sentences all share one state
-    boundary = state[item, 0] = min(length, context)
+    boundary = min(length, context)
     for offset in range(boundary):
-        state[item, 1 + offset] = words[offset]
-        state[item, 1 + context + offset] = words[length - boundary + offset]
-    chart.state_hash[item] = hash_words(words, 0, boundary) * 3 + hash_words(words, length - boundary, length) + marks
-    chart.marks[item] = marks
-    chart.inside[item], chart.estimate[item] = inside + problem.weight * paid, problem.weight * estimate
-    return paid
+        numbers[row, _WORDS + offset] = words[offset]
+        numbers[row, _WORDS + context + offset] = words[length - boundary + offset]
+    numbers[row, _BOUNDARY], numbers[row, _MARKS] = boundary, marks
+    numbers[row, _HASH] = hash_words(words, 0, boundary) * 3 + hash_words(words, length - boundary, length) + marks
+    chart.scores[row, _INSIDE], chart.scores[row, _ESTIMATE] = inside + problem.weight * paid, estimate
+    chart.scores[row, _PAID] = paid
 
 
 @light_kernel
-def _recombine(chart: _Chart, first: int, new: int) -> int:
-    """The item of this node that has the state of `new`, which may be `new` itself."""
-    item = first
-    while chart.state_hash[item] != chart.state_hash[new]:
-        item += 1
-    chart.inside[item] = max(chart.inside[item], chart.inside[new])
-    return item
+def _recombine(chart: _Chart, cell: int, first: int, new: int) -> int:
+    """The node's item that has the cell's boundary words and marks; `new`, filled in, if there was none."""
+    for item in range(first, new):
+        if chart.numbers[item, _HASH] == chart.numbers[cell, _HASH]:
+            chart.scores[item, _INSIDE] = max(chart.scores[item, _INSIDE], chart.scores[cell, _INSIDE])
+            return item
+    for column in range(chart.numbers.shape[1]):
+        chart.numbers[new, column] = chart.numbers[cell, column]
+    for column in (_INSIDE, _ESTIMATE):
+        chart.scores[new, column] = chart.scores[cell, column]
+    return new
 
 
 @light_kernel
 def _rank(chart: _Chart, first: int, stop: int) -> None:
     """Insertion sort: items were popped nearly in order."""
     for item in range(first, stop):
-        place, score = item, chart.inside[item] + chart.estimate[item]
+        place, score = item, chart.scores[item, _INSIDE] + chart.scores[item, _ESTIMATE]
         while place > first:
             above = chart.ranked[place - 1]
-            if chart.inside[above] + chart.estimate[above] >= score:
+            if chart.scores[above, _INSIDE] + chart.scores[above, _ESTIMATE] >= score:
                 break
             chart.ranked[place] = above
             place -= 1

@@ -1,5 +1,6 @@
 """Training a generator: a system learns its grammar, and this tunes the beam and the weights for it."""
 
+import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
@@ -27,12 +28,14 @@ BEAM = "beam.json"
 BEAMS = (5, 15, 25, 40)  # to choose from; the last serves where nothing can be tuned
 MOST_HELD_OUT = 500
 _FEWEST_TO_TUNE = 10
+_MOST_FOR_BEAM = 250
 
 
 class _Search(NamedTuple):
     weights: list[float]
     k: int
     beam: int
+    stride: int = 1  # decode one in so many meanings, picked by their hash
 
 
 @dataclass(frozen=True)
@@ -69,9 +72,10 @@ class Recipe(Generic[OwnSettings]):
 
         def choose_beam(folder: str) -> None:
             scores = {}
+            stride = -(-sum(shard.rows for shard in dev) // _MOST_FOR_BEAM)
             for beam in BEAMS:
-                lists = decode(_Search(list(self.weights.values()), 1, beam))
-                scores[beam] = bleu.bleu(np.sum([kbest.statistics[0] for kbest in lists], axis=0))
+                lists = decode(_Search(list(self.weights.values()), 1, beam, stride))
+                scores[beam] = bleu.bleu(sum((kbest.statistics[0] for kbest in lists), np.zeros(bleu.STATISTICS, int)))
                 run.metrics({"beam/bleu": scores[beam]}, beam)
             write_json(join(folder, BEAM), max(scores, key=scores.__getitem__))
 
@@ -99,11 +103,12 @@ def _decode(shard: Shard, shared: tuple[Recipe[OwnSettings], Files, OwnSettings,
     generator = cached(files, lambda: recipe.generator(files, settings))
 
     def prepare() -> list[tuple[SearchSpace, examples.Row]]:
-        return [(generator.grammar.search_space(row.meaning), row) for row in examples.rows(shard)]
+        rows = (row for row in examples.rows(shard) if zlib.crc32(row.meaning.encode()) % search.stride == 0)
+        return [(generator.grammar.search_space(row.meaning), row) for row in rows]
 
     lists = []
-    for space, row in cached((files, shard), prepare):
-        found = generator.search(space, *search)
+    for space, row in cached((files, shard, search.stride), prepare):
+        found = generator.search(space, search.weights, search.k, search.beam)
         answered = len(found.scores) > 0
         features = found.features if answered else np.zeros((1, len(search.weights)))
         lists.append(KBest(features, bleu.statistics(found.words if answered else ragged([[]]), ragged(row.texts))))

@@ -21,6 +21,12 @@ CASES = {
         {"alignment_iterations": 3, "mert_iterations": 4},
         ("forests", "em", "rules", "mert"),
     ),
+    "records": Case(
+        ROOT / "datasets/sample-records/train.jsonl",
+        ROOT / "datasets/sample-records/dev.jsonl",
+        {"mert_iterations": 2, "beam": 10},
+        ("em", "mert"),
+    ),
 }
 
 

@@ -94,7 +94,7 @@ def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path
         ("forest-to-string", "em", "actor"),
         ("forest-to-string", "forests", "node"),
         ("forest-to-string", "mert", "driver"),
-        ("forest-to-string", "em", "ctrl-c"),
+        ("records", "em", "ctrl-c"),
     ],
 )
 def test_a_kill_changes_nothing(cluster, inline_run, tmp_path, system, phase, victim):

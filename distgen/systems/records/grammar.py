@@ -4,6 +4,8 @@ As in Konstas and Lapata's program, a text does not return to a record type that
 field at once. Nor does it state a value twice, and it must copy a name that training has not seen.
 """
 
+import functools
+import itertools
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator
@@ -29,7 +31,11 @@ from distgen.systems.records.training import outcomes_of
 from distgen.text.vocabulary import Vocabulary
 
 WEIGHTS = {"records": 1.0, "fields": 1.0, "bigrams": 1.0, "words": 1.0, "length": 100.0, "language_model": math.log(10)}
-_RECORDS, _FIELDS, _BIGRAMS, _WORDS, _LENGTH = range(5)
+
+# The kinds of nonterminal. With a record and a field: F; FS(start); with a type, R; FS(field); R(start).
+_WORDS_OF, _OPEN, _AFTER_RECORD, _AFTER_FIELD, _START = range(5)
+Nonterminal = tuple[int, int, int]
+
 _RARE = 0.005  # a less likely transition is left out, unless it leads to something required
 _USUALLY_SAID = 0.1
 _MARKS = 63
@@ -47,9 +53,17 @@ class _Record(NamedTuple):
     fields: list[_Field]
 
 
+class _Features(NamedTuple):
+    records: float = 0.0
+    fields: float = 0.0
+    bigrams: float = 0.0
+    words: float = 0.0
+    length: float = 0.0
+
+
 class _Rule(NamedTuple):
-    following: Hashable  # a nonterminal, or None at the text's end
-    features: dict[int, float]
+    following: Nonterminal | None  # None at the text's end
+    features: _Features
     classes: tuple[int, ...] = ()
     surface: tuple[int, ...] = ()
     mark: Hashable = None
@@ -62,12 +76,13 @@ class RecordGrammar:
         parameters = read_parameters(files[PARAMETERS])
         model = keys.Model(parameters.table(), outcomes_of(files))
         self._book = Phrasebook(parameters, model, vocabulary, settings.phrases)
+        self._phrase_rules = functools.lru_cache(maxsize=8192)(self._list_phrase_rules)
         self._length_weights = read_length_weights(files)
 
     def search_space(self, meaning: str) -> SearchSpace:
         scenario = self._identify(records.read(meaning))
         required, warnings = self._requirements(scenario)
-        nonterminals = dict(self._nonterminals(scenario, required))
+        nonterminals = self._nonterminals(scenario, required)
         length = predict_length(self._length_weights, [field.id for record in scenario for field in record.fields])
         for longest in (length + 2 * len(required), length + 11 * (len(required) + len(scenario))):
             space = _pack(nonterminals, required, length, longest)
@@ -106,55 +121,59 @@ class RecordGrammar:
         given = [r for r, record in enumerate(scenario) if record.type != NULL_TYPE]
         return [need for r in given for need in [(r, None), *((r, f) for own, f, _ in found if own == r)]], warnings
 
-    def _nonterminals(
-        self, scenario: list[_Record], required: list[Hashable]
-    ) -> Iterator[tuple[Hashable, list[_Rule]]]:
-        """In an order in which a rule without words leads to an earlier one."""
-        for r, record in enumerate(scenario):
-            for f, field in enumerate(record.fields):
-                yield ("F", r, f), list(self._phrase_rules(r, f, field, required))
-        for r, record in enumerate(scenario):
-            yield ("FS", r, None), list(self._field_rules(r, record, None, required))
-        for type_ in dict.fromkeys(record.type for record in scenario):
-            yield ("R", type_), list(self._record_rules(type_, scenario, required))
-        for r, record in enumerate(scenario):
-            for f, field in enumerate(record.fields):
-                leave = _Rule(("R", record.type), self._weigh(_FIELDS, field.id, keys.FIELD, BOUNDARY))
-                yield ("FS", r, f), [leave, *self._field_rules(r, record, f, required)]
-        yield ("R", BOUNDARY), list(self._record_rules(BOUNDARY, scenario, required))
+    def _nonterminals(self, scenario: list[_Record], required: list[Hashable]) -> dict[Nonterminal, list[_Rule]]:
+        """Those that the start can reach, in an order in which a rule without words leads to an earlier one."""
+        found: dict[Nonterminal, list[_Rule]] = {}
+        agenda = [(_START, BOUNDARY, 0)]
+        while agenda:
+            kind, r, f = nonterminal = agenda.pop()
+            if nonterminal in found:
+                continue
+            if kind == _WORDS_OF:
+                rules = self._phrase_rules(r, f, scenario[r].fields[f], (r, f) in required)
+            elif kind in (_OPEN, _AFTER_FIELD):
+                rules = list(self._field_rules(r, scenario[r], None if kind == _OPEN else f, required))
+            else:
+                rules = list(self._record_rules(r, scenario, required))
+            found[nonterminal] = rules
+            agenda += {rule.following for rule in rules if rule.following}
+        return dict(sorted(found.items()))
 
     def _record_rules(self, previous: int, scenario: list[_Record], required: list[Hashable]) -> Iterator[_Rule]:
         if previous != BOUNDARY:
-            yield _Rule(None, self._weigh(_RECORDS, previous, keys.RECORD, BOUNDARY))
+            yield _Rule(None, _Features(records=self._log(previous, keys.RECORD, BOUNDARY)))
         alike = Counter(record.type for record in scenario)
         for r, (type_, fields) in enumerate(scenario):
             chance = self._book.probability(previous, keys.RECORD, type_)
             is_needed = any((r, f) in required for f in (None, *range(len(fields))))
             if chance > _RARE or is_needed or previous == BOUNDARY:
                 is_new = type_ not in (previous, NULL_TYPE) and not self._settings.given_records
-                features = {_RECORDS: math.log(chance / alike[type_])}
-                rule = _Rule(("FS", r, None), features, mark=type_ if is_new else None)
+                features = _Features(records=math.log(chance / alike[type_]))
+                rule = _Rule((_OPEN, r, 0), features, mark=type_ if is_new else None)
                 yield from [rule._replace(meets=(r, None))] * ((r, None) in required)
                 yield from [rule] * ((r, None) not in required or type_ == previous)
 
     def _field_rules(self, r: int, record: _Record, after: int | None, required: list[Hashable]) -> Iterator[_Rule]:
         given = (record.type, keys.OPENING) if after is None else (record.fields[after].id, keys.FIELD)
         for f, field in enumerate(record.fields):
-            features = self._weigh(_FIELDS, *given, field.id)
-            if f != after and (features[_FIELDS] > math.log(_RARE) or (r, f) in required or field.value is None):
-                yield _Rule(("F", r, f), features)
+            features = _Features(fields=self._log(*given, field.id))
+            if f != after and (features.fields > math.log(_RARE) or (r, f) in required or field.value is None):
+                yield _Rule((_WORDS_OF, r, f), features)
+        if after is not None:
+            yield _Rule((_AFTER_RECORD, record.type, 0), _Features(fields=self._log(*given, BOUNDARY)))
 
-    def _phrase_rules(self, r: int, f: int, field: _Field, required: list[Hashable]) -> Iterator[_Rule]:
+    def _list_phrase_rules(self, r: int, f: int, field: _Field, is_required: bool) -> list[_Rule]:
         kind = NULL if field.value is None else CATEGORY if isinstance(field.value, str) else AMOUNT
-        value, log_mode, class_ = field.value, 0.0, name_class(field.name)
+        value, log_mode, class_, rules = field.value, 0.0, name_class(field.name), []
         if isinstance(value, int | float):
             (value, log_mode), class_ = self._book.number(field.id, value), NUMBER_CLASS
         filler = () if value is None else tuple(self._encoder.speller.spell(value))
         for phrase in self._book.phrases(field.id, kind, field.value_id):
-            classes, surface = self._words(phrase, class_, filler)
-            features = {_BIGRAMS: phrase.bigrams, _WORDS: phrase.emissions + log_mode * phrase.states_value}
             stated = (r, f) if phrase.states_value else None
-            yield _Rule(("FS", r, f), features, classes, surface, stated, stated if stated in required else None)
+            features = _Features(bigrams=phrase.bigrams, words=phrase.emissions + log_mode * phrase.states_value)
+            words = self._words(phrase, class_, filler)
+            rules.append(_Rule((_AFTER_FIELD, r, f), features, *words, stated, stated if is_required else None))
+        return rules
 
     def _words(self, phrase: Phrase, class_: str, filler: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         classes: list[int] = []
@@ -166,26 +185,24 @@ class RecordGrammar:
             surface += filler if word < 0 else (word,)
         return tuple(classes), tuple(surface)
 
-    def _weigh(self, feature: int, first: int, context: int, outcome: int) -> dict[int, float]:
-        return {feature: math.log(self._book.probability(first, context, outcome))}
+    def _log(self, first: int, context: int, outcome: int) -> float:
+        return math.log(self._book.probability(first, context, outcome))
 
 
 def _pack(
-    nonterminals: dict[Hashable, list[_Rule]], required: list[Hashable], length: int, longest: int
+    nonterminals: dict[Nonterminal, list[_Rule]], required: list[Hashable], length: int, longest: int
 ) -> SearchSpace:
-    number = {name: index for index, name in enumerate(nonterminals)} | {None: NO_TAIL}
+    number: dict[Nonterminal | None, int] = {name: index for index, name in enumerate(nonterminals)}
+    number[None] = NO_TAIL
     layer = {need: len(required) - index for index, need in enumerate(required)} | {None: ANY_LAYER}
     rules = [rule for own in nonterminals.values() for rule in own]
     columns = ((number[rule.following], len(rule.classes), layer[rule.meets]) for rule in rules)
     grammar = Transitions(offsets([len(own) for own in nonterminals.values()]), *np.array(list(columns)).T.copy())
 
-    rules += [_Rule("text", {_LENGTH: -abs(n - length)}) for n in range(1, longest + 1)]
+    rules += [_Rule((_START, BOUNDARY, 0), _Features(length=-abs(n - length))) for n in range(1, longest + 1)]
     marked = sorted(dict.fromkeys(rule.mark for rule in rules if rule.mark is not None), key=lambda m: type(m) is tuple)
     bit = {mark: 1 << index for index, mark in enumerate(marked[:_MARKS])}
-    features = np.zeros((len(rules), len(WEIGHTS) - 1))
-    for row, rule in enumerate(rules):
-        for feature, value in rule.features.items():
-            features[row, feature] = value
+    features = np.fromiter(itertools.chain(*(rule.features for rule in rules)), float).reshape(len(rules), -1)
     tails = [() if rule.following is None else (FIRST_TAIL,) for rule in rules]
     targets = ragged([rule.classes + tail for rule, tail in zip(rules, tails, strict=True)])
     surfaces = ragged([rule.surface + tail for rule, tail in zip(rules, tails, strict=True)])

@@ -20,6 +20,7 @@ NULL, CATEGORY, AMOUNT = range(3)  # the kinds of field
 _LONGEST = 10
 _SUCCESSORS = 10  # of a word
 _UNLIKELY = 1e-3
+_WORST_PACE = 2.0  # behind the best phrase of the field
 
 
 class Phrase(NamedTuple):
@@ -32,6 +33,11 @@ class Phrase(NamedTuple):
         return self.bigrams + self.emissions
 
     @property
+    def pace(self) -> float:
+        """The score for each step. With the text's length fixed, long phrases compete with several short ones."""
+        return self.score / (len(self.symbols) + 1)
+
+    @property
     def states_value(self) -> bool:
         return NUMBER in self.symbols or COPY in self.symbols
 
@@ -41,6 +47,7 @@ class Phrasebook:
         self._parameters, self._model, self._vocabulary, self._limit = parameters, model, vocabulary, limit
         self.phrases = functools.cache(self._phrases)
         self.probability = functools.cache(self._probability)
+        self.is_number = functools.cache(self._is_number)
         self._likeliest = functools.cache(self._outcomes)
 
     def number(self, field: int, value: float) -> tuple[float, float]:
@@ -57,14 +64,14 @@ class Phrasebook:
         best = max(chances, key=chances.__getitem__)
         return int(best) if best == int(best) else best, math.log(chances[best])
 
-    def is_number(self, symbol: int) -> bool:
+    def _is_number(self, symbol: int) -> bool:
         return symbol >= FIRST_WORD and not math.isnan(read_number(self._vocabulary.words[symbol - FIRST_WORD]))
 
     def ends_clause(self, phrase: Phrase) -> bool:
         return phrase.symbols[-1] >= FIRST_WORD and is_break(self._vocabulary.words[phrase.symbols[-1] - FIRST_WORD])
 
     def _phrases(self, field: int, kind: int, value: int) -> list[Phrase]:
-        """A beam search by length. The best of each length are kept in turn, and always the bare value."""
+        """A beam search by length. A value without an id always has a phrase that states it."""
         bare = [Phrase((NUMBER if kind == AMOUNT else COPY,), 0.0, 0.0)] if kind != NULL else []
         if field == UNKNOWN:
             return bare
@@ -75,7 +82,8 @@ class Phrasebook:
             closed = ((self.probability(field, self._chained(p.symbols[-1]), BOUNDARY), p) for p in beam)
             ranked += [p._replace(bigrams=p.bigrams + math.log(end)) for end, p in closed if end > _UNLIKELY]
             beam = [phrase for phrase in beam if not self.ends_clause(phrase)]
-        kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.score / (len(phrase.symbols) + 1))
+        kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.pace)
+        kept = [phrase for phrase in kept if phrase.pace > kept[0].pace - _WORST_PACE or phrase.states_value]
         if value == UNKNOWN and not any(phrase.states_value for phrase in kept):
             kept += [phrase._replace(bigrams=math.log(_UNLIKELY)) for phrase in bare]
         return kept

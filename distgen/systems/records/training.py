@@ -32,7 +32,10 @@ def learn(run: Run, data: Data, settings: RecordSettings) -> Files:
     scenarios = encode_scenarios(run, data, files, settings.null_record)
     outcomes, each = outcomes_of(files), settings.stage_iterations
     chains = [stage for stage in (WORDS_ALONE, FIELD_CHAINS, RECORD_CHAINS) for _ in range(each)]
-    steps = [_Step(Stage(stage, iteration > each), outcomes) for iteration, stage in enumerate(chains)]
+    steps = [
+        _Step(Stage(stage, iteration >= max(each + 1, 3 * each - settings.bigram_iterations)), outcomes)
+        for iteration, stage in enumerate(chains)
+    ]
     m_step = functools.partial(
         maximise, outcomes=outcomes, smoothing=settings.smoothing, variational=settings.variational
     )

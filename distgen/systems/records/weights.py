@@ -34,7 +34,7 @@ BEGIN, CONTINUE, END = range(3)  # what a word does in its field's word chain
 
 class Stage(NamedTuple):
     chains: int  # how much of the grammar is on
-    has_bigrams: bool  # False until they have been counted once
+    has_bigrams: bool  # without them a field goes on or ends at the toss of a coin
 
 
 class Weights(NamedTuple):
@@ -127,7 +127,7 @@ def _fill_words(model: Model, stage: Stage, field: int, text: Text, weights: Wei
         symbol = chain_symbol(text, position)
         weights.shared[position, state] = 0.0 if word == COPY else probability(model, field, SHARED, word)
         may_continue = position > 0 and stage.chains != WORDS_ALONE and not text.is_break[position - 1]
-        words[position, state, BEGIN] = words[position, state, END] = 1.0
+        words[position, state, BEGIN], words[position, state, END] = 1.0, 0.5
         words[position, state, CONTINUE] = 0.5 * may_continue
         if stage.has_bigrams:
             words[position, state, BEGIN] = probability(model, field, BOUNDARY, symbol)
