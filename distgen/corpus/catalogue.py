@@ -1,14 +1,16 @@
-"""The data sets that have a manifest in `datasets/`: their splits and lexicons, fetched on demand."""
+"""The data sets that have a manifest in `datasets/`: their splits, folds and lexicons, fetched on demand."""
 
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from distgen.corpus.example import Corpus
+from distgen.corpus.example import Corpus, Example
+from distgen.corpus.ids import hold_out
 from distgen.corpus.lexicon import Lexicon, read_lexicon
 from distgen.corpus.manifest import Manifest, Part, Translation, read_manifest
 from distgen.corpus.parallel import translate_examples, translate_lexicon
 from distgen.corpus.parts import open_part
+from distgen.corpus.source import Source
 from distgen.errors import InputError
 
 
@@ -53,6 +55,21 @@ class Dataset:
         if self.manifest.translation:
             return self._translated_splits(self.manifest.translation)[name]
         return self._open(self.manifest.splits[name])
+
+    def folds(self) -> list[list[tuple[list[Example], list[Example]]]]:
+        """For each run of cross-validation over all its splits, each fold's (train, test). Empty if it has none."""
+        if not self.manifest.folds:
+            return []
+        examples = [example for name in self.splits for example in self.split(name)]
+        return [[hold_out(examples, Source(self._address(file))) for file in run] for run in self.manifest.folds]
+
+    def grammar(self) -> str | None:
+        """The address of the grammar of its meanings, if it has one."""
+        return self._address(self.manifest.grammar) if self.manifest.grammar else None
+
+    def database(self) -> str | None:
+        """The address of the facts that its meanings query, if it has any."""
+        return self._address(self.manifest.database) if self.manifest.database else None
 
     def lexicon(self) -> Lexicon:
         """The wordings of its constants, in its language. Empty if it has no lexicon."""

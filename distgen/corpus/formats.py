@@ -82,6 +82,7 @@ def open_corpus(
     member: str | None = None,
     text_language: str | None = None,
     meaning_language: str | None = None,
+    subset_language: str | None = None,
 ) -> FileCorpus | EventsFolder:
     """The corpus in a file, a zip's `member` or a folder. The languages choose among those of a `wasp-xml` file."""
     if format in (None, "events") and is_local(address) and os.path.isdir(absolute(address)):
@@ -91,11 +92,13 @@ def open_corpus(
     format = format or detect_format(source)
     if format not in FORMATS:
         raise InputError(f"there is no corpus format {format!r}; choose from {', '.join(FORMATS)}")
-    if text_language is None and meaning_language is None:
+    if text_language is None and meaning_language is None and subset_language is None:
         return FileCorpus(source, FORMATS[format])
     if format != "wasp-xml":
         raise InputError(f"{source.name}: a {format} file has only one language; do not choose one")
-    reader = partial(read_wasp_xml, text_language=text_language, meaning_language=meaning_language)
+    reader = partial(
+        read_wasp_xml, text_language=text_language, meaning_language=meaning_language, subset_language=subset_language
+    )
     return FileCorpus(source, reader)
 
 

@@ -18,6 +18,8 @@ from distgen.errors import InputError
 Lexicon: TypeAlias = dict[str, tuple[str, ...]]
 
 _NOUN_PHRASE = re.compile(r"(?P<words>.*?):-\s*NP\s*:(?P<constant>.*)")
+_RULE_START = re.compile(r"\*n:\S+\s*->")
+_NAME_RULE = re.compile(r"\*n:\S+\s*->\s*\(\{(?P<words>.*?)\}\)\s*\(\{\s*'(?P<name>[^{}]*)'\s*\}\)")
 _QUOTED_NAME = re.compile(r"'(.*)'")
 
 
@@ -37,6 +39,8 @@ def read_lexicon(address: str) -> Lexicon:
 def _reader_for(first_line: str) -> Reader:
     if starts_object(first_line):
         return read_jsonl
+    if _RULE_START.match(first_line):
+        return _read_name_rules
     if _NOUN_PHRASE.match(first_line):
         return _read_noun_phrases
     if is_labelled(first_line) and "\t" not in first_line:
@@ -50,6 +54,15 @@ def _read_noun_phrases(lines: Lines, name: str) -> Iterator[Row]:
             yield make_row(entry["constant"], [entry["words"]], f"{name}:{number}")
         elif line.strip():
             yield InputError(f"{name}:{number}: this is not a name's entry; write `words :- NP : constant`")
+
+
+def _read_name_rules(lines: Lines, name: str) -> Iterator[Row]:
+    """WASP's initial rules. What follows a rule, such as `tied-to` and another rule, concerns only its weight."""
+    for number, line in lines:
+        if rule := _NAME_RULE.match(line.strip()):
+            yield make_row(rule["name"], [rule["words"]], f"{name}:{number}")
+        elif line.strip():
+            yield InputError(f"{name}:{number}: this rule names nothing; write *n:X -> ({{ words }})({{ ' name ' }})")
 
 
 def _read_name_list(lines: Lines, name: str) -> Iterator[Row]:

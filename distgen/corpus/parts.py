@@ -1,12 +1,13 @@
-"""Opens one part of a data set as its manifest describes it: read, filtered, grouped, then sliced."""
+"""Opens one part of a data set as its manifest describes it: read, filtered, rewritten, grouped, then sliced."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
-from distgen.corpus.example import Corpus, Example
+from distgen.corpus.example import Corpus, Example, make_row, raise_errors
 from distgen.corpus.formats import FileCorpus, meaning_of_line, open_corpus
+from distgen.corpus.ids import listed_examples
 from distgen.corpus.manifest import Part
 from distgen.corpus.paired import read_paired
 from distgen.corpus.record_lines import dotted_meaning, flat_meaning
@@ -18,18 +19,20 @@ from distgen.meaning import records
 def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:
     """`address_of` finds a file that the manifest names."""
     address = address_of(part.file)
+    ids = Source(address_of(part.ids)) if part.ids else None
     if part.texts:
         texts = Source(address_of(part.texts.file), part.texts.member)
         reader = partial(read_paired, texts=texts, meaning_of=_line_notation(part), quoted=part.texts.quoted)
-        return _Selection(FileCorpus(Source(address, part.member), reader), part)
+        return _Selection(FileCorpus(Source(address, part.member), reader), part, ids)
     corpus = open_corpus(
         address,
         part.format,
         member=part.member,
         text_language=part.text_language,
         meaning_language=part.meaning_language,
+        subset_language=part.subset_language,
     )
-    return _Selection(corpus, part)
+    return _Selection(corpus, part, ids)
 
 
 def _line_notation(part: Part) -> Callable[[str], str]:
@@ -46,9 +49,15 @@ def _line_notation(part: Part) -> Callable[[str], str]:
 class _Selection:
     corpus: Corpus
     part: Part
+    ids: Source | None
 
     def __iter__(self) -> Iterator[Example]:
-        examples = iter(self.corpus)
+        examples = listed_examples(self.corpus, self.ids) if self.ids else iter(self.corpus)
+        if rewrite := self.part.rewrite:
+            examples = raise_errors(
+                make_row(rewrite.apply(example.meaning), example.texts, example.place, example.id)
+                for example in examples
+            )
         if (limit := self.part.max_records) is not None:
             examples = (example for example in examples if _count_records(example) <= limit)
         if self.part.group:

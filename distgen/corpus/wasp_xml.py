@@ -14,11 +14,17 @@ from distgen.errors import InputError
 
 
 def read_wasp_xml(
-    lines: Lines, name: str, text_language: str | None = None, meaning_language: str | None = None
+    lines: Lines,
+    name: str,
+    text_language: str | None = None,
+    meaning_language: str | None = None,
+    subset_language: str | None = None,
 ) -> Iterator[Row]:
-    """A language that is not given is the first one in the file."""
+    """A language that is not given is the first one in the file. Examples with no text in `subset_language` are skipped."""
     chosen = {"nl": text_language, "mrl": meaning_language}
     for example in _Parser(name).parse(lines):
+        if subset_language is not None and not example.has_text_in(subset_language):
+            continue
         for element in example.elements:
             if chosen[element.tag] is None:
                 chosen[element.tag] = element.language
@@ -43,6 +49,9 @@ class _Example:
     place: str
     id: str
     elements: list[_Element] = field(default_factory=list)
+
+    def has_text_in(self, language: str) -> bool:
+        return any(element.tag == "nl" and element.language == language for element in self.elements)
 
     def contents(self, tag: str, language: str | None) -> list[str]:
         tagged = [element for element in self.elements if element.tag == tag]
