@@ -1,0 +1,23 @@
+"""Prolog forms such as `answer(A,(state(A),next_to(A,B),const(B,stateid(utah))))`, and FunQL, which has no variables.
+
+`parse` and `write` go between text and syntax trees, `canonical` compares forms, and `read` gives a lambda term.
+"""
+
+from distgen.meaning.prolog_canonical import canonical
+from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
+from distgen.meaning.prolog_terms import read
+
+__all__ = [
+    "AND",
+    "ANONYMOUS",
+    "NOT",
+    "Compound",
+    "Tree",
+    "Var",
+    "canonical",
+    "conjuncts",
+    "parse",
+    "read",
+    "variables",
+    "write",
+]

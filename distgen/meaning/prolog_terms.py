@@ -1,0 +1,130 @@
+"""Prolog forms as typed lambda terms, with every variable but the answer bound at its narrowest scope."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from distgen.errors import InputError
+from distgen.meaning import types
+from distgen.meaning.prolog_canonical import rank_variables
+from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
+from distgen.meaning.syntax import MAX_NESTING
+from distgen.meaning.terms import Constant, Lambda, Term, Variable, apply
+from distgen.meaning.types import ENTITY, TRUTH
+
+_AND = Constant("and", types.CONNECTIVE)
+_NOT = Constant("not", "<t,t>")
+_EXISTS = Constant("exists", "<<e,t>,t>")
+
+
+class _Scope(NamedTuple):
+    bound: tuple[Var, ...]  # the innermost first
+    ranks: Mapping[str, int]  # settle which of two equally near variables is bound first
+
+    def binding(self, variable: Var) -> "_Scope":
+        if len(self.bound) >= MAX_NESTING // 2:
+            raise InputError(f"the meaning chains over {MAX_NESTING // 2} variables; split it into smaller ones")
+        return _Scope((variable, *self.bound), self.ranks)
+
+    def unbound(self, tree: Tree) -> set[Var]:
+        return set(variables(tree)).difference(self.bound)
+
+
+def read(text: str) -> Term:
+    """`head(Var, Goal)` is a lambda over Var, any other form with variables a truth value, and the rest entities."""
+    tree = parse(text)
+    scope = _Scope((), rank_variables(tree))
+    match tree:
+        case Compound(name, (Var() as answer, Compound() as goal)) if name != AND:
+            return Lambda(ENTITY, _goals(conjuncts(goal), scope.binding(answer)))
+    return _argument(tree, scope) if isinstance(tree, Compound) else _goals((tree,), scope)
+
+
+def _goals(goals: Sequence[Tree], scope: _Scope) -> Term:
+    return apply(_AND, [_group(group, scope) for group in _groups(goals, scope)])
+
+
+def _groups(goals: Sequence[Tree], scope: _Scope) -> list[list[Tree]]:
+    """The goals that unbound variables connect, in their written order."""
+    unbound = [scope.unbound(goal) for goal in goals]
+    groups: list[tuple[list[int], set[Var]]] = []
+    for position, own in enumerate(unbound):
+        joined = [group for group in groups if group[1] & own]
+        groups = [group for group in groups if not group[1] & own]
+        members = sorted([position, *(member for group in joined for member in group[0])])
+        groups.append((members, own.union(*(group[1] for group in joined))))
+    return [[goals[member] for member in members] for members in sorted(group[0] for group in groups)]
+
+
+def _group(goals: Sequence[Tree], scope: _Scope) -> Term:
+    """Binds first the shared variable that is nearest to the bound ones, so that chains nest outside in."""
+    if len(goals) == 1:
+        return _goal(goals[0], scope)
+    uses = Counter(variable for goal in goals for variable in scope.unbound(goal))
+    near = {variable for goal in goals if set(variables(goal)) & set(scope.bound) for variable in variables(goal)}
+    shared = (variable for variable, count in uses.items() if count > 1)
+    return _exists(min(shared, key=lambda v: (v not in near, scope.ranks[v.name])), goals, scope)
+
+
+def _exists(variable: Var, goals: Sequence[Tree], scope: _Scope) -> Term:
+    return apply(_EXISTS, [Lambda(ENTITY, _goals(goals, scope.binding(variable)))])
+
+
+def _goal(goal: Tree, scope: _Scope) -> Term:
+    if isinstance(goal, str):
+        return Constant(goal, TRUTH, write(goal))
+    if not isinstance(goal, Compound):
+        raise InputError(f"{write(goal)} is not a goal; write a predicate with its arguments, such as state(A)")
+    if goal.name == NOT:
+        return apply(_NOT, [_goals(conjuncts(goal.arguments[0]), scope)])
+    if ANONYMOUS in goal.arguments:
+        return _goal(_name_anonymous(goal, len(scope.bound)), scope)
+    if own := _own_variables(goal, scope):
+        return _exists(own[0], (goal,), scope)
+    return _call(goal.name, [_argument(argument, scope) for argument in goal.arguments], goal.arguments, TRUTH)
+
+
+def _name_anonymous(goal: Compound, depth: int) -> Compound:
+    named = (Var(f"{depth}.{i}") if tree == ANONYMOUS else tree for i, tree in enumerate(goal.arguments))
+    return Compound(goal.name, tuple(named))
+
+
+def _own_variables(goal: Compound, scope: _Scope) -> list[Var]:
+    """The unbound variables that no single inner goal holds all the uses of."""
+    direct = [v for tree in goal.arguments if not _is_goal(tree) for v in variables(tree) if v not in scope.bound]
+    uses = Counter(variable for tree in goal.arguments for variable in scope.unbound(tree))
+    return direct or sorted((v for v, count in uses.items() if count > 1), key=lambda v: scope.ranks[v.name])
+
+
+def _is_goal(tree: Tree) -> bool:
+    return isinstance(tree, Compound) and (tree.name in (AND, NOT) or any(variables(tree)))
+
+
+def _argument(tree: Tree, scope: _Scope) -> Term:
+    if _is_goal(tree):
+        return _goals(conjuncts(tree), scope)
+    if isinstance(tree, Var):
+        return Variable(scope.bound.index(tree))
+    if isinstance(tree, tuple):
+        raise InputError(f"the list {write(tree)} has no lambda term; write it as a compound")
+    return _entity(tree, scope) if isinstance(tree, Compound) else Constant(_name(tree), ENTITY, write(tree))
+
+
+def _entity(tree: Compound, scope: _Scope) -> Term:
+    """`cityid(austin,_)` is the constant `austin:cityid`; `cityid(austin,tx)` applies `cityid` to that and `tx`."""
+    given = [argument for argument in tree.arguments if argument != ANONYMOUS]
+    arguments = [_argument(argument, scope) for argument in given]
+    if given and isinstance(given[0], str) and tree.name.isidentifier():
+        arguments[0] = Constant(given[0], tree.name, write(tree if len(given) == 1 else given[0]))
+        if len(given) == 1:
+            return arguments[0]
+    return _call(tree.name, arguments, given, ENTITY)
+
+
+def _call(name: str, arguments: Sequence[Term], sources: Sequence[Tree], result: str) -> Term:
+    parameters = [TRUTH if _is_goal(source) else ENTITY for source in sources]
+    return apply(Constant(name, types.function_type(parameters, result), write(name)), arguments)
+
+
+def _name(atomic: str | int | float) -> str:
+    return atomic if isinstance(atomic, str) else write(atomic)
