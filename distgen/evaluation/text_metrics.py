@@ -1,11 +1,13 @@
-"""BLEU and TER by sacreBLEU, each with the signature that says how it was computed."""
+"""BLEU and TER by sacreBLEU, and NIST, each with the signature that says how it was computed."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import regex
 from sacrebleu.metrics import BLEU, TER
+from sacrebleu.tokenizers.tokenizer_base import BaseTokenizer
 
+from distgen.evaluation.nist import ORDER, corpus_nist
 from distgen.text.tokenizer import UNSPACED
 
 _UNSPACED = regex.compile(UNSPACED, regex.V1)
@@ -28,13 +30,25 @@ def score_texts(
         raise ValueError(f"{len(outputs)} outputs for {len(references)} lists of references")
     most = max(map(len, references))
     streams = [[texts[n] if n < len(texts) else None for texts in references] for n in range(most)]
+    bleu = BLEU(lowercase=True, force=True, tokenize="char" if unsegmented else "13a")
     metrics = {
-        "bleu": BLEU(lowercase=True, force=True, tokenize="char" if unsegmented else "13a"),
+        "bleu": bleu,
         "ter": TER(normalized=unsegmented, asian_support=unsegmented),
     }
     if not unsegmented and 2 * sum(bool(_UNSPACED.search(texts[0])) for texts in references) > len(references):
         metrics["character_bleu"] = BLEU(lowercase=True, force=True, tokenize="char")
-    return {
+    scores = {
         name: Score(metric.corpus_score(list(outputs), streams).score, str(metric.get_signature()))
         for name, metric in metrics.items()
     }
+    return scores | {"nist": _nist(outputs, references, bleu.tokenizer)}
+
+
+def _nist(outputs: Sequence[str], references: Sequence[Sequence[str]], tokenizer: BaseTokenizer) -> Score:
+    def tokens(text: str) -> list[str]:
+        return str(tokenizer(text.lower())).split()
+
+    value = corpus_nist(list(map(tokens, outputs)), [list(map(tokens, texts)) for texts in references])
+    counts = set(map(len, references))
+    nrefs = counts.pop() if len(counts) == 1 else "var"
+    return Score(value, f"nrefs:{nrefs}|case:lc|tok:{tokenizer.signature()}|order:{ORDER}")
