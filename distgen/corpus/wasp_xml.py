@@ -20,7 +20,7 @@ def read_wasp_xml(
     meaning_language: str | None = None,
     subset_language: str | None = None,
 ) -> Iterator[Row]:
-    """A language that is not given is the first one in the file. Examples with no text in `subset_language` are skipped."""
+    """A language that is not given is the first one in the file. Only examples in `subset_language` are read."""
     chosen = {"nl": text_language, "mrl": meaning_language}
     for example in _Parser(name).parse(lines):
         if subset_language is not None and not example.has_text_in(subset_language):

@@ -194,3 +194,31 @@ def test_weathergov_test_texts_state_the_temperatures_of_their_own_records(cache
         if (stated := re.search(r"high near (\d+)", example.texts[0]))
     ]
     assert sum(close) > 0.9 * len(close) > 1000
+
+
+@pytest.mark.parametrize("name", ["geo880-funql", "geo880-prolog"])
+def test_geo880_has_the_standard_split_and_only_funql_a_grammar(cached, name):
+    found = cached(name)
+    assert [len(list(found.split(split))) for split in found.splits] == [600, 280]
+    assert found.database() and bool(found.grammar()) == (name == "geo880-funql")
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("geo880-funql", 880), ("geo250-en", 250), ("geo250-prolog-ja", 250), ("robocup-clang", 300)]
+)
+def test_each_run_of_folds_tests_every_example_once(cached, name, size):
+    runs = cached(name).folds()
+    assert [len(run) for run in runs] == [10] * 4
+    for run in runs:
+        assert len({example.id for _, test in run for example in test}) == size
+        for train, test in run:
+            assert len({example.id for example in train + test}) == len(train + test) == 10 * len(test) == size
+
+
+def test_clang_rules_lose_their_wrappers(cached):
+    assert not any("definerule" in example.meaning for example in cached("robocup-clang").split("train"))
+
+
+def test_the_funql_sample_tests_on_unseen_meanings(cache):
+    train, dev, test = ({e.meaning for e in dataset("sample-funql").split(name)} for name in ("train", "dev", "test"))
+    assert dev and test and not train & (dev | test)
