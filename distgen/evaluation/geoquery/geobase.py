@@ -14,6 +14,7 @@ from distgen.meaning import prolog
 MAJOR_CITY_POPULATION = 150_000
 MAJOR_RIVER_LENGTH = 750
 
+_MOUNT = "mount "
 _UNARY = ("capital", "city", "country", "lake", "major", "mountain", "place", "river", "state")
 _LINKS = ("capital", "high_point", "higher", "loc", "longer", "low_point", "lower", "next_to", "shorter", "traverse")
 _MEASURES = ("area", "density", "elevation", "len", "population", "size")
@@ -44,7 +45,7 @@ class Geobase(NamedTuple):
 def load(address: str) -> Geobase:
     facts = _read_facts(address)
     rows: dict[tuple[str, int], set[Row]] = {signature: set() for signature in SIGNATURES}
-    for derive in (_states, _cities, _places, _waters):
+    for derive in (_states, _cities, _places, _mountains, _waters):
         for name, row in derive(facts):
             rows[name, len(row)].add(row)
     named = {value for found in rows.values() for row in found for value in row if isinstance(value, Entity)}
@@ -53,6 +54,8 @@ def load(address: str) -> Geobase:
     entities = defaultdict(list)
     for entity in named:
         entities[entity.kind, entity.name].append(entity)
+        if entity.kind == "placeid" and entity.name.startswith(_MOUNT):
+            entities[entity.kind, entity.name.removeprefix(_MOUNT)].append(entity)
     return Geobase({signature: Relation(found) for signature, found in rows.items()}, dict(entities))
 
 
@@ -123,8 +126,15 @@ def _places(facts: _Facts) -> _Derived:
             place = Entity("placeid", name, code)
             yield relation, (_state(state), place)
             yield from _elevated("place", place, state, elevation)
+
+
+def _mountains(facts: _Facts) -> _Derived:
+    """The listed mountains and the states' high points. A peak that is both goes by the high point's name."""
+    peaks = {Entity("placeid", name, code) for _, code, name, *_ in facts["highlow"]}
+    yield from (("mountain", (peak,)) for peak in peaks)
     for state, code, name, elevation in facts["mountain"]:
-        yield from _elevated("mountain", Entity("placeid", name, code), state, elevation)
+        if Entity("placeid", _MOUNT + name, code) not in peaks:
+            yield from _elevated("mountain", Entity("placeid", name, code), state, elevation)
 
 
 def _elevated(sort: str, place: Entity, state: str, elevation: float) -> _Derived:

@@ -38,7 +38,7 @@ _TRUE = Table((), frozenset({()}))
 
 
 class Solver:
-    """Solves one query. A step is one row of bindings read or made in a join."""
+    """Solves one query. A step is one row of bindings read or made."""
 
     def __init__(self, geobase: Geobase, max_steps: int) -> None:
         self._geobase = geobase
@@ -93,6 +93,7 @@ class Solver:
         return Table(table.variables + tuple(lookup.variables[column] for column in new), rows)
 
     def _without(self, table: Table, goal: Conjunction) -> Table:
+        self._spend(len(table.rows))
         given = table.keep(goal.variables)
         proved = self._solve(goal, given, set(given.variables)).rows
         columns = [table.column(variable) for variable in given.variables]
@@ -100,6 +101,7 @@ class Solver:
 
     def _total(self, total: Operator, table: Table) -> Lookup:
         """The count or sum for each binding of the variables that its goal shares with the table."""
+        self._spend(len(table.rows))
         subject, result = total.arguments
         given = table.keep(total.body.variables - {subject})
         owners = [lookup.variables for lookup in total.body.lookups if subject in lookup.variables]
