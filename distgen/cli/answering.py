@@ -1,44 +1,60 @@
-"""The commands that use a model: `generate` and `evaluate`."""
+"""The commands that use a model: `generate`, `parse` and `evaluate`."""
 
 import json
 import logging
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 
 from distgen.corpus.addresses import redact
+from distgen.corpus.example import tidy
 from distgen.corpus.formats import decode_lines, meaning_of_line, read_lines
 from distgen.errors import InputError
 from distgen.evaluation.report import heading
 from distgen.systems import api, files
-from distgen.systems.answering import open_answerer
+from distgen.systems.answering import GENERATE, PARSE, Task, open_answerer
+from distgen.systems.system import Output
 
 log = logging.getLogger(__name__)
 
 
 def generate(arguments: Namespace) -> int:
+    return _answer_lines(arguments, GENERATE, meaning_of_line)
+
+
+def parse(arguments: Namespace) -> int:
+    return _answer_lines(arguments, PARSE, tidy)
+
+
+def _answer_lines(arguments: Namespace, direction: str, read: Callable[[str], str]) -> int:
     """A bad line gets an empty answer and the lines after it their own; the status then is 2."""
-    generator, status = open_answerer(files.find(arguments.run)), 0
+    answerer, status = open_answerer(Task(files.find(arguments.run), direction)), 0
     from_file = arguments.file not in (None, "-")
     for number, line in read_lines(arguments.file) if from_file else decode_lines(sys.stdin.buffer):
-        place, text = f"{redact(arguments.file) if from_file else '<stdin>'}:{number}", ""
+        place, outputs = f"{redact(arguments.file) if from_file else '<stdin>'}:{number}", []
         try:
-            if line.strip():
-                outputs = generator.answer(meaning_of_line(line), 1)
-                text, warnings = (outputs[0].text, outputs[0].warnings) if outputs else ("", ("found no answer",))
-            for warning in warnings if line.strip() else ["the line is empty"]:
+            outputs = answerer.answer(read(line), arguments.kbest or 1) if line.strip() else []
+            silence = "the model abstains: it finds no answer that it trusts" if line.strip() else "the line is empty"
+            for warning in outputs[0].warnings if outputs else [silence]:
                 log.warning("%s: %s", place, warning)
         except InputError as error:
             log.error("%s", error.at(place))
             status = 2
-        print(text, flush=True)
+        print(_as_json(outputs, direction) if arguments.kbest else outputs[0].text if outputs else "", flush=True)
     return status
+
+
+def _as_json(outputs: list[Output], direction: str) -> str:
+    name = "text" if direction == GENERATE else "meaning"
+    return json.dumps([{name: o.text, "score": o.score, "features": o.features} for o in outputs], ensure_ascii=False)
 
 
 def evaluate(arguments: Namespace) -> None:
     from distgen.runtime.run import log_scores
     from distgen.systems.scoring import as_metrics
 
-    scores = api.load(arguments.run).evaluate(arguments.test, workers=arguments.workers, address=arguments.address)
+    options = {name: getattr(arguments, name) for name in ("direction", "database", "workers", "address")}
+    scores = api.load(arguments.run).evaluate(arguments.test, **options)
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))
     else:

@@ -21,18 +21,23 @@ def parser() -> argparse.ArgumentParser:
     train.add_argument("--system", metavar="NAME", default="auto", choices=NAMES, help="one of %(choices)s")
     train.add_argument("--dev", metavar="FILE", help="tuning data (default: a part of TRAIN)")
     train.add_argument("--lexicon", metavar="FILE", help="the wordings of names")
+    train.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
     train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
     train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
     _add_pool(train)
 
-    generate = _command(commands, "generate", "answering:generate", "turn meanings into texts, line by line")
-    _add_run(generate)
-    generate.add_argument("file", metavar="FILE", nargs="?", help="one meaning a line (default: standard input)")
+    for name, given, wanted in (("generate", "meaning", "text"), ("parse", "sentence", "meaning")):
+        answer = _command(commands, name, f"answering:{name}", f"turn {given}s into {wanted}s, line by line")
+        _add_run(answer)
+        answer.add_argument("file", metavar="FILE", nargs="?", help=f"one {given} a line (default: standard input)")
+        answer.add_argument("-k", "--kbest", metavar="K", type=_positive, help="print the K best with scores, as JSON")
 
     evaluate = _command(commands, "evaluate", "answering:evaluate", "score a model on a test corpus")
     _add_run(evaluate)
     evaluate.add_argument("test", metavar="TEST", help="a corpus of meanings and texts")
     evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
+    evaluate.add_argument("--direction", choices=["generate", "parse"], help="for a model that can do both")
+    evaluate.add_argument("--database", metavar="FILE", help="GeoQuery's geobase, to score parses by their answers")
     _add_pool(evaluate, default=0)
 
     run = _command(commands, "run", "training:run", "run the experiments of a job file")
@@ -79,6 +84,12 @@ def _add_pool(command: argparse.ArgumentParser, default: int | None = None) -> N
     text = f"Ray actors; 0 runs in this process (default: {usual})"
     command.add_argument("--workers", metavar="N", type=int, default=default, help=text)
     command.add_argument("--address", help="join this Ray cluster, instead of starting a local one")
+
+
+def _positive(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"'{text}' is no whole number from 1 up")
+    return int(text)
 
 
 def _setting(text: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from distgen.corpus.example import Example
 from distgen.corpus.formats import open_corpus, write_jsonl
 from distgen.errors import InputError
 from distgen.evaluation.report import markdown_table
-from distgen.meaning import notation, records
+from distgen.systems.training import open_language
 
 log = logging.getLogger(__name__)
 
@@ -37,11 +37,12 @@ def export(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    good = bad = 0
-    for row in open_corpus(arguments.file).rows():
+    rows = open_corpus(arguments.file).rows
+    language, good, bad = open_language(row for row in rows() if isinstance(row, Example)), 0, 0
+    for row in rows():
         if isinstance(row, Example):
             try:
-                (records.read if records.is_records(row.meaning) else notation.read)(row.meaning)
+                language.learn(row.meaning)
                 good += 1
                 continue
             except InputError as error:

@@ -22,7 +22,9 @@ _DEMO_LINES = 4
 
 
 def train(arguments: Namespace) -> None:
-    options = {name: getattr(arguments, name) for name in ("system", "dev", "lexicon", "workers", "address", "seed")}
+    options = {
+        name: getattr(arguments, name) for name in ("system", "dev", "lexicon", "grammar", "workers", "address", "seed")
+    }
     api.train(arguments.train, arguments.out, settings=dict(arguments.set), **options)
     log.info("the model is in %s", redact(join(arguments.out, "model")))
 

@@ -4,7 +4,14 @@ import statistics
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-_HEADINGS = {"bleu": "BLEU", "ter": "TER", "1-ter": "1−TER", "character_bleu": "character BLEU"}
+_HEADINGS = {
+    "bleu": "BLEU",
+    "ter": "TER",
+    "nist": "NIST",
+    "f": "F",
+    "1-ter": "1−TER",
+    "character_bleu": "character BLEU",
+}
 
 
 class Row(NamedTuple):

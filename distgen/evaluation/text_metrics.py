@@ -1,6 +1,6 @@
 """BLEU and TER by sacreBLEU, and NIST, each with the signature that says how it was computed."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import regex
@@ -19,7 +19,10 @@ class Score(NamedTuple):
 
 
 def score_texts(
-    outputs: Sequence[str], references: Sequence[Sequence[str]], unsegmented: bool = False
+    outputs: Sequence[str],
+    references: Sequence[Sequence[str]],
+    unsegmented: bool = False,
+    only: Container[str] | None = None,
 ) -> dict[str, Score]:
     """Corpus scores, ignoring case. `references[i]` are all the references of `outputs[i]`.
 
@@ -40,6 +43,7 @@ def score_texts(
     scores = {
         name: Score(metric.corpus_score(list(outputs), streams).score, str(metric.get_signature()))
         for name, metric in metrics.items()
+        if only is None or name in only  # TER takes minutes on thousands of long texts
     }
     return scores | {"nist": _nist(outputs, references, bleu.tokenizer)}
 

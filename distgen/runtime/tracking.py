@@ -7,6 +7,7 @@ import re
 import tempfile
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,8 @@ log = logging.getLogger(__name__)
 
 FLUSH_SECONDS = 60.0  # how long the end of a run waits for MLflow to catch up
 INTERRUPTED_FLUSH_SECONDS = 3.0
+BATCH_SECONDS = 1.0  # metrics wait this long for others to go with them
+_LARGEST_BATCH = 1000
 _LONGEST_NAME = 250
 _LONGEST_VALUE = 6000
 
@@ -32,9 +35,11 @@ class Tracker:
         self._enabled = enabled and not switched_off
         self._calls: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._serve, name=THREAD_NAME, daemon=True)
+        self._metrics: deque[tuple[str, float, int, int]] = deque()  # waiting, to go in one batch
         self._client: Any = None
         self._run_id: str | None = None
         self._status: str | None = None  # to be set at the end, on a run that we started
+        self._closing = threading.Event()
         self._started = False
         self._failed = False
 
@@ -49,6 +54,7 @@ class Tracker:
             return
         interrupted = kind is not None and not issubclass(kind, Exception)
         self._status = "KILLED" if interrupted else "FAILED" if kind else "FINISHED"
+        self._closing.set()
         self._calls.put(None)
         seconds = INTERRUPTED_FLUSH_SECONDS if interrupted else FLUSH_SECONDS
         self._thread.join(seconds)
@@ -68,7 +74,11 @@ class Tracker:
         self._submit(partial(self._log_params, texts))
 
     def metrics(self, values: Mapping[str, float], step: int = 0) -> None:
-        self._submit(partial(self._log_metrics, dict(values), step, int(time.time() * 1000)))
+        if self._enabled and not self._failed:
+            self._metrics.extend(
+                (name, float(value), int(time.time() * 1000), int(step)) for name, value in values.items()
+            )
+            self._submit(self._log_metrics)
 
     def artifacts(self, folder_address: str, name: str) -> None:
         """Copy a folder into the run's artifacts. It must stay as it is until the tracker closes."""
@@ -129,11 +139,14 @@ class Tracker:
 
         self._client.log_batch(self._run_id, params=[Param(*item) for item in texts.items()], synchronous=True)
 
-    def _log_metrics(self, values: dict[str, float], step: int, milliseconds: int) -> None:
+    def _log_metrics(self) -> None:
         from mlflow.entities import Metric
 
-        metrics = [Metric(_legal(name), float(value), milliseconds, int(step)) for name, value in values.items()]
-        self._client.log_batch(self._run_id, metrics=metrics, synchronous=True)
+        while self._metrics:
+            self._closing.wait(BATCH_SECONDS)
+            batch = [self._metrics.popleft() for _ in range(min(len(self._metrics), _LARGEST_BATCH))]
+            metrics = [Metric(_legal(name), *rest) for name, *rest in batch]
+            self._client.log_batch(self._run_id, metrics=metrics, synchronous=True)
 
     def _log_artifacts(self, folder: str, name: str) -> None:
         if is_local(folder):

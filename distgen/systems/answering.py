@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -13,6 +13,7 @@ from distgen.systems import registry
 from distgen.systems.files import HEADER, Files
 from distgen.systems.system import Answerer, Output
 
+GENERATE, PARSE = "generate", "parse"
 _ROWS_PER_SHARD = 64
 _SHARDS_PER_WORKER = 8  # read ahead of the answers
 
@@ -25,10 +26,26 @@ class Question(NamedTuple):
 Reply = list[Output] | InputError  # best first; an error is a value, so that later inputs are answered too
 
 
-def open_answerer(files: Files) -> Answerer:
-    header = files.json(HEADER)
+class Task(NamedTuple):
+    """What to ask of which model."""
+
+    files: Files
+    direction: str = GENERATE
+    settings: tuple[tuple[str, Any], ...] = ()  # to use instead of those that it was trained with
+
+
+def directions(files: Files) -> list[str]:
+    system = registry.system(files.json(HEADER)["system"])
+    return [name for name, opener in ((GENERATE, system.generator), (PARSE, system.parser)) if opener]
+
+
+def open_answerer(task: Task) -> Answerer:
+    header = task.files.json(HEADER)
     system = registry.system(header["system"])
-    return system.generator(files, system.settings.parse(header["settings"]))
+    opener = {GENERATE: system.generator, PARSE: system.parser}.get(task.direction)
+    if opener is None:
+        raise InputError(f"a {header['system']} model cannot {task.direction}; train one with another --system")
+    return opener(task.files, system.settings.parse(header["settings"] | dict(task.settings)))
 
 
 def reply(answerer: Answerer, question: Question, k: int) -> Reply:
@@ -38,19 +55,19 @@ def reply(answerer: Answerer, question: Question, k: int) -> Reply:
         return error.at(question.place)
 
 
-def replies(files: Files, questions: Iterable[Question], k: int, pool: Pool) -> Iterator[Reply]:
+def replies(task: Task, questions: Iterable[Question], k: int, pool: Pool) -> Iterator[Reply]:
     """One reply for each question, in order, without holding them all."""
-    pool.check_visible(files[HEADER])
+    pool.check_visible(task.files[HEADER])
     remaining = iter(questions)
     while batch := list(itertools.islice(remaining, _ROWS_PER_SHARD * _SHARDS_PER_WORKER * pool.size)):
         parts = (batch[start : start + _ROWS_PER_SHARD] for start in range(0, len(batch), _ROWS_PER_SHARD))
         tables = (pa.Table.from_pylist([question._asdict() for question in part]) for part in parts)
         shards = [carried_shard("inputs", table, table.nbytes) for table in tables]
-        for answered in pool.map(_answer_shard, shards, (files, k)):
+        for answered in pool.map(_answer_shard, shards, (task, k)):
             yield from answered
 
 
-def _answer_shard(shard: Shard, shared: tuple[Files, int]) -> list[Reply]:
-    files, k = shared
-    answerer = cached((files, Answerer), lambda: open_answerer(files))
+def _answer_shard(shard: Shard, shared: tuple[Task, int]) -> list[Reply]:
+    task, k = shared
+    answerer = cached(task, lambda: open_answerer(task))
     return [reply(answerer, Question(**row), k) for row in shard.read().to_pylist()]

@@ -1,6 +1,5 @@
 """The Python API."""
 
-import functools
 import logging
 import os
 import threading
@@ -12,7 +11,7 @@ from distgen.corpus.memory import Address, CorpusSource, LexiconSource, as_corpu
 from distgen.errors import InputError
 from distgen.runtime.pool import open_pool
 from distgen.systems import files
-from distgen.systems.answering import open_answerer
+from distgen.systems.answering import GENERATE, PARSE, Task, directions, open_answerer
 from distgen.systems.files import HEADER, Files
 from distgen.systems.system import Answerer, Output
 
@@ -27,13 +26,10 @@ class Model:
     def __init__(self, stored: Files) -> None:
         self._files = stored
         self._turn = threading.Lock()
+        self._answerers: dict[str, Answerer] = {}
         header = stored.json(HEADER)
         self.system: str = header["system"]
         self.settings: Mapping[str, Any] = header["settings"]
-
-    @functools.cached_property
-    def _generator(self) -> Answerer:
-        return open_answerer(self._files)
 
     @overload
     def generate(self, meanings: str) -> str: ...  # type: ignore[overload-overlap]
@@ -41,28 +37,60 @@ class Model:
     def generate(self, meanings: Iterable[str]) -> list[str]: ...
     def generate(self, meanings: str | Iterable[str]) -> str | list[str]:
         """The text for a meaning, or a list of texts for several. Warnings go to the `distgen` logger."""
-        if not isinstance(meanings, str):
-            return [self._best(meaning, f"meaning {number}") for number, meaning in enumerate(meanings, 1)]
-        return self._best(meanings, "meaning")
+        return self._best(GENERATE, meanings, "meaning")
+
+    @overload
+    def parse(self, texts: str) -> str: ...  # type: ignore[overload-overlap]
+    @overload
+    def parse(self, texts: Iterable[str]) -> list[str]: ...
+    def parse(self, texts: str | Iterable[str]) -> str | list[str]:
+        """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains."""
+        return self._best(PARSE, texts, "text")
 
     def texts(self, meaning: str, k: int = 10) -> list[Output]:
         """Up to k distinct texts for a meaning, best first, each with its score and features."""
-        if k < 1:
-            raise InputError(f"k is {k}; ask for at least one text")
-        with self._turn:
-            return self._generator.answer(tidy(meaning), k)
+        return self._answer(GENERATE, meaning, k)
 
-    def evaluate(self, test: CorpusSource, *, workers: int | None = 0, address: str | None = None) -> dict[str, Any]:
-        """Scores on a test corpus by name, as `distgen evaluate --json` prints them."""
+    def meanings(self, text: str, k: int = 10) -> list[Output]:
+        """Up to k distinct meanings of a text, best first; each is in its Output's `text`."""
+        return self._answer(PARSE, text, k)
+
+    def evaluate(
+        self,
+        test: CorpusSource,
+        *,
+        direction: str | None = None,
+        database: Address | None = None,
+        workers: int | None = 0,
+        address: str | None = None,
+    ) -> dict[str, Any]:
+        """Scores on a test corpus by name, as `distgen evaluate --json` prints them.
+
+        The direction is "generate" or "parse"; by default, the first that the model can do.
+        """
         from distgen.systems import scoring
 
-        corpus = as_corpus(test, "test")
+        corpus, task = as_corpus(test, "test"), Task(self._files, direction or directions(self._files)[0])
         with open_pool(workers or None if address else workers, address) as pool:
-            return scoring.score(self._files, scoring.answer_corpus(self._files, corpus, pool))
+            tested = scoring.answer_corpus(task, corpus, pool)
+            return scoring.score(task, tested, os.fspath(database) if database else None)
 
-    def _best(self, meaning: str, place: str) -> str:
+    def _answer(self, direction: str, line: str, k: int) -> list[Output]:
+        if k < 1:
+            raise InputError(f"k is {k}; ask for at least one answer")
+        with self._turn:
+            if direction not in self._answerers:
+                self._answerers[direction] = open_answerer(Task(self._files, direction))
+            return self._answerers[direction].answer(tidy(line), k)
+
+    def _best(self, direction: str, lines: str | Iterable[str], place: str) -> str | list[str]:
+        if isinstance(lines, str):
+            return self._best_one(direction, lines, place)
+        return [self._best_one(direction, line, f"{place} {number}") for number, line in enumerate(lines, 1)]
+
+    def _best_one(self, direction: str, line: str, place: str) -> str:
         try:
-            outputs = self.texts(meaning, 1)
+            outputs = self._answer(direction, line, 1)
         except InputError as error:
             raise error.at(place) from None
         for warning in outputs[0].warnings if outputs else ():
@@ -82,6 +110,7 @@ def train(
     system: str = "auto",
     dev: CorpusSource | None = None,
     lexicon: LexiconSource = None,
+    grammar: Address | None = None,
     workers: int | None = None,
     address: str | None = None,
     seed: int = 0,
@@ -92,6 +121,7 @@ def train(
     from distgen.systems import training
 
     corpora = as_corpus(corpus, "train"), None if dev is None else as_corpus(dev, "dev")
-    planned = training.plan(os.fspath(out), *corpora, as_lexicon(lexicon), system, {"seed": seed, **(settings or {})})
+    values, grammar_file = {"seed": seed, **(settings or {})}, os.fspath(grammar) if grammar else None
+    planned = training.plan(os.fspath(out), *corpora, as_lexicon(lexicon), system, values, grammar_file)
     with open_pool(workers, address) as pool, training.carry_out(planned, pool, tracking):
         return load(out)

@@ -1,5 +1,6 @@
 """A model as named files. While it is trained they lie in the phases' folders; at the end, in `model/`."""
 
+import functools
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,13 +10,14 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import join, redact
 from distgen.errors import InputError
+from distgen.meaning.language import Language
 from distgen.runtime import store
 from distgen.runtime.run import Phase
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 
 FORMAT = 1
-HEADER, WORDS, LEXICON = "model.json", "words.arrow", "lexicon.arrow"
+HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
 
 Lexicon = Mapping[str, tuple[str, ...]]
 
@@ -54,8 +56,24 @@ class Files:
     def tokenizer(self) -> Tokenizer:
         return Tokenizer.from_json(self.json(HEADER)["tokenizer"])
 
+    def language(self) -> Language:
+        return self._language
+
+    @functools.cached_property
+    def _language(self) -> Language:
+        """Shared by all who load the same content, with all that it has read."""
+        return _read_language(store.read_bytes(self[LANGUAGE]))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Files, (self.addresses,)
+
     def lexicon(self) -> Lexicon:
         return {row["constant"]: tuple(row["wordings"]) for row in self.table(LEXICON).to_pylist()}
+
+
+@functools.lru_cache(maxsize=16)
+def _read_language(content: bytes) -> Language:
+    return Language.from_json(json.loads(content))
 
 
 def write_json(address: str, value: Any) -> None:

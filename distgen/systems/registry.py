@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 _PLACES = {
     "forest-to-string": "forest_to_string.system:FOREST_TO_STRING",
+    "hybrid-tree": "hybrid_tree.system:HYBRID_TREE",
     "records": "records.system:RECORDS",
 }
 NAMES = ("auto", *_PLACES)

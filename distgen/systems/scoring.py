@@ -1,16 +1,18 @@
 """Testing a stored model: answer a corpus's inputs, then score the answers."""
 
+import dataclasses
 import logging
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any, NamedTuple
 
 from distgen.corpus.example import Corpus, Example
 from distgen.errors import InputError
+from distgen.evaluation.geoquery import Database
+from distgen.evaluation.parse_metrics import score_parses
 from distgen.evaluation.text_metrics import score_texts
-from distgen.runtime.pool import Pool
+from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
-from distgen.systems.answering import Question, replies
-from distgen.systems.files import Files
+from distgen.systems.answering import PARSE, Question, Task, replies
 
 log = logging.getLogger(__name__)
 
@@ -20,13 +22,17 @@ class Tested(NamedTuple):
     output: str  # empty where the model had no answer
 
 
-def answer_corpus(files: Files, corpus: Corpus, pool: Pool) -> list[Tested]:
-    """The model sees the meanings alone."""
+def answer_corpus(task: Task, corpus: Corpus, pool: Pool) -> list[Tested]:
+    """The model sees one side of each example. To be parsed, each of a meaning's texts is an example."""
     examples, tested, warned = list(corpus), [], []
     if not examples:
         raise InputError("the test corpus has no examples; give at least one")
-    answers = replies(files, (Question(example.place, example.meaning) for example in examples), 1, pool)
-    for example, outputs in zip(examples, progress(answers, "test", len(examples)), strict=True):
+    if task.direction == PARSE:
+        examples = [dataclasses.replace(example, texts=(text,)) for example in examples for text in example.texts]
+    questions = (Question(e.place, e.texts[0] if task.direction == PARSE else e.meaning) for e in examples)
+    for example, outputs in zip(
+        examples, progress(replies(task, questions, 1, pool), "test", len(examples)), strict=True
+    ):
         if isinstance(outputs, InputError):
             raise outputs
         tested.append(Tested(example, outputs[0].text if outputs else ""))
@@ -36,10 +42,21 @@ def answer_corpus(files: Files, corpus: Corpus, pool: Pool) -> list[Tested]:
     return tested
 
 
-def score(files: Files, tested: Sequence[Tested]) -> dict[str, Any]:
-    """Figures by name, and under "signatures" how each was computed."""
-    outputs, references = [t.output for t in tested], [t.example.texts for t in tested]
-    scores = score_texts(outputs, references, files.tokenizer().unsegmented)
+def score(
+    task: Task, tested: Sequence[Tested], database: str | None = None, only: Container[str] | None = None
+) -> dict[str, Any]:
+    """Figures by name, and under "signatures" how each was computed. Parses are run against the `database`."""
+    outputs = [t.output for t in tested]
+    if task.direction == PARSE:
+        canonical, answer = task.files.language().canonical, _database(database).answer if database else None
+        for example, _ in tested:
+            try:
+                canonical(example.meaning), answer and answer(example.meaning)
+            except InputError as error:
+                raise error.at(example.place) from None
+        scores = score_parses(outputs, [t.example.meaning for t in tested], canonical, answer)
+    else:
+        scores = score_texts(outputs, [t.example.texts for t in tested], task.files.tokenizer().unsegmented, only)
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),
@@ -50,3 +67,7 @@ def score(files: Files, tested: Sequence[Tested]) -> dict[str, Any]:
 
 def as_metrics(scores: dict[str, Any]) -> dict[str, float]:
     return {f"test/{name}": value for name, value in scores.items() if isinstance(value, int | float)}
+
+
+def _database(address: str) -> Database:
+    return cached((Database, address), lambda: Database.load(address))

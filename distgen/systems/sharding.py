@@ -51,7 +51,7 @@ def write_shards(
     folder: str, corpus: Corpus, census: Census, encode: Callable[[str], list[int]], workers: int, seed: int
 ) -> list[Shard]:
     """Neighbouring examples stay together, so the shards in order are the corpus in order."""
-    wanted = min(_SHARDS_PER_WORKER * workers, census.examples // _FEWEST_ROWS)
+    wanted = min(_SHARDS_PER_WORKER * workers if workers > 1 else 1, census.examples // _FEWEST_ROWS)
     count = max(1, wanted, math.ceil(census.examples / _MOST_ROWS))
     shards: list[Shard] = []
     number = 0

@@ -39,6 +39,7 @@ class Answerer(Protocol):
 @dataclass(frozen=True)
 class System(Generic[OwnSettings]):
     settings: type[OwnSettings]
-    read: Callable[[str, OwnSettings], object]  # parses a meaning, and raises InputError for a bad one
+    notations: tuple[str, ...]  # that it can learn from
     train: Callable[[Run, Data, OwnSettings], Files]
-    generator: Callable[[Files, OwnSettings], Answerer]
+    generator: Callable[[Files, OwnSettings], Answerer] | None = None
+    parser: Callable[[Files, OwnSettings], Answerer] | None = None

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import itertools
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,9 +13,11 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import absolute, join, redact
 from distgen.corpus.example import Corpus
+from distgen.corpus.lines import read_lines
 from distgen.errors import InputError
 from distgen.learning.table import check_size
-from distgen.meaning import records
+from distgen.meaning.language import RECORDS, Language, detect
+from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.runtime import store
 from distgen.runtime.pool import Pool
 from distgen.runtime.run import Run, check_run, open_run
@@ -29,6 +32,8 @@ from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 
+_MEANINGS_TO_INSPECT = 200
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -40,6 +45,7 @@ class Plan:
     corpora: Mapping[str, tuple[Corpus, Census]]  # "train", and maybe "dev"
     lexicon: Lexicon
     tokenizer: Tokenizer
+    language: Language
     inputs: Mapping[str, str]  # content hashes
 
     def recorded_settings(self) -> dict[str, Any]:
@@ -53,48 +59,72 @@ class Plan:
         return {"system": self.system, **self.recorded_settings()}
 
 
-def plan(out: str, train: Corpus, dev: Corpus | None, lexicon: Lexicon, system: str, values: Mapping[str, Any]) -> Plan:
+def plan(
+    out: str,
+    train: Corpus,
+    dev: Corpus | None,
+    lexicon: Lexicon,
+    system: str,
+    values: Mapping[str, Any],
+    grammar: str | None = None,
+) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
-    name = _default_system(train) if system == "auto" else system
+    language = open_language(train, str(values.get("notation", "auto")), grammar)
+    name = _default_system(language) if system == "auto" else system
     chosen = registry.system(name)
     settings = chosen.settings.parse(values)
-    survey, corpora = TextSurvey(), {}
-    for part, corpus in (("train", train), ("dev", dev)):
-        if corpus is not None:
-            corpora[part] = (
-                corpus,
-                take_census(corpus, lambda meaning: chosen.read(meaning, settings), survey),
-            )
+    if language.notation not in chosen.notations:
+        raise InputError(
+            f"{name} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
+            "choose another --system, or --set notation=NAME if that is not what they are"
+        )
+    survey, parts = TextSurvey(), {"train": train, "dev": dev}.items()
+    corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts if own is not None}
     for wordings in lexicon.values():
         for wording in wordings:
             survey.add_name(wording)
     inputs = {part: census.digest for part, (_, census) in corpora.items()}
     if lexicon:
         inputs["lexicon"] = hashlib.sha256(json.dumps(dict(lexicon)).encode()).hexdigest()
+    if language.grammar:
+        inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
     if address := getattr(settings, "language_model", ""):
         inputs["language_model"] = _check_language_model(address)
-    planned = Plan(absolute(out), name, settings, corpora, lexicon, survey.tokenizer(), inputs)
+    planned = Plan(absolute(out), name, settings, corpora, lexicon, survey.tokenizer(), language, inputs)
     check_run(planned.out, planned.identity(), inputs)
     return planned
 
 
 @contextmanager
-def carry_out(planned: Plan, pool: Pool, tracking: bool = True, name: str | None = None) -> Iterator[Run]:
-    """Train, or resume, until the run folder has its model; then lend the run, still open, for scoring."""
+def carry_out(
+    planned: Plan, pool: Pool, tracking: bool = True, name: str | None = None, workers: int | None = None
+) -> Iterator[Run]:
+    """Train, or resume, until the run folder has its model; then lend the run, still open, for scoring.
+
+    The corpus is cut into enough shards for so many `workers`, by default all of the pool's.
+    """
     settings, inputs = planned.identity(), planned.inputs
     with open_run(planned.out, settings=settings, inputs=inputs, pool=pool, tracking=tracking, name=name) as run:
-        trained = registry.system(planned.system).train(run, _store_corpus(run, planned), planned.settings)
+        trained = registry.system(planned.system).train(
+            run, _store_corpus(run, planned, workers or pool.size), planned.settings
+        )
         model = run.phase("model", lambda folder: files.save(trained, folder))
         run.tracker.artifacts(model.address, "model")
         yield run
 
 
-def _default_system(corpus: Corpus) -> str:
-    first = next(iter(corpus), None)
-    return "records" if first and records.is_records(first.meaning) else "forest-to-string"
+def open_language(corpus: Corpus, notation: str = "auto", grammar: str | None = None) -> Language:
+    if notation == "auto":
+        notation = detect([example.meaning for example in itertools.islice(corpus, _MEANINGS_TO_INSPECT)])
+    lines = ((f"{redact(grammar)}:{number}", line) for number, line in read_lines(grammar)) if grammar else None
+    return Language(notation, TreeGrammar(lines) if lines else None)
 
 
-def _store_corpus(run: Run, planned: Plan) -> Data:
+def _default_system(language: Language) -> str:
+    return "records" if language.notation == RECORDS else "forest-to-string"
+
+
+def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
     def write(folder: str) -> list[Shard]:
         vocabulary, shards = Vocabulary(), []
 
@@ -102,10 +132,11 @@ def _store_corpus(run: Run, planned: Plan) -> Data:
             return vocabulary.encode(planned.tokenizer.split(text))
 
         for part, (corpus, census) in planned.corpora.items():
-            shards += write_shards(join(folder, part), corpus, census, encode, run.pool.size, planned.settings.seed)
+            shards += write_shards(join(folder, part), corpus, census, encode, workers, planned.settings.seed)
         check_size("words", len(vocabulary))
         store.write_table(join(folder, files.WORDS), pa.table({"word": vocabulary.words}))
         files.write_lexicon(join(folder, files.LEXICON), planned.lexicon)
+        files.write_json(join(folder, files.LANGUAGE), planned.language.to_json())
         header = {"format": files.FORMAT, "system": planned.system, "settings": planned.recorded_settings()}
         files.write_json(join(folder, files.HEADER), header | {"tokenizer": planned.tokenizer.to_json()})
         return shards
@@ -115,7 +146,7 @@ def _store_corpus(run: Run, planned: Plan) -> Data:
         tuple(shard for shard in phase.shards if shard.address == join(phase.address, part, f"{shard.name}.arrow"))
         for part in ("train", "dev")
     )
-    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON))
+    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON, files.LANGUAGE))
 
 
 def _check_language_model(address: str) -> str:

@@ -11,7 +11,18 @@ import pytest
 from distgen.hypergraph.ragged import offsets
 from distgen.learning.table import ONE, Parameters, finish, new_tally, pack
 from distgen.systems.hybrid_tree.inference import add_expectations, best_tree
-from distgen.systems.hybrid_tree.parameters import BOUNDARY, CHILD, FIRST_WORD, PATTERN, PATTERNS, UNIGRAM, Model, Y, Z
+from distgen.systems.hybrid_tree.parameters import (
+    ALONE,
+    BOUNDARY,
+    CHILD,
+    FIRST_WORD,
+    PATTERN,
+    PATTERNS,
+    UNIGRAM,
+    Model,
+    Y,
+    Z,
+)
 from distgen.systems.hybrid_tree.unroll import Instance
 from tests.generated import log_sum
 
@@ -35,7 +46,7 @@ def instance_of(nodes, words, anchors=()):
 
 def model_of(values, share):
     keys = sorted(values)
-    return Model(Parameters(np.array(keys), np.array([values[key] for key in keys])).table(), share)
+    return Model(Parameters(np.array(keys), np.array([values[key] for key in keys])).table(), share, np.full(6, ALONE))
 
 
 def random_case(seed, scale=1.0):
@@ -105,7 +116,7 @@ def test_inside_expected_counts_and_viterbi_agree_with_enumeration(seed, share, 
     nodes, words, anchors, values = random_case(seed, scale)
     instance, model = instance_of(nodes, words, anchors), model_of(values, share)
     trees = list(enumerate_scored(nodes, words, anchors, values, share))
-    tally, log_probability = add_expectations(instance, model, new_tally(0), True)
+    tally, log_probability = add_expectations(instance, model, new_tally(0))
     rows, best = best_tree(instance, model)
     if not trees:
         assert log_probability == best == -math.inf and len(rows) == len(finish(tally).keys) == 0
@@ -128,7 +139,7 @@ def test_inside_expected_counts_and_viterbi_agree_with_enumeration(seed, share, 
 def test_a_sentence_too_improbable_for_floating_point_is_counted_in_full():
     length, values = 150, dict.fromkeys(KEYS, 1e-5)
     instance = instance_of([[(1, ())], [(4, (0, 0))]], [0, 1] * (length // 2))
-    tally, log_probability = add_expectations(instance, model_of(values, 1.0), new_tally(0), True)
+    tally, log_probability = add_expectations(instance, model_of(values, 1.0), new_tally(0))
     counts = dict(zip(*finish(tally), strict=True))
     assert -math.inf < log_probability < math.log(1e-308)
     assert sum(counts[pack(m, UNIGRAM, FIRST_WORD + w)] for m in (1, 4) for w in (0, 1)) / ONE == pytest.approx(length)

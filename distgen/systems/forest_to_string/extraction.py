@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import join
 from distgen.learning.em import read_parameters
-from distgen.meaning import notation, types
+from distgen.meaning import types
 from distgen.meaning.forest import label, read_label
 from distgen.meaning.splits import hole_type
 from distgen.meaning.terms import Lambda, Term, Variable, apply, type_of
@@ -28,7 +28,6 @@ from distgen.systems.files import Files
 from distgen.systems.forest_to_string.formalism import utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import Stored
-from distgen.systems.hybrid_tree.parameters import Model
 from distgen.systems.hybrid_tree.training import Forests
 from distgen.systems.hybrid_tree.trees import HybridTree, viterbi_tree
 
@@ -52,11 +51,13 @@ class Rule(NamedTuple):
     type: int
 
 
-def extract_rules(run: Run, forests: Forests, parameters: str, settings: ForestSettings) -> Files:
+def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, settings: ForestSettings) -> Files:
     def work(folder: str) -> None:
         counts: Counter[Rule] = Counter()
         treeless, first = 0, ""
-        for address, places in run.pool.map(_extract, forests.shards, (folder, forests, parameters, settings), "rules"):
+        for address, places in run.pool.map(
+            _extract, forests.shards, (folder, files, forests, parameters, settings), "rules"
+        ):
             for source, target, type_, count in zip(*store.read_table(address).to_pydict().values(), strict=True):
                 counts[Rule(source, tuple(target), type_)] += count
             treeless, first = treeless + len(places), first or next(iter(places), "")
@@ -72,10 +73,10 @@ def extract_rules(run: Run, forests: Forests, parameters: str, settings: ForestS
     return Files.of(run.phase("rules", work), RULES)
 
 
-def _extract(shard: Shard, shared: tuple[str, Forests, str, ForestSettings]) -> tuple[str, list[str]]:
+def _extract(shard: Shard, shared: tuple[str, Files, Forests, str, ForestSettings]) -> tuple[str, list[str]]:
     """Write a shard's rule counts; return their address and the places of the pairs that have no tree."""
-    folder, forests, parameters, settings = shared
-    model = Model(
+    folder, files, forests, parameters, settings = shared
+    model = forests.model(
         cached(parameters, lambda: read_parameters(parameters).table()), float(settings.bigram_iterations > 0)
     )
     wanted = {1: True, 2: settings.subtree_rules, 3: settings.two_level_rules}
@@ -86,16 +87,16 @@ def _extract(shard: Shard, shared: tuple[str, Forests, str, ForestSettings]) -> 
             counts.update(rule for rule in rules_of(tree) if wanted[rule.type])
         else:
             treeless.append(stored.place)
-            counts[_whole_sentence(stored, settings)] += 1
+            counts[_whole_sentence(stored, files)] += 1
     address = join(folder, f"{shard.name}.arrow")
     rows = [rule._asdict() | {"count": count} for rule, count in sorted(counts.items())]
     store.write_table(address, pa.Table.from_pylist(rows, COUNTS_SCHEMA))
     return address, treeless
 
 
-def _whole_sentence(stored: Stored, settings: ForestSettings) -> Rule:
+def _whole_sentence(stored: Stored, files: Files) -> Rule:
     return Rule(
-        utterance(notation.read(stored.meaning, settings.notation)).key,
+        utterance(files.language().term(stored.meaning)).key,
         tuple(stored.instance.words.tolist()),
         2,
     )

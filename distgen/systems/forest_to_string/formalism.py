@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from distgen.learning.alignment import Aligner
 from distgen.learning.examples import Pair
-from distgen.meaning import notation, types
+from distgen.meaning import types
 from distgen.meaning.forest import Forest, build_forest, read_label
 from distgen.meaning.splits import hole_type, is_symmetric
 from distgen.meaning.terms import Constant, Term, apply, constants
@@ -32,7 +32,7 @@ class LambdaFormalism:
 
     def symbols(self, meaning: str) -> tuple[str, ...]:
         """Quantifiers and connectives count too (Lu and Ng 2011, footnote 8)."""
-        return _symbols(notation.read(meaning, self.settings.notation).key)
+        return _symbols(self.files.language().term(meaning).key)
 
     def label_symbols(self, label: str) -> tuple[str, ...]:
         return _symbols(label)
@@ -40,13 +40,16 @@ class LambdaFormalism:
     def is_symmetric(self, label: str) -> bool:
         return _is_symmetric(label)
 
+    def shares_with(self, label: str) -> str:
+        return ""
+
     def positions(self, pair: Pair, aligner: Aligner) -> dict[str, int]:
         """For each symbol, the position of the word that is most surely its own."""
         symbols = self.symbols(pair.meaning)
         return dict(zip(symbols, aligner.posteriors(symbols, pair.words)[:-1].argmax(1).tolist(), strict=True))
 
     def forest(self, pair: Pair, aligner: Aligner) -> PairedForest:
-        term = utterance(notation.read(pair.meaning, self.settings.notation))
+        term = utterance(self.files.language().term(pair.meaning))
         budget = int(self.settings.budget * min(1, _ORDINARY_LENGTH / len(pair.words)) ** 2)
         forest = build_forest(term, budget, self.positions(pair, aligner))
         nodes = [[(production.label, production.children) for production in node] for node in forest.productions]

@@ -12,8 +12,8 @@ import numpy as np
 
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, Rules, count_words
 from distgen.hypergraph.ragged import concatenate, floats, from_arrow, offsets, ragged, take
-from distgen.meaning import notation
 from distgen.meaning.forest import Forest, Production, build_forest
+from distgen.meaning.language import WORDLESS
 from distgen.meaning.terms import Constant, constants
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import Constants
@@ -23,7 +23,7 @@ from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
 from distgen.text.vocabulary import Vocabulary
 
-_SILENT = ("and", "exists", START)  # glue may leave these unsaid, as languages do
+_SILENT = ("and", "exists", START, WORDLESS)  # glue may leave these unsaid, as languages do
 _MOST_GLUED_WORDINGS = 8
 
 
@@ -35,6 +35,7 @@ class _Choice(NamedTuple):
 class ForestGrammar:
     def __init__(self, files: Files, settings: ForestSettings, vocabulary: Vocabulary) -> None:
         self._settings, self._constants = settings, Constants(files, vocabulary)
+        self._language = files.language()
         table = files.table(RULES)
         targets = from_arrow(table["target"])
         words = count_words(targets)
@@ -47,7 +48,7 @@ class ForestGrammar:
             self._by_source[source] = range(start, start := start + len(list(group)))
 
     def search_space(self, meaning: str) -> SearchSpace:
-        term = self._constants.resolve(notation.read(meaning, self._settings.notation))
+        term = self._constants.resolve(self._language.term(meaning))
         contexts = self._by_source if self._settings.two_level_rules else ()
         forest = build_forest(utterance(term), self._settings.decoding_budget, self._constants.positions, contexts)
         unseen = [c for c in constants(term) if not self._constants.is_known(c) and c.name not in _SILENT]

@@ -1,8 +1,7 @@
 """Training `forest-to-string`: the algorithm of Lu and Ng (2011, figure 5)."""
 
 from distgen.learning.alignment import train_aligner
-from distgen.meaning import notation
-from distgen.meaning.terms import Term
+from distgen.meaning.language import LOGICAL_FORMS
 from distgen.runtime.run import Run
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import survey_constants
@@ -22,13 +21,9 @@ def learn(run: Run, data: Data, settings: ForestSettings) -> Files:
     forests = build_forests(run, data.train, formalism, aligner)
     iterations = settings.unigram_iterations, settings.bigram_iterations
     parameters = train_hybrid_trees(run, forests, formalism, aligner, *iterations, settings.smoothing)
-    rules = extract_rules(run, forests, parameters, settings)
+    rules = extract_rules(run, data.files, forests, parameters, settings)
     return rules | survey_constants(run, data, formalism, aligner) | train_word_model(run, data, settings)
 
 
-def _read(meaning: str, settings: ForestSettings) -> Term:
-    return notation.read(meaning, settings.notation)
-
-
 _RECIPE = Recipe(learn, ForestGrammar, {"p_target": 1.0, "p_source": 0.5, "word_penalty": -0.7, "language_model": 1.0})
-FOREST_TO_STRING = System(ForestSettings, _read, _RECIPE.train, _RECIPE.generator)
+FOREST_TO_STRING = System(ForestSettings, LOGICAL_FORMS, _RECIPE.train, generator=_RECIPE.generator)

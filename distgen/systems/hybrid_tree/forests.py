@@ -41,18 +41,15 @@ class Stored(NamedTuple):
     instance: Instance
 
 
+def model_label(label: str) -> str:
+    """What follows a tab tells a leaf from others of its forest that share its parameters."""
+    return label.partition("\t")[0]
+
+
 def write_forests(address: str, forests: Iterable[PairedForest]) -> tuple[Shard, list[str]]:
     """Write a shard; return it and the labels that it uses."""
-    labels, pairs, productions, anchors = Vocabulary(), [], [], []
-    for pair, nodes, spans in forests:
-        rows = [
-            (labels.id(label), node, *(*children, NO_TAIL, NO_TAIL)[:2])
-            for node, choices in enumerate(nodes)
-            for label, children in choices
-        ]
-        pairs.append(pair)
-        productions.append(np.array(rows, np.int32))
-        anchors.append(np.array([(labels.id(label), *span) for label, *span in spans], np.int32).reshape(-1, 3))
+    labels = Vocabulary()
+    pairs, productions, anchors = zip(*((forest.pair, *_numbered(forest, labels)) for forest in forests), strict=True)
     columns = [
         [pair.place for pair in pairs],
         [pair.meaning for pair in pairs],
@@ -61,29 +58,49 @@ def write_forests(address: str, forests: Iterable[PairedForest]) -> tuple[Shard,
         _to_column(anchors, ANCHOR, labels),
     ]
     cost = sum(len(rows) * (len(pair.words) + 8) ** 3 for pair, rows in zip(pairs, productions, strict=True))
-    return write_shard(address, pa.table(columns, schema=SCHEMA), cost), labels.words
+    return write_shard(address, pa.table(columns, schema=SCHEMA), cost), list(map(model_label, labels.words))
 
 
 def read_forests(shard: Shard, labels: Vocabulary) -> list[Stored]:
     table = shard.read()
+    own = table["productions"].combine_chunks().values.field("label").dictionary.to_pylist()
+    numbers = np.array(labels.encode(map(model_label, own)), np.int64)
     columns = (
         table["place"].to_pylist(),
         table["meaning"].to_pylist(),
         from_arrow(table["words"]).rows(),
-        _from_column(table["productions"], labels),
-        _from_column(table["anchors"], labels),
+        _from_column(table["productions"]),
+        _from_column(table["anchors"]),
     )
-    return [Stored(place, meaning, _instance(*rest)) for place, meaning, *rest in zip(*columns, strict=True)]
+    return [Stored(place, meaning, _instance(numbers, *rest)) for place, meaning, *rest in zip(*columns, strict=True)]
 
 
-def _instance(words: Ints, productions: Ints, anchors: Ints) -> Instance:
+def instance_of(forest: PairedForest, labels: Vocabulary) -> Instance:
+    own = Vocabulary()
+    productions, anchors = (rows.astype(np.int64) for rows in _numbered(forest, own))
+    return _instance(np.array(labels.encode(map(model_label, own.words))), forest.pair.words, productions, anchors)
+
+
+def _numbered(forest: PairedForest, labels: Vocabulary) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of PRODUCTION and of ANCHOR."""
+    productions = [
+        (labels.id(label), node, *(*children, NO_TAIL, NO_TAIL)[:2])
+        for node, choices in enumerate(forest.nodes)
+        for label, children in choices
+    ]
+    anchors = [(labels.id(label), *span) for label, *span in forest.anchors]
+    return np.array(productions, np.int32), np.array(anchors, np.int32).reshape(-1, 3)
+
+
+def _instance(numbers: Ints, words: Ints, productions: Ints, anchors: Ints) -> Instance:
+    """`numbers` are the model's for the labels in the rows."""
     used, label = np.unique(productions[:, 0], return_inverse=True)
-    first_production = offsets(np.bincount(productions[:, 1]))
+    first_production, children = offsets(np.bincount(productions[:, 1])), productions[:, 2:].copy()
     indexed = np.column_stack((np.searchsorted(used, anchors[:, 0]), anchors[:, 1:]))
-    return Instance(first_production, label, productions[:, 2:].copy(), np.append(used, ROOT), words, indexed)
+    return Instance(first_production, label, children, np.append(numbers[used], ROOT), words, indexed)
 
 
-def _to_column(blocks: list[np.ndarray], fields: pa.StructType, labels: Vocabulary) -> pa.Array:
+def _to_column(blocks: Sequence[np.ndarray], fields: pa.StructType, labels: Vocabulary) -> pa.Array:
     """A list of structs for each block of rows, whose first column holds labels."""
     label, *numbers = np.ascontiguousarray(np.concatenate(blocks).T)
     named = pa.DictionaryArray.from_arrays(label, pa.array(labels.words, pa.string()))
@@ -91,9 +108,8 @@ def _to_column(blocks: list[np.ndarray], fields: pa.StructType, labels: Vocabula
     return pa.ListArray.from_arrays(offsets([len(block) for block in blocks]).astype(np.int32), structs)
 
 
-def _from_column(column: pa.ChunkedArray, labels: Vocabulary) -> list[Ints]:
+def _from_column(column: pa.ChunkedArray) -> list[Ints]:
     lists = column.combine_chunks()
     named, *numbers = lists.flatten().flatten()
-    label = np.array(labels.encode(named.dictionary.to_pylist()), np.int64)[integers(named.indices)]
-    rows = np.column_stack((label, *map(integers, numbers)))
+    rows = np.column_stack([integers(array) for array in (named.indices, *numbers)])
     return np.split(rows, np.cumsum(integers(lists.value_lengths()))[:-1])

@@ -30,7 +30,6 @@ from distgen.systems.hybrid_tree.parameters import (
     PATTERN_COUNT,
     REVERSED,
     UNARY,
-    UNIGRAM,
     Model,
     Y,
     count_emission,
@@ -43,23 +42,23 @@ PRODUCTION, ARGUMENT, START, STOP = range(4)  # the columns of a tree
 
 
 @kernel
-def add_expectations(instance: Instance, model: Model, tally: Tally, bigrams: bool) -> tuple[Tally, float]:
+def add_expectations(instance: Instance, model: Model, tally: Tally) -> tuple[Tally, float]:
     """Count into the tally; return it and the log probability, minus infinity if there is no hybrid tree."""
     unrolled = unroll(instance, model)
     if len(unrolled.key) == 0:
         return tally, -np.inf
     for semiring in (REAL, LOG):  # logarithms are slow, and only long sentences need them
-        chart = _chart(instance, model, unrolled, semiring)
+        chart = new_chart(instance, model, unrolled, semiring)
         total = inside(unrolled.graph, chart, semiring)
         if total > (SMALLEST_SAFE_TOTAL if semiring == REAL else -np.inf):
             outer, expected = outside(unrolled.graph, chart, semiring)
-            tally = reserve(tally, len(expected) + len(instance.labels) * (8 * len(instance.words) + 16))
-            _count_edges(tally, unrolled.key, expected, bigrams)
+            tally = reserve(tally, len(expected) + 2 * len(instance.labels) * (8 * len(instance.words) + 16))
+            _count_edges(tally, model, unrolled.key, expected)
             for label, before, after in np.ndindex(unrolled.runs.shape):
                 node = unrolled.runs[label, before, after]
                 if node >= 0:
                     run = int(instance.labels[label]), before, after
-                    _count_run(tally, run, instance.words, (chart[node], outer[node], semiring), bigrams)
+                    _count_run(tally, model, run, instance.words, (chart[node], outer[node], semiring))
             return tally, math.log(total) if semiring == REAL else total
     return tally, -np.inf
 
@@ -72,7 +71,7 @@ def best_tree(instance: Instance, model: Model) -> tuple[Ints, float]:
     and the span of its words. No rows if there is no hybrid tree.
     """
     unrolled = unroll(instance, model)
-    chart = _chart(instance, model, unrolled, VITERBI)
+    chart = new_chart(instance, model, unrolled, VITERBI)
     score = inside(unrolled.graph, chart, VITERBI) if len(unrolled.key) else -np.inf
     tree, nodes = np.empty((len(instance.first_production) * (len(instance.words) + 1), 4), np.int64), 0
     if score > -np.inf:
@@ -87,7 +86,7 @@ def best_tree(instance: Instance, model: Model) -> tuple[Ints, float]:
 
 
 @kernel
-def _chart(instance: Instance, model: Model, unrolled: Unrolled, semiring: int) -> Floats:
+def new_chart(instance: Instance, model: Model, unrolled: Unrolled, semiring: int) -> Floats:
     """A chart with its runs of words filled in."""
     words = instance.words
     chart = np.full((unrolled.graph.nodes, len(words) + 1, len(words) + 1), zero(semiring))
@@ -118,18 +117,18 @@ def _keep_anchored(cells: Floats, anchors: Ints, index: int, semiring: int) -> N
 
 
 @light_kernel
-def _count_edges(tally: Tally, keys: Ints, expected: Floats, bigrams: bool) -> None:
+def _count_edges(tally: Tally, model: Model, keys: Ints, expected: Floats) -> None:
     for edge, key in enumerate(keys):
         label, kind, outcome = fields(key)
         if key != NOTHING and kind == PATTERN:
-            count_pattern(tally, label, outcome, expected[edge], bigrams)
+            count_pattern(tally, model, label, outcome, expected[edge])
         elif key != NOTHING:
             count(tally, key, expected[edge])
 
 
 @light_kernel
 def _count_run(
-    tally: Tally, run: tuple[int, int, int], words: Ints, values: tuple[Floats, Floats, int], bigrams: bool
+    tally: Tally, model: Model, run: tuple[int, int, int], words: Ints, values: tuple[Floats, Floats, int]
 ) -> None:
     """Word j opens the spans that start at j, closes those that end there, and continues those still open."""
     (label, before, after), (inner, outer, semiring) = run, values
@@ -140,14 +139,14 @@ def _count_run(
             opening += probability(times(inner[j, stop], outer[j, stop], semiring), semiring)
         for start in range(j + 1):
             closing += probability(times(inner[start, j + 1], outer[start, j + 1], semiring), semiring)
-        count_emission(tally, label, FIRST_WORD + words[j - 1], FIRST_WORD + word, still_open, bigrams)
-        count_emission(tally, label, before, FIRST_WORD + word, opening, bigrams)
-        count_emission(tally, label, FIRST_WORD + word, after, closing, bigrams)
+        count_emission(tally, model, label, FIRST_WORD + words[j - 1], FIRST_WORD + word, still_open)
+        count_emission(tally, model, label, before, FIRST_WORD + word, opening)
+        count_emission(tally, model, label, FIRST_WORD + word, after, closing)
         still_open += opening - closing
 
 
 @kernel
-def add_initial_counts(instance: Instance, affinity: Floats, symmetric: Ints, tally: Tally) -> Tally:
+def add_initial_counts(instance: Instance, model: Model, affinity: Floats, symmetric: Ints, tally: Tally) -> Tally:
     """Counts for Model I to start from: words by `affinity[label index, position]`, all else evenly.
 
     A symmetric label stands in the forest with its children in both orders, so it needs no reversed patterns.
@@ -158,7 +157,7 @@ def add_initial_counts(instance: Instance, affinity: Floats, symmetric: Ints, ta
             if node != NO_TAIL:
                 tally = _count_links(instance, pack(labels[index], CHILD + k, 0), node, tally)
     tally = _count_links(instance, pack(labels[-1], CHILD, 0), len(first) - 2, tally)
-    tally = reserve(tally, len(labels) * (len(instance.words) + PATTERN_COUNT + 3))
+    tally = reserve(tally, 2 * len(labels) * (len(instance.words) + PATTERN_COUNT + 3))
     counted = np.zeros(len(labels), np.int64)
     for production, index in enumerate(instance.label):
         if not counted[index]:
@@ -168,9 +167,9 @@ def add_initial_counts(instance: Instance, affinity: Floats, symmetric: Ints, ta
             for pattern in range((LEAF, UNARY, IN_ORDER)[arity], last):
                 count(tally, pack(label, PATTERN, pattern), 1.0)
             for symbol in range(BOUNDARY, Y + arity):
-                count(tally, pack(label, UNIGRAM, symbol), 1.0)
+                count_emission(tally, model, label, BOUNDARY, symbol, 1.0)
             for position, word in enumerate(instance.words):
-                count(tally, pack(label, UNIGRAM, FIRST_WORD + word), affinity[index, position])
+                count_emission(tally, model, label, BOUNDARY, FIRST_WORD + word, affinity[index, position])
     return tally
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import light_kernel
+from distgen.compiled import Ints, light_kernel
 from distgen.learning.table import Table, Tally, count, lookup, pack
 
 ROOT = 0
@@ -39,26 +39,42 @@ def _wordless_steps(pattern: str) -> list[tuple[int, int]]:
 WORDLESS_STEPS = np.array([_wordless_steps(pattern) for pattern in PATTERNS])  # [pattern, step, (from, to)]
 
 
+ALONE, COPY = -1, -2  # in `Model.shares_with`
+
+
 class Model(NamedTuple):
     table: Table
     bigram_share: float  # 0 for Model I, 1 for Model II, a half for Model III
+    shares_with: Ints  # [label]: the label that supplies half of its emissions; or ALONE; or COPY, its anchor's word
+    floor: float = 0.0  # added to unigram emissions
+    counts_bigrams: bool = True
 
 
 @light_kernel
 def emission(model: Model, label: int, previous: int, symbol: int) -> float:
+    other = model.shares_with[label]
+    if other == COPY:
+        return 1.0
+    own = _own_emission(model, label, previous, symbol)
+    return own if other == ALONE else (own + _own_emission(model, other, previous, symbol)) / 2
+
+
+@light_kernel
+def _own_emission(model: Model, label: int, previous: int, symbol: int) -> float:
     probability = 0.0
     if model.bigram_share < 1:
-        probability += (1 - model.bigram_share) * lookup(model.table, pack(label, UNIGRAM, symbol))
+        probability += (1 - model.bigram_share) * (lookup(model.table, pack(label, UNIGRAM, symbol)) + model.floor)
     if model.bigram_share > 0:
         probability += model.bigram_share * lookup(model.table, pack(label, previous, symbol))
     return probability
 
 
 @light_kernel
-def count_emission(tally: Tally, label: int, previous: int, symbol: int, expected: float, bigrams: bool) -> None:
-    count(tally, pack(label, UNIGRAM, symbol), expected)
-    if bigrams:
-        count(tally, pack(label, previous, symbol), expected)
+def count_emission(tally: Tally, model: Model, label: int, previous: int, symbol: int, expected: float) -> None:
+    for emitter in (label, model.shares_with[label]):
+        if emitter >= 0:
+            count(tally, pack(emitter, UNIGRAM, symbol), expected)
+            count(tally, pack(emitter, previous, symbol), expected * model.counts_bigrams)
 
 
 @light_kernel
@@ -72,9 +88,9 @@ def pattern_weight(model: Model, label: int, pattern: int) -> float:
 
 
 @light_kernel
-def count_pattern(tally: Tally, label: int, pattern: int, expected: float, bigrams: bool) -> None:
+def count_pattern(tally: Tally, model: Model, label: int, pattern: int, expected: float) -> None:
     count(tally, pack(label, PATTERN, pattern), expected)
     for step in range(3):
         previous, symbol = WORDLESS_STEPS[pattern, step, 0], WORDLESS_STEPS[pattern, step, 1]
         if previous >= 0:
-            count_emission(tally, label, previous, symbol, expected, bigrams)
+            count_emission(tally, model, label, previous, symbol, expected)

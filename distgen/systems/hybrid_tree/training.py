@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from distgen.compiled import Floats
 from distgen.corpus.addresses import join
+from distgen.hypergraph.ragged import integers
 from distgen.learning.alignment import Aligner, read_symbols
 from distgen.learning.em import Expectations, fixed_point, train_em
 from distgen.learning.examples import Pair, pairs
@@ -21,10 +22,12 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.hybrid_tree.forests import PairedForest, Stored, read_forests, write_forests
 from distgen.systems.hybrid_tree.inference import add_expectations, add_initial_counts
-from distgen.systems.hybrid_tree.parameters import Model
+from distgen.systems.hybrid_tree.parameters import ALONE, COPY, Model
 from distgen.text.vocabulary import Vocabulary
 
 _FLOOR = 0.001  # every label starts with some chance of every word of its sentences
+SHARED = "~"  # begins the label of a group of productions
+COPIES = "*"  # a leaf that stands for whatever its anchor says
 
 
 class Formalism(Protocol):
@@ -41,6 +44,9 @@ class Formalism(Protocol):
     def is_symmetric(self, label: str) -> bool:
         """Whether forests have the production with its children in both orders."""
 
+    def shares_with(self, label: str) -> str:
+        """The name of a group of productions that share emissions; or COPIES; or the empty string."""
+
 
 @dataclass(frozen=True)
 class Forests:
@@ -49,6 +55,12 @@ class Forests:
 
     def labels(self) -> Vocabulary:
         return cached(self.labels_file, lambda: read_symbols(self.labels_file))
+
+    def table(self) -> pa.Table:
+        return store.read_table(self.labels_file)
+
+    def model(self, table: Table, bigram_share: float, counts_bigrams: bool = False) -> Model:
+        return Model(table, bigram_share, integers(self.table()["shares_with"]), 0.0, counts_bigrams)
 
     def read(self, shard: Shard) -> list[Stored]:
         return cached((self.labels_file, shard), lambda: read_forests(shard, self.labels()))
@@ -67,8 +79,14 @@ def build_forests(run: Run, shards: Sequence[Shard], formalism: Formalism, align
         for shard, used in run.pool.map(_build_shard, shards, (folder, formalism, aligner), "forests"):
             written.append(shard)
             labels.update(used)
-        check_size("productions", len(labels))
-        store.write_table(join(folder, "labels.arrow"), pa.table({"symbol": sorted(labels)}))
+        groups = {label: formalism.shares_with(label) for label in labels if label}
+        ordered = Vocabulary(
+            sorted(labels | {SHARED + group for group in groups.values() if group not in ("", COPIES)})
+        )
+        check_size("productions", len(ordered))
+        shared = [groups.get(label, "") for label in ordered.words]
+        ids = [COPY if group == COPIES else ordered.id(SHARED + group) if group else ALONE for group in shared]
+        store.write_table(join(folder, "labels.arrow"), pa.table({"symbol": ordered.words, "shares_with": ids}))
         return written
 
     phase = run.phase("forests", build)
@@ -99,15 +117,15 @@ def _build_shard(shard: Shard, shared: tuple[str, Formalism, Aligner]) -> tuple[
 
 def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
     table, step = shared
-    model, tally, log_likelihood = Model(table, step.bigram_share), new_tally(0), 0
+    model, tally, log_likelihood = step.forests.model(table, step.bigram_share, step.count_bigrams), new_tally(0), 0
     labels = step.forests.labels()
     for stored in step.forests.read(shard):
         if step.start:
             names = labels.decode(stored.instance.labels.tolist())[:-1]
             symmetric = np.array([step.start[0].is_symmetric(name) for name in names], np.int64)
-            tally = add_initial_counts(stored.instance, _affinity(stored, names, *step.start), symmetric, tally)
+            tally = add_initial_counts(stored.instance, model, _affinity(stored, names, *step.start), symmetric, tally)
         else:
-            tally, log_probability = add_expectations(stored.instance, model, tally, step.count_bigrams)
+            tally, log_probability = add_expectations(stored.instance, model, tally)
             log_likelihood += fixed_point(log_probability) if log_probability > -math.inf else 0
     return Expectations(finish(tally), log_likelihood)
 

@@ -79,7 +79,27 @@ def unroll(instance: Instance, model: Model) -> Unrolled:
                 start = stop
     root = _child(builder, len(first) - 2, len(instance.labels) - 1, 0)
 
-    size = 0 if root == NOTHING else len(builder.edges)
+    return _finish(builder, 0 if root == NOTHING else len(builder.edges))
+
+
+@kernel
+def unroll_open(instance: Instance, model: Model) -> tuple[Unrolled, Ints]:
+    """The items of a forest of one node, whose productions have that node for their children.
+
+    Argument k of label m is left open as node 2m + k, and the pattern that is a child alone is left out.
+    """
+    builder = _new_builder(instance, model)
+    for label in range(len(instance.labels)):
+        builder.patterns[label, UNARY] = 0.0
+        builder.child[0, label, 0, 0], builder.child[0, label, 1, 0] = 2 * label, 2 * label + 1
+    builder.nodes[0] = 2 * len(instance.labels)
+    for production in range(len(instance.label)):
+        builder.item[production] = _item(builder, production, production + 1)
+    return _finish(builder, len(builder.edges)), builder.item
+
+
+@kernel
+def _finish(builder: _Builder, size: int) -> Unrolled:
     columns, weight = np.empty((5, size), np.int64), np.empty(size)
     head, left, right, key, production = columns[0], columns[1], columns[2], columns[3], columns[4]
     for edge in range(size):

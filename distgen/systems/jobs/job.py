@@ -13,7 +13,7 @@ from distgen.corpus.addresses import is_local
 from distgen.errors import InputError
 from distgen.systems import registry
 
-FILE_KEYS = ("train", "dev", "test", "lexicon")
+FILE_KEYS = ("train", "dev", "test", "lexicon", "grammar", "database")
 
 
 @dataclass(frozen=True)
@@ -23,20 +23,28 @@ class Experiment:
     name: str = "model"
     table: str = ""  # the heading that it is reported under
     system: str = "auto"
-    dataset: str = ""  # from the catalogue; the four files below replace its parts, or stand alone
+    dataset: str = ""  # from the catalogue; the files below replace its parts, or stand alone
     train: str = ""
     dev: str = ""
     test: str = ""
     lexicon: str = ""
+    grammar: str = ""
+    database: str = ""
+    direction: str = ""  # "generate" or "parse"; by default, the first that the system can do
+    reuse: str = ""  # test the models of the experiment so named in this table, with this one's settings
+    standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
     seeds: list[int] = field(default_factory=lambda: [0])
     settings: dict[str, Any] = field(default_factory=dict)
-    report: list[str] = field(default_factory=lambda: ["bleu", "1-ter"])
+    report: list[str] = field(default_factory=list)  # by default BLEU and 1−TER, or precision, recall and F
     published: dict[str, float] = field(default_factory=dict)
 
     @property
     def folder(self) -> str:
         return re.sub(r"[^\w+]+", "-", f"{self.table} {self.name}".lower()).strip("-")
+
+    def is_reused_by(self, other: "Experiment") -> bool:
+        return (self.table, self.name) == (other.table, other.reuse) and not self.reuse
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,9 @@ def read_job(path: Path) -> Job:
     folders = [experiment.folder for experiment in experiments]
     if repeated := next((folder for folder in folders if folders.count(folder) > 1), None):
         raise InputError(f"{path}: two experiments are called '{repeated}'; give each its own name")
+    for experiment in experiments:
+        if experiment.reuse and not any(other.is_reused_by(experiment) for other in experiments):
+            raise InputError(f"{path}: no experiment '{experiment.reuse}' in table '{experiment.table}' trains a model")
     return Job(title, notes, out, experiments)
 
 
@@ -83,7 +94,7 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
     if values["settings"].get("language_model"):
         values["settings"]["language_model"] = _beside(path, str(values["settings"]["language_model"]))
     experiment = Experiment(**values)
-    if not (experiment.dataset or experiment.train):
+    if not (experiment.dataset or experiment.train or experiment.reuse):
         raise InputError("it has no training data; give `dataset` or `train`")
     if not experiment.seeds or len(set(map(str, experiment.seeds))) < len(experiment.seeds):
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")

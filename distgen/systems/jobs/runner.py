@@ -1,5 +1,6 @@
 """Running a job: all its trainings share one pool, and enough go side by side to keep it busy."""
 
+import itertools
 import json
 import logging
 from collections.abc import Sequence
@@ -12,9 +13,9 @@ from distgen.evaluation.report import Row, render_report
 from distgen.runtime import store
 from distgen.runtime.pool import Pool, open_pool
 from distgen.systems import files, scoring, training
-from distgen.systems.files import Files
+from distgen.systems.answering import Task, directions
 from distgen.systems.jobs.job import Experiment, Job
-from distgen.systems.jobs.trials import Trial, trials
+from distgen.systems.jobs.trials import Trial, lexicon_of, resource, trials
 from distgen.systems.scoring import Tested
 
 log = logging.getLogger(__name__)
@@ -23,48 +24,69 @@ REPORT = "report.md"
 
 
 class _Outcome(NamedTuple):
-    trial: Trial
-    model: Files
+    """One experiment's test of one trial's model."""
+
+    experiment: Experiment
+    repetition: int
+    task: Task
+    database: str | None
     tested: list[Tested]
+    scores: dict[str, Any]
 
 
 def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
     """Each training resumes from its folder, so the same command finishes an interrupted job."""
-    work = [(experiment, trial) for experiment in job.experiments for trial in trials(experiment)]
-    plans = [_plan(job, experiment, trial) for experiment, trial in work]
+    trainers = [experiment for experiment in job.experiments if not experiment.reuse]
+    work = [(experiment, trial) for experiment in trainers for trial in trials(experiment)]
+    first = _plan(job, *work[0])  # its faults are most often everyone's, and show before Ray starts
     threads = None
     try:
         with open_pool(workers, address) as pool:
             threads = ThreadPoolExecutor(pool.size + (pool.size > 1), "distgen-trial")
+            share = max(1, pool.size // len(work))
             running = [
-                threads.submit(_carry_out, trial, planned, pool)
-                for (_, trial), planned in zip(work, plans, strict=True)
+                threads.submit(_carry_out, job, *item, None if number else first, pool, share)
+                for number, item in enumerate(work)
             ]
             for finished in as_completed(running):
                 finished.result()
     finally:  # the pool has closed by now, which is what stops trainings that are still under way
         if threads:
             threads.shutdown(cancel_futures=True)
-    outcomes = [(experiment, future.result()) for (experiment, _), future in zip(work, running, strict=True)]
-    rows = [_row(e, [outcome for owner, outcome in outcomes if owner is e]) for e in job.experiments]
+    outcomes = [outcome for future in running for outcome in future.result()]
+    rows = [_row(e, [outcome for outcome in outcomes if outcome.experiment is e]) for e in job.experiments]
     store.write_bytes(join(job.out, REPORT), render_report(job.title, job.notes, rows).encode() + b"\n")
     return rows
 
 
 def _plan(job: Job, experiment: Experiment, trial: Trial) -> training.Plan:
     out, settings = join(absolute(job.out), trial.folder), {"seed": trial.seed, **experiment.settings}
-    return training.plan(out, trial.train, trial.dev, trial.lexicon, experiment.system, settings)
+    lexicon, grammar = lexicon_of(experiment), resource(experiment, "grammar")
+    return training.plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar)
 
 
-def _carry_out(trial: Trial, planned: training.Plan, pool: Pool) -> _Outcome:
-    with training.carry_out(planned, pool, name=trial.folder) as run:
-        model = files.find(planned.out)
-        tested = scoring.answer_corpus(model, trial.test, pool) if trial.test is not None else []
-        if tested:
-            run.metrics(scoring.as_metrics(scoring.score(model, tested)))
-            _write_outputs(join(planned.out, "outputs.jsonl"), tested)
+def _carry_out(
+    job: Job, experiment: Experiment, trial: Trial, planned: training.Plan | None, pool: Pool, share: int
+) -> list[_Outcome]:
+    planned, outcomes = planned or _plan(job, experiment, trial), []
+    with training.carry_out(planned, pool, name=trial.folder, workers=share) as run:
+        model, database = files.find(planned.out), resource(experiment, "database")
+        for tester in (experiment, *filter(experiment.is_reused_by, job.experiments)) if trial.test is not None else ():
+            suffix, settings = (f"-{tester.folder}", tuple(tester.settings.items())) if tester.reuse else ("", ())
+            task = Task(model, tester.direction or directions(model)[0], settings)
+            tested = scoring.answer_corpus(task, trial.test or (), pool)
+            outcomes.append(
+                _Outcome(tester, trial.repetition, task, database, tested, _score(tester, task, tested, database))
+            )
+            run.metrics({name + suffix: value for name, value in scoring.as_metrics(outcomes[-1].scores).items()})
+            _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), tested)
     log.info("%s: the model is in %s", trial.folder, redact(join(planned.out, "model")))
-    return _Outcome(trial, model, tested)
+    return outcomes
+
+
+def _score(experiment: Experiment, task: Task, tested: list[Tested], database: str | None) -> dict[str, Any]:
+    scores = scoring.score(task, tested, database, [name.removeprefix("1-") for name in experiment.report] or None)
+    return scores | {"1-ter": 100 - scores["ter"]} if "ter" in scores else scores
 
 
 def _write_outputs(address: str, tested: Sequence[Tested]) -> None:
@@ -73,19 +95,17 @@ def _write_outputs(address: str, tested: Sequence[Tested]) -> None:
 
 
 def _row(experiment: Experiment, outcomes: Sequence[_Outcome]) -> Row:
-    repetitions: dict[int, list[Tested]] = {}
-    for outcome in outcomes:
-        repetitions.setdefault(outcome.trial.repetition, []).extend(outcome.tested)
-    scores = [scoring.score(outcomes[0].model, tested) for tested in repetitions.values() if tested]
-    figures = {name: [_figure(found, name) for found in scores] for name in experiment.report if scores}
-    signatures = scores[0]["signatures"] if scores else {}
-    return Row(experiment.table, experiment.name, figures, experiment.published, signatures)
-
-
-def _figure(scores: dict[str, Any], name: str) -> float:
-    if name == "1-ter" and "ter" in scores:
-        return float(100 - scores["ter"])
-    if not isinstance(scores.get(name), int | float):
-        known = ", ".join(key for key, value in scores.items() if isinstance(value, int | float))
-        raise InputError(f"there is no figure '{name}' to report; choose from {known}, and run the job again")
-    return float(scores[name])
+    """The folds of a repetition are scored together."""
+    scores = []
+    for _, group in itertools.groupby(outcomes, lambda outcome: outcome.repetition):
+        first, *others = group
+        tested = [item for outcome in (first, *others) for item in outcome.tested]
+        scores.append(_score(experiment, first.task, tested, first.database) if others else first.scores)
+    known = [name for name, value in scores[0].items() if isinstance(value, int | float)] if scores else []
+    names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
+    if scores and (missing := set(experiment.report) - set(known)):
+        raise InputError(f"there is no figure '{min(missing)}' to report; choose from {', '.join(known)}")
+    figures = {name: [float(found[name]) for found in scores] for name in names}
+    return Row(
+        experiment.table, experiment.name, figures, experiment.published, scores[0]["signatures"] if scores else {}
+    )

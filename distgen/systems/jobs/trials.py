@@ -22,33 +22,41 @@ class Trial:
     train: Corpus
     dev: Corpus | None
     test: Corpus | None
-    lexicon: Lexicon
 
 
 def trials(experiment: Experiment) -> Iterator[Trial]:
+    if experiment.standard_runs:
+        yield from _standard_trials(experiment)
+        return
     train, dev, test = (_split(experiment, name) for name in ("train", "dev", "test"))
     assert train is not None
-    lexicon = _lexicon(experiment)
     for repetition, seed in enumerate(experiment.seeds):
         folder = experiment.folder + (f"/seed-{seed}" if len(experiment.seeds) > 1 else "")
         if not experiment.folds:
-            yield Trial(folder, repetition, seed, train, dev, test, lexicon)
+            yield Trial(folder, repetition, seed, train, dev, test)
             continue
-        examples = [*train, *(dev or ())]
-        if len(examples) < experiment.folds:
-            raise InputError(f"{len(examples)} examples cannot make {experiment.folds} folds; ask for fewer")
+        examples, count = [*train, *(dev or ())], experiment.folds
+        if len(examples) < count:
+            raise InputError(f"{len(examples)} examples cannot make {count} folds; ask for fewer")
         random.Random(seed).shuffle(examples)
-        for fold in range(experiment.folds):
-            rest = [example for number, example in enumerate(examples) if number % experiment.folds != fold]
-            yield Trial(
-                f"{folder}/fold-{fold}",
-                repetition,
-                seed,
-                rest,
-                None,
-                examples[fold :: experiment.folds],
-                lexicon,
-            )
+        for fold in range(count):
+            rest = [example for number, example in enumerate(examples) if number % count != fold]
+            yield Trial(f"{folder}/fold-{fold}", repetition, seed, rest, None, examples[fold::count])
+
+
+def _standard_trials(experiment: Experiment) -> Iterator[Trial]:
+    runs = catalogue.dataset(experiment.dataset).folds()
+    if not 0 < experiment.standard_runs <= len(runs):
+        raise InputError(f"{experiment.dataset} has {len(runs)} standard runs; correct standard_runs, or use folds")
+    for number, run in enumerate(runs[: experiment.standard_runs]):
+        for fold, (train, test) in enumerate(run):
+            yield Trial(f"{experiment.folder}/run-{number}/fold-{fold}", number, experiment.seeds[0], train, None, test)
+
+
+def resource(experiment: Experiment, name: str) -> str | None:
+    """The address of its "grammar" or "database"."""
+    address: str | None = getattr(experiment, name)
+    return address or (getattr(catalogue.dataset(experiment.dataset), name)() if experiment.dataset else None)
 
 
 def _split(experiment: Experiment, name: str) -> Corpus | None:
@@ -60,7 +68,7 @@ def _split(experiment: Experiment, name: str) -> Corpus | None:
     return dataset.split(name) if name in dataset.splits or name == "train" else None
 
 
-def _lexicon(experiment: Experiment) -> Lexicon:
+def lexicon_of(experiment: Experiment) -> Lexicon:
     if experiment.lexicon:
         return read_lexicon(experiment.lexicon)
     return catalogue.dataset(experiment.dataset).lexicon() if experiment.dataset else {}

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from distgen.meaning.records import Scenario, Value
 from distgen.systems.names import Names, name_as_words
+from distgen.text.numbers import read_number
 from distgen.text.tokenizer import JOINER, Tokenizer
 from distgen.text.vocabulary import Vocabulary
 
-_NUMBER = re.compile(r"[-−]?(?:\d{1,3}(?:,\d{3})+|\d{1,15})(?:\.\d+)?")
 _MINUS = (f"-{JOINER}", f"−{JOINER}")
 
 
@@ -67,8 +67,3 @@ class Speller:
     def _describe(self, word: int) -> tuple[str, float]:
         text = self._vocabulary.words[word]
         return text.casefold(), read_number(text)
-
-
-def read_number(word: str) -> float:
-    """NaN for any other word."""
-    return float(word.replace(",", "").replace("−", "-")) if _NUMBER.fullmatch(word) else math.nan

@@ -10,10 +10,10 @@ import numpy as np
 
 from distgen.learning.table import BITS, Parameters, pack
 from distgen.systems.records import parameters as keys
-from distgen.systems.records.mentions import read_number
 from distgen.systems.records.parameters import COPY, FIRST_WORD, NUMBER, OTHER, Model
 from distgen.systems.records.scenarios import is_break
 from distgen.systems.records.schema import BOUNDARY, UNKNOWN
+from distgen.text.numbers import read_number
 from distgen.text.vocabulary import Vocabulary
 
 NULL, CATEGORY, AMOUNT = range(3)  # the kinds of field

@@ -1,0 +1,151 @@
+"""The meaning language of a corpus: its notation, its grammar if it has one, and the values that it uses."""
+
+import functools
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from distgen.errors import InputError
+from distgen.meaning import notation, prolog, records, trees
+from distgen.meaning.inference import split_symbol
+from distgen.meaning.terms import COMMUTATIVE, Constant, Term, apply
+from distgen.meaning.tree_grammar import TreeGrammar
+from distgen.meaning.tree_induction import induce
+from distgen.meaning.trees import SLOT, Production, Tree, production
+from distgen.meaning.types import ENTITY, function_type
+
+RECORDS = "records"
+LAMBDAS = ("lambda", "infix")  # a model of one reads the other too
+TREES = ("funql", "sexpr")
+LOGICAL_FORMS = (*LAMBDAS, "prolog", *TREES)
+NOTATIONS = (*LOGICAL_FORMS, RECORDS)
+WORDLESS = "·"  # the constant of a production that is only brackets
+
+_OPEN_AT = 3  # different words in one place
+_SIGNS = {  # the first that any meaning shows, outside quotes, decides
+    "lambda": re.compile(r"^\s*\(.*(?:\$\w|\b_?lambda\b|\w:[\w<])|^\s*[^\s()]+:\w+\s*$"),
+    "infix": re.compile(r"[λ∧∨∃¬&|]|\\(?!\+)|\w:[\w<]"),
+    "prolog": re.compile(r"^\s*\w+\(.*(?<=[(,])\s*[A-Z]\d*\s*[,)]"),
+    "sexpr": re.compile(r"^\s*\("),
+}
+
+
+def detect(meanings: Sequence[str]) -> str:
+    """The notation of a corpus, from some of its meanings."""
+    if meanings and records.is_records(meanings[0]):
+        return RECORDS
+    bare = [re.sub(r"'[^']*'|\"[^\"]*\"", "''", meaning) for meaning in meanings]
+    return next((name for name, sign in _SIGNS.items() if any(map(sign.search, bare))), "funql")
+
+
+class Language:
+    """`learn` sees the training meanings before `tree` or `term` is asked."""
+
+    def __init__(self, name: str, grammar: TreeGrammar | None = None) -> None:
+        if name not in NOTATIONS:
+            raise InputError(f"there is no notation '{name}'; choose from auto, {', '.join(NOTATIONS)}")
+        if grammar and name not in TREES:
+            raise InputError(f"a grammar is for variable-free meanings, and these are {name}; leave it out")
+        self.notation, self.grammar = name, grammar
+        self._functional = name in ("funql", "prolog", "infix")
+        self._words: dict[str, set[str]] = {}  # the bare words in each place
+        self._values: set[str] = set()  # the labels of quoted and numeric leaves
+        self.tree = functools.lru_cache(maxsize=4096)(self._tree)
+        self.term = functools.lru_cache(maxsize=4096)(self._term)
+
+    def learn(self, meaning: str) -> None:
+        """Check a meaning, and note its values."""
+
+        def note(place: str, word: str) -> bool:
+            self._words.setdefault(place, set()).add(word)
+            return False
+
+        if self.notation == RECORDS:
+            records.read(meaning)
+            return
+        if self.notation not in TREES:
+            self.term(meaning)
+        if self.notation != "infix" and (self.notation != "lambda" or notation.detect(meaning) == "lambda"):
+            tokens = trees.lex(meaning)
+            tree = self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, note)
+            self._values.update(node.label for node in trees.nodes(tree) if production(node.label).is_value)
+
+    def values(self) -> list[Production]:
+        """The leaves with a value that the grammar lists or the corpus has."""
+        bare = (
+            Production(place, (w,), True)
+            for place, words in self._words.items()
+            for w in words
+            if self._is_open(place, w)
+        )
+        return sorted({*map(production, self._values), *bare, *(self.grammar.names if self.grammar else ())})
+
+    def write(self, tree: Tree) -> str:
+        return trees.write(tree, self._functional)
+
+    def canonical(self, meaning: str) -> str:
+        """The same for two meanings that differ only in variable names and the order of commutative arguments."""
+        if self.notation == "prolog":
+            return prolog.canonical(meaning)
+        return self.term(meaning).key if self.notation in LAMBDAS else self.canonical_tree(self.tree(meaning))
+
+    def canonical_tree(self, tree: Tree) -> str:
+        own, children = production(tree.label), [self.canonical_tree(child) for child in tree.children]
+        fixed = (
+            self.grammar.reorderable.get(tree.label)
+            if self.grammar
+            else 0
+            if split_symbol(own.symbol)[0] in COMMUTATIVE
+            else None
+        )
+        ordered = iter(children if fixed is None else children[:fixed] + sorted(children[fixed:]))
+        return " ".join(next(ordered) if token.startswith(SLOT) else token for token in own.template)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "notation": self.notation,
+            "grammar": self.grammar.source if self.grammar else [],
+            "words": {place: sorted(words) for place, words in sorted(self._words.items())},
+            "values": sorted(self._values),
+        }
+
+    @staticmethod
+    def from_json(content: Mapping[str, Any]) -> "Language":
+        lines: Iterable[tuple[str, str]] = (("the model's grammar", line) for line in content["grammar"])
+        language = Language(content["notation"], TreeGrammar(lines) if content["grammar"] else None)
+        language._words = {place: set(words) for place, words in content["words"].items()}
+        language._values = set(content["values"])
+        return language
+
+    def _tree(self, meaning: str) -> Tree:
+        tokens = trees.lex(meaning)
+        return self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, self._is_open)
+
+    def _term(self, meaning: str) -> Term:
+        if self.notation in TREES:
+            return _as_term(trees.binarise(self.tree(meaning)))
+        return prolog.read(meaning) if self.notation == "prolog" else notation.read(meaning)
+
+    def _is_open(self, place: str, word: str) -> bool:
+        """A word with a type, as in `texas:s`, is a name wherever it stands."""
+        return len(self._words.get(place, ())) >= _OPEN_AT or bool(split_symbol(word)[1])
+
+
+def _as_term(tree: Tree) -> Term:
+    """Each production is a function of its children (Lu and Ng 2011, section 5.4).
+
+    A production that only wraps a quoted name, as `stateid('ohio')` does, is that name with a type.
+    """
+    own = production(tree.label)
+    child = production(tree.children[0].label) if len(tree.children) == 1 else None
+    if child and child.is_value and child.template[0] in trees.QUOTES and own.symbol:
+        return Constant(child.value, _sort(own.symbol))
+    if own.is_value:
+        return Constant(own.value, ENTITY if trees.is_number(own.value) else _sort(own.category))
+    name = " ".join(word for word in own.template if not word.startswith(SLOT) and word not in "(){}[],'\"_")
+    function = Constant(name or WORDLESS, function_type([ENTITY] * len(tree.children), ENTITY))
+    return apply(function, [_as_term(child) for child in tree.children])
+
+
+def _sort(name: str) -> str:
+    return re.sub(r"\W", "_", name)

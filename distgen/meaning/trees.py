@@ -1,0 +1,138 @@
+"""Variable-free meanings as trees of productions (Lu et al. 2008, section 3).
+
+A label spells a production: `State -> next_to ( *n:State )`. A leaf that holds a value, such as a name or a
+number, has another arrow: `StateName => ' new york '`. A tree's tokens are its labels' with the slots filled.
+"""
+
+import functools
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from distgen.errors import InputError
+from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS
+
+SLOT = "*n:"
+QUOTES = ("'", '"')
+OPENING, CLOSING = ("(", "{", "["), (")", "}", "]")
+_REST = "@"  # begins the category of what binarising split off
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^\s(){}\[\],'"]+|\S""")
+_NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
+
+
+class Tree(NamedTuple):
+    label: str
+    children: tuple["Tree", ...] = ()
+
+
+class Production(NamedTuple):
+    category: str
+    template: tuple[str, ...]
+    is_value: bool = False
+
+    @property
+    def label(self) -> str:
+        return " ".join((self.category, "=>" if self.is_value else "->", *self.template))
+
+    @property
+    def slots(self) -> list[str]:
+        """The categories of its children."""
+        return [token.removeprefix(SLOT) for token in self.template if token.startswith(SLOT)]
+
+    @property
+    def value(self) -> str:
+        return " ".join(self.template[1:-1] if self.template[0] in QUOTES else self.template)
+
+    @property
+    def symbol(self) -> str:
+        """Its function symbol, or the empty string."""
+        words = (token for token in self.template if not token.startswith(SLOT) and token not in "(){}[],'\"")
+        return "" if self.is_value else next(words, "")
+
+    def with_value(self, value: str) -> "Production":
+        quote = self.template[:1] if self.template[0] in QUOTES else ()
+        return self._replace(template=(*quote, *value.split(), *quote))
+
+
+@functools.lru_cache(maxsize=16384)
+def production(label: str) -> Production:
+    category, arrow, *template = label.split(" ")
+    return Production(category, tuple(template), arrow == "=>")
+
+
+def is_number(token: str) -> bool:
+    return bool(_NUMBER.fullmatch(token))
+
+
+def lex(text: str) -> list[str]:
+    """Checks the brackets. A quoted name becomes its words between two quotes, and 1.50 becomes 1.5."""
+    tokens: list[str] = []
+    expected: list[str] = []
+    for match in _TOKEN.finditer(text):
+        token, column = match[0], match.start() + 1
+        if token in QUOTES or (token in CLOSING and expected[-1:] != [token]) or SLOT in token:
+            raise InputError(
+                f"found a stray {token} at character {column} of the meaning; check its brackets and quotes"
+            )
+        if token in OPENING + CLOSING:
+            expected[:] = [*expected, CLOSING[OPENING.index(token)]] if token in OPENING else expected[:-1]
+        if token[0] in QUOTES:
+            tokens += [token[0], *token[1:-1].split(), token[0]]
+        else:
+            tokens.append(token.rstrip("0").rstrip(".") if "." in token and is_number(token) else token)
+        if len(expected) > MAX_NESTING or len(tokens) > MAX_TOKENS:
+            raise InputError(f"the meaning has over {MAX_NESTING} levels or {MAX_TOKENS} tokens; split it")
+    if expected or not tokens:
+        raise InputError(f"the meaning ends where '{''.join(expected[-1:]) or 'a name'}' should follow; complete it")
+    return tokens
+
+
+def tokens_of(tree: Tree) -> Iterator[str]:
+    children = iter(tree.children)
+    for token in production(tree.label).template:
+        yield from tokens_of(next(children)) if token.startswith(SLOT) else (token,)
+
+
+def write(tree: Tree, functional: bool) -> str:
+    """`f(a, 'b c')` if functional, else `(f a "b c")`."""
+    text, previous, quote = "", "(", ""
+    for token in tokens_of(tree):
+        if quote:
+            is_tight, quote = quote in (token, previous), "" if token == quote else quote
+        else:
+            is_tight = (
+                previous in OPENING or token in (*CLOSING, ",") or (functional and token == "(" and previous != ",")
+            )
+            quote = token if token in QUOTES else ""
+        text, previous = text + ("" if is_tight else " ") + token, token
+    return text
+
+
+def nodes(tree: Tree) -> Iterator[Tree]:
+    """In preorder."""
+    yield tree
+    for child in tree.children:
+        yield from nodes(child)
+
+
+def binarise(tree: Tree) -> Tree:
+    """A production of over two children keeps the first, and hands the others to a new one."""
+    own = production(tree.label)
+    if len(tree.children) <= 2:
+        return Tree(tree.label, tuple(map(binarise, tree.children)))
+    slots = [position for position, token in enumerate(own.template) if token.startswith(SLOT)]
+    start, stop = slots[1], slots[-1] + 1
+    rest = Production(
+        _REST + own.symbol + "".join(own.template[start:stop]).replace(SLOT, "+"), own.template[start:stop]
+    )
+    top = own._replace(template=(*own.template[:start], SLOT + rest.category, *own.template[stop:]))
+    return Tree(top.label, (binarise(tree.children[0]), binarise(Tree(rest.label, tree.children[1:]))))
+
+
+def unbinarise(tree: Tree) -> Tree:
+    children = tuple(map(unbinarise, tree.children))
+    if not children or not children[-1].label.startswith(_REST):
+        return Tree(tree.label, children)
+    rest = production(children[-1].label)
+    label = f"{tree.label} ".replace(f"{SLOT}{rest.category} ", f"{' '.join(rest.template)} ").rstrip()
+    return Tree(label, (*children[:-1], *children[-1].children))

@@ -1,0 +1,111 @@
+"""Parsing with a hybrid-tree model: find the values, decode the k best meanings, rerank them, maybe abstain."""
+
+from collections.abc import Iterator, Sequence
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from distgen.compiled import Ints
+from distgen.errors import InputError
+from distgen.hypergraph.ragged import integers
+from distgen.learning import perceptron
+from distgen.learning.em import PARAMETERS, read_parameters
+from distgen.learning.examples import Pair
+from distgen.learning.perceptron import Reranker
+from distgen.meaning.trees import Tree, production, unbinarise
+from distgen.systems.files import Files
+from distgen.systems.hybrid_tree.backoff import LABELS
+from distgen.systems.hybrid_tree.decoder import Decoder
+from distgen.systems.hybrid_tree.features import features
+from distgen.systems.hybrid_tree.forests import instance_of
+from distgen.systems.hybrid_tree.inference import PRODUCTION, best_tree
+from distgen.systems.hybrid_tree.parameters import Model
+from distgen.systems.hybrid_tree.settings import HybridTreeSettings
+from distgen.systems.hybrid_tree.training import SHARED
+from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
+from distgen.systems.mentions import Mentions, Sentence, read_tokens
+from distgen.systems.system import Output
+from distgen.text.vocabulary import Vocabulary
+
+RERANKER = "reranker.arrow"
+MAX_TOKENS = 100  # the chart grows with the square of the length, for every production
+_FLOOR = 1e-5  # of unigram emissions, for a word that a production has not been seen with
+
+
+class Candidate(NamedTuple):
+    tree: Tree  # of the meaning
+    log_probability: float
+    features: Ints
+
+
+class HybridTreeParser:
+    def __init__(self, files: Files, settings: HybridTreeSettings) -> None:
+        self.language, self._settings, self._tokenizer = files.language(), settings, files.tokenizer()
+        self._mentions, self._tokens, table = Mentions(files), read_tokens(files), files.table(LABELS)
+        self._labels = Vocabulary(table["symbol"].to_pylist())
+        self._arity = np.array([len(production(m).slots) if m and m[0] != SHARED else -1 for m in self._labels.words])
+        parameters = read_parameters(files[PARAMETERS])
+        self._model = Model(parameters.table(), settings.bigram_share, integers(table["shares_with"]), _FLOOR)
+        self._decoder = Decoder(parameters, self._model, self._arity.tolist())
+        self._reranker = Reranker.from_arrow(files.table(RERANKER)) if RERANKER in files and settings.rerank else None
+
+    def answer(self, line: str, k: int) -> list[Output]:
+        sentence, unknown = self.read(self._tokenizer.split(line))
+        if len(sentence.tokens) > MAX_TOKENS:
+            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
+        warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
+        candidates = self.candidates(sentence, max(k, self._settings.kbest) if self._reranker else k)
+        scored = sorted(((self._score(c), c) for c in candidates), key=lambda pair: -pair[0])
+        if self._reranker and scored and scored[0][0] < self._reranker.threshold:
+            return []
+        return [
+            Output(self.language.write(c.tree), score, {"log_probability": c.log_probability}, warnings)
+            for score, c in scored[:k]
+        ]
+
+    def read(self, words: Sequence[str]) -> tuple[Sentence, list[str]]:
+        """The sentence without the words that training never saw, and those words."""
+        tokens, values = self._mentions.read(words)
+        known = [bool(own) or token in self._tokens for token, own in zip(tokens, values, strict=True)]
+        kept = Sentence(list(compress(tokens, known)), list(compress(values, known)))
+        return kept, [token for token, keep in zip(tokens, known, strict=True) if not keep]
+
+    def candidates(self, sentence: Sentence, k: int) -> list[Candidate]:
+        """Distinct meanings, each by its best hybrid tree."""
+        if not 0 < len(sentence.tokens) <= MAX_TOKENS:
+            return []
+        words = self._ids(sentence)
+        anchors = [(self._labels.id(m), i) for i, own in enumerate(sentence.values) for m in own if m in self._labels]
+        found: dict[Tree, Candidate] = {}
+        for score, steps in zip(*self._decoder.parse(words, anchors, k), strict=True):
+            rows = np.column_stack((steps[:, 0] // 2, steps[:, 0] % 2, steps[:, 1:]))
+            tree = unbinarise(self._meaning(iter(rows.tolist()), sentence)[1])
+            if tree not in found:
+                found[tree] = Candidate(tree, float(score), features(rows, self._arity, words))
+        return list(found.values())
+
+    def reference(self, tree: Tree, sentence: Sentence) -> Candidate | None:
+        """The best hybrid tree of a training pair, whose tree is binarised."""
+        words = self._ids(sentence)
+        instance = instance_of(TreeFormalism().forest(Pair("", encode(tree, sentence), words)), self._labels)
+        rows, score = best_tree(instance, self._model)
+        rows[:, PRODUCTION] = instance.labels[instance.label[rows[:, PRODUCTION]]]
+        return Candidate(unbinarise(tree), score, features(rows, self._arity, words)) if len(rows) else None
+
+    def _ids(self, sentence: Sentence) -> Ints:
+        """A class that training never saw gets an id that nothing but a copy emits."""
+        return np.array(
+            [self._tokens.id(t) if t in self._tokens else len(self._tokens) for t in sentence.tokens], np.int64
+        )
+
+    def _meaning(self, preorder: Iterator[list[int]], sentence: Sentence) -> tuple[int, Tree]:
+        label, argument, start, _ = next(preorder)
+        name = self._labels.words[label]
+        children = sorted(self._meaning(preorder, sentence) for _ in range(self._arity[label]))
+        return argument, Tree(sentence.values[start].get(name, name), tuple(child for _, child in children))
+
+    def _score(self, candidate: Candidate) -> float:
+        if self._reranker is None:
+            return candidate.log_probability
+        return perceptron.score(candidate.features, candidate.log_probability, self._reranker.weights)

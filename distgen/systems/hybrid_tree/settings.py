@@ -1,0 +1,22 @@
+"""The settings of `hybrid-tree`."""
+
+from dataclasses import dataclass
+
+from distgen.systems.settings import Settings, within
+
+
+@dataclass(frozen=True)
+class HybridTreeSettings(Settings):
+    model: int = within(3, 1, 3)  # unigram, bigram or mixgram
+    alignment_iterations: int = within(20, 1)
+    unigram_iterations: int = within(15, 1)
+    bigram_iterations: int = within(10, 1)
+    smoothing: float = within(2.0, 0)
+    rerank: bool = True
+    kbest: int = within(50, 1, 1000)
+    epochs: int = within(10, 1)
+    learning_rate: float = within(0.3, 0)
+
+    @property
+    def bigram_share(self) -> float:
+        return (0.0, 1.0, 0.5)[self.model - 1]

@@ -1,0 +1,76 @@
+"""Trees as the hybrid-tree model sees them: a forest with no choices, whose productions are its symbols."""
+
+import functools
+import json
+from typing import Any
+
+import pyarrow as pa
+
+from distgen.corpus.addresses import join
+from distgen.learning import examples
+from distgen.learning.alignment import Aligner
+from distgen.learning.examples import Pair
+from distgen.meaning.trees import Tree, production
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard, write_shard
+from distgen.systems.files import Files
+from distgen.systems.hybrid_tree.forests import PairedForest, model_label
+from distgen.systems.hybrid_tree.training import COPIES
+from distgen.systems.mentions import ANY_VALUE, Sentence, abstract_values, mentions_of, read_tokens, training_pairs
+from distgen.systems.system import Data
+
+
+class TreeFormalism:
+    """Its meanings are those of `encode`."""
+
+    def symbols(self, meaning: str) -> list[str]:
+        return [model_label(label) for label, _ in _decode(meaning)[0]]
+
+    def label_symbols(self, label: str) -> list[str]:
+        return [label]
+
+    def is_symmetric(self, label: str) -> bool:
+        return False
+
+    def shares_with(self, label: str) -> str:
+        """Productions with one function symbol share half of their emissions (section 5.2.2)."""
+        own = production(label)
+        return COPIES if own.is_value and own.value == ANY_VALUE else own.symbol
+
+    def forest(self, pair: Pair, aligner: Aligner | None = None) -> PairedForest:
+        nodes, places = _decode(pair.meaning)
+        anchors = [(label, start, start + 1) for label, starts in places.items() for start in starts]
+        return PairedForest(pair, [[(label, tuple(children))] for label, children in nodes], anchors)
+
+
+def encode(tree: Tree, sentence: Sentence) -> str:
+    """JSON: the nodes of the tree with its mentioned values abstracted, children first, and those values' places."""
+    nodes: list[tuple[str, list[int]]] = []
+
+    def visit(node: Tree) -> int:
+        nodes.append((node.label, [visit(child) for child in node.children]))
+        return len(nodes) - 1
+
+    abstracted, places = abstract_values(tree, sentence)
+    visit(abstracted)
+    return json.dumps([nodes, places], ensure_ascii=False)
+
+
+def abstract_corpus(run: Run, data: Data, files: Files) -> tuple[Shard, ...]:
+    """The phase that writes the corpus again, with `encode`'s meanings and with the ids of tokens."""
+    return run.phase("trees", lambda folder: list(run.pool.map(_abstract, data.train, (folder, files)))).shards
+
+
+def _abstract(shard: Shard, shared: tuple[str, Files]) -> Shard:
+    folder, files = shared
+    tokens, rows = cached((files, "tokens"), lambda: read_tokens(files)), []
+    for pair, tree, words in training_pairs(shard, files):
+        sentence = mentions_of(files).read(words)
+        rows.append({"place": pair.place, "meaning": encode(tree, sentence), "texts": [tokens.encode(sentence.tokens)]})
+    return write_shard(join(folder, f"{shard.name}.arrow"), pa.Table.from_pylist(rows, examples.SCHEMA), shard.cost)
+
+
+@functools.lru_cache(maxsize=4096)
+def _decode(meaning: str) -> Any:
+    return json.loads(meaning)

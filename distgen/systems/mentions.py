@@ -1,0 +1,173 @@
+"""Names, numbers and identifiers in a sentence to be parsed, each replaced by a token for its class.
+
+A parser then learns one thing for all cities, and carries over a city that only the lexicon knows.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import pyarrow as pa
+
+from distgen.corpus.addresses import join
+from distgen.learning import examples
+from distgen.meaning import trees
+from distgen.meaning.inference import split_symbol
+from distgen.meaning.trees import Production, Tree, production
+from distgen.runtime import store
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import Files
+from distgen.systems.names import name_as_words
+from distgen.systems.system import Data
+from distgen.text.numbers import read_number
+from distgen.text.tokenizer import JOINER
+from distgen.text.vocabulary import Vocabulary
+
+ORDINARY, TOKENS = "ordinary.arrow", "tokens.arrow"
+ANY_VALUE = "*"
+_IDENTIFIER = re.compile(r"(?=.*[^\W\d_])(?:\w*\d\w*|\w+[A-Z]\w*)")  # as R2, or ZONE
+
+Spelling = tuple[str, ...]
+
+
+class Sentence(NamedTuple):
+    tokens: list[str]  # folded words, and classes
+    values: list[dict[str, str]]  # for each token: the leaves that it may stand for, by their generic labels
+
+
+def generic(leaf: Production) -> str:
+    """The label that all leaves of a category share."""
+    return leaf.with_value(ANY_VALUE).label
+
+
+class Mentions:
+    def __init__(self, files: Files) -> None:
+        self._tokenizer, lexicon = files.tokenizer(), files.lexicon()
+        self._names: dict[Spelling, dict[str, str]] = {}
+        self._numeric: dict[str, bool] = {}  # by generic label: whether it takes only whole numbers from 1
+        self._identifying: dict[str, None] = {}
+        named: dict[str, None] = {}
+        values = files.language().values()
+        for leaf in values:
+            if trees.is_number(leaf.value):
+                self._numeric[generic(leaf)] = self._numeric.get(generic(leaf), True) and leaf.value.isdigit()
+            elif _IDENTIFIER.fullmatch(leaf.value) and leaf.value not in lexicon:
+                self._identifying[generic(leaf)] = None
+            else:
+                named[generic(leaf)] = None
+                self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(split_symbol(leaf.value)[0])))
+        sorts = {(generic(leaf), split_symbol(leaf.value)[1]) for leaf in values}
+        for value in sorted(lexicon.keys() - {leaf.value for leaf in values}):
+            for label in (label for label in named if (label, split_symbol(value)[1]) in sorts):
+                self._add(production(label).with_value(value), lexicon[value])
+        if ORDINARY in files:
+            for spelling in files.table(ORDINARY)["spelling"].to_pylist():
+                del self._names[tuple(spelling)]
+        self._longest = max(map(len, self._names), default=0)
+
+    def read(self, words: Sequence[str]) -> Sentence:
+        sentence = Sentence([], [])
+        for spelling, values in self.segments(words):
+            categories = "|".join(sorted(production(label).category for label in values))
+            sentence.tokens.append(f"< {categories} >" if values else spelling[0])  # no word has a space
+            sentence.values.append(values)
+        return sentence
+
+    def segments(self, words: Sequence[str]) -> Iterator[tuple[Spelling, dict[str, str]]]:
+        """From left to right, taking the longest name that fits at each place."""
+        folded, start = tuple(word.casefold() for word in words), 0
+        while start < len(words):
+            spans = (folded[start : start + size] for size in range(self._longest, 0, -1))
+            spelling = next((span for span in spans if span in self._names), ())
+            values = self._names.get(spelling, {})
+            if not spelling:
+                spelling = folded[start : start + 1 + (words[start] == f"-{JOINER}")]
+                values = self._unlisted("".join(words[start : start + len(spelling)]).replace(JOINER, ""))
+                spelling = spelling if values else spelling[:1]
+            yield spelling, values
+            start += len(spelling)
+
+    def is_listed(self, spelling: Spelling) -> bool:
+        return spelling in self._names
+
+    def _add(self, leaf: Production, wordings: Sequence[str]) -> None:
+        for wording in wordings:
+            spelling = tuple(word.casefold() for word in self._tokenizer.split_name(wording))
+            self._names.setdefault(spelling, {}).setdefault(generic(leaf), leaf.label)
+
+    def _unlisted(self, word: str) -> dict[str, str]:
+        if (number := read_number(word)) == number:
+            value = trees.lex(f"{number:f}")[0]
+            labels = [label for label, is_whole in self._numeric.items() if value.isdigit() or not is_whole]
+        else:
+            value, labels = word, list(self._identifying) if _IDENTIFIER.fullmatch(word) else []
+        return {label: production(label).with_value(value).label for label in labels}
+
+
+def abstract_values(tree: Tree, sentence: Sentence) -> tuple[Tree, dict[str, list[int]]]:
+    """The tree with generic labels for the leaves that the sentence mentions, and where it does so.
+
+    Such a label is followed by a tab and the leaf's own, so that two leaves of a category stay apart.
+    """
+    places: dict[str, list[int]] = {}
+
+    def visit(node: Tree) -> Tree:
+        if production(node.label).is_value:
+            label = generic(production(node.label))
+            if found := [i for i, values in enumerate(sentence.values) if values.get(label) == node.label]:
+                places[f"{label}\t{node.label}"] = found
+                return Tree(f"{label}\t{node.label}")
+        return Tree(node.label, tuple(map(visit, node.children)))
+
+    return visit(tree), places
+
+
+def survey_mentions(run: Run, data: Data) -> Files:
+    """Which spellings of names are mostly ordinary words, as "me" for Maine is; and the tokens that remain."""
+
+    def find_ordinary(folder: str) -> None:
+        balance: Counter[Spelling] = Counter()
+        for part in run.pool.map(_balance, data.train, data.files):
+            balance.update(part)
+        ordinary = sorted(spelling for spelling, lead in balance.items() if lead < -2)
+        store.write_table(join(folder, ORDINARY), pa.table({"spelling": pa.array(ordinary, pa.list_(pa.string()))}))
+
+    def list_tokens(folder: str) -> None:
+        tokens = sorted(set().union(*run.pool.map(_tokens, data.train, files)))
+        store.write_table(join(folder, TOKENS), pa.table({"token": tokens}))
+
+    files = data.files | Files.of(run.phase("names", find_ordinary), ORDINARY)
+    return files | Files.of(run.phase("tokens", list_tokens), TOKENS)
+
+
+def read_tokens(files: Files) -> Vocabulary:
+    return Vocabulary(files.table(TOKENS)["token"].to_pylist())
+
+
+def training_pairs(shard: Shard, files: Files) -> Iterator[tuple[examples.Pair, Tree, list[str]]]:
+    """Each pair with its binarised tree and its words."""
+    vocabulary, language = cached((files, "words"), files.vocabulary), files.language()
+    for pair in examples.pairs(shard):
+        yield pair, trees.binarise(language.tree(pair.meaning)), vocabulary.decode(pair.words.tolist())
+
+
+def mentions_of(files: Files) -> Mentions:
+    return cached((files, Mentions), lambda: Mentions(files))
+
+
+def _balance(shard: Shard, files: Files) -> Counter[Spelling]:
+    """Three points when a spelling's name is in the meaning, and one off when it is not."""
+    balance: Counter[Spelling] = Counter()
+    for _, tree, words in training_pairs(shard, files):
+        labels = {node.label for node in trees.nodes(tree)}
+        for spelling, values in mentions_of(files).segments(words):
+            if mentions_of(files).is_listed(spelling):
+                balance[spelling] += -1 if labels.isdisjoint(values.values()) else 3
+    return balance
+
+
+def _tokens(shard: Shard, files: Files) -> set[str]:
+    return {token for _, _, words in training_pairs(shard, files) for token in mentions_of(files).read(words).tokens}
