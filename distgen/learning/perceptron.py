@@ -19,7 +19,7 @@ SCHEMA = pa.schema(
         ("place", pa.string()),
         ("features", pa.list_(pa.list_(pa.int32()))),  # of the reference, then of each candidate
         ("scores", pa.list_(pa.float64())),
-        ("correct", pa.list_(pa.int8())),
+        ("correct", pa.list_(pa.int8())),  # 0 for a reference that the model cannot derive
     ]
 )
 
@@ -116,7 +116,7 @@ def _epoch(lists: _Lists, rates: tuple[Ints, float], weights: Floats, weighted_u
         winner = _winner(lists, weights, example)
         for row, sign in ((lists.first[example], rate), (winner, -rate)):
             for feature in lists.features.values[lists.features.first[row] : lists.features.first[row + 1]]:
-                if seen[feature] > 1 and not lists.correct[winner]:
+                if seen[feature] > 1 and lists.correct[lists.first[example]] and not lists.correct[winner]:
                     weights[feature] += sign
                     weighted_updates[feature] += sign * step
         step += 1

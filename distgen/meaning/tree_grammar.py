@@ -47,7 +47,7 @@ class TreeGrammar:
                 return tree
         stuck = max(start for _, start in chart)
         raise InputError(
-            f"the grammar does not allow this meaning; it gets no further than '{' '.join(tokens[stuck : stuck + 4])}'; "
+            f"the grammar does not allow this meaning; it gets no further than '{' '.join(tokens[stuck:][:4])}'; "
             "correct the meaning, or add a production"
         )
 

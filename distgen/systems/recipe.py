@@ -18,7 +18,7 @@ from distgen.runtime.store import Shard
 from distgen.systems.files import Files, write_json
 from distgen.systems.generator import Generator, Grammar, SearchSpace
 from distgen.systems.settings import GeneratorSettings
-from distgen.systems.sharding import select
+from distgen.systems.sharding import hold_out
 from distgen.systems.system import Data
 from distgen.text.vocabulary import Vocabulary
 
@@ -61,8 +61,7 @@ class Recipe(Generic[OwnSettings]):
         if data.dev:
             return files | self._tune(run, files, data.dev, settings)
         trial, share = run.within("tuning"), min(max(settings.held_out, 3 / size), MOST_HELD_OUT / size)
-        most = Data(select(trial, "corpus", data.train, 0, share, keep=False), (), data.files)
-        held_out = select(trial, "held-out", data.train, 0, share, keep=True)
+        most, held_out = hold_out(trial, data, 0, share)
         return files | self._tune(run, data.files | self.learn(trial, most, settings), held_out, settings)
 
     def _tune(self, run: Run, files: Files, dev: Sequence[Shard], settings: OwnSettings) -> Files:

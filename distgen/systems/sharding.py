@@ -15,6 +15,7 @@ from distgen.errors import InputError
 from distgen.learning.examples import SCHEMA
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard, write_shard
+from distgen.systems.system import Data
 from distgen.text.survey import TextSurvey
 
 MAX_WORDS = 500
@@ -73,13 +74,16 @@ def write_shards(
     return shards
 
 
-def select(run: Run, name: str, shards: tuple[Shard, ...], low: float, high: float, keep: bool) -> tuple[Shard, ...]:
-    """The phase that keeps, or else leaves out, the examples whose draw is from `low` up to `high`."""
+def hold_out(run: Run, data: Data, low: float, high: float) -> tuple[Data, tuple[Shard, ...]]:
+    """The training data without the examples whose draw is from `low` up to `high`, and those examples."""
 
-    def work(folder: str) -> list[Shard]:
-        return [shard for shard in run.pool.map(_select, shards, (folder, low, high, keep)) if shard.rows]
+    def select(name: str, keep: bool) -> tuple[Shard, ...]:
+        def work(folder: str) -> list[Shard]:
+            return [shard for shard in run.pool.map(_select, data.train, (folder, low, high, keep)) if shard.rows]
 
-    return run.phase(name, work).shards
+        return run.phase(name, work).shards
+
+    return Data(select("corpus", keep=False), (), data.files), select("held-out", keep=True)
 
 
 def _select(shard: Shard, shared: tuple[str, float, float, bool]) -> Shard:

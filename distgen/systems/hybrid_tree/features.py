@@ -22,21 +22,23 @@ def _mix(hashed: int, value: int) -> int:
 
 
 @kernel
-def features(tree: Ints, arity: Ints, words: Ints) -> Ints:
-    """A feature occurs as often as its event does."""
+def features(tree: Ints, arity: Ints, labels: Ints, words: Ints) -> Ints:
+    """A feature occurs as often as its event does. `labels` and `words` are hashes, which all models share."""
     parent, owner = _parents(tree, arity), np.empty(len(words), np.int64)
     for node in range(len(tree)):
         owner[tree[node, START] : tree[node, STOP]] = node
     found = [0 for _ in range(0)]
     for node in range(len(tree)):
-        label = tree[node, LABEL]
+        label = labels[tree[node, LABEL]]
         rule, expanded = _mix(1, label), _mix(2, label)
         for position in range(tree[node, START], tree[node, STOP]):
             word, child = words[position], owner[position]
             found.append(_mix(_mix(3, label), word) % FEATURES)
             if child == node:
                 rule, expanded = _mix(rule, word), _mix(expanded, word)
-                found.append(_mix(_mix(_mix(5, label), tree[parent[node], LABEL] if node else 0), word) % FEATURES)
+                found.append(
+                    _mix(_mix(_mix(5, label), labels[tree[parent[node], LABEL]] if node else 0), word) % FEATURES
+                )
                 continue
             if parent[child] == node:
                 found.append(_mix(_mix(4, label), word) % FEATURES)
@@ -44,7 +46,7 @@ def features(tree: Ints, arity: Ints, words: Ints) -> Ints:
                 child = parent[child]
             if position == tree[child, START]:
                 rule = _mix(rule, -2 - tree[child, ARGUMENT])
-                expanded = _mix(expanded, -2 - 2 * tree[child, LABEL] - tree[child, ARGUMENT])
+                expanded = _mix(expanded, -2 - 2 * labels[tree[child, LABEL]] - tree[child, ARGUMENT])
         found.append(rule % FEATURES)
         found.append(expanded % FEATURES)
     return np.array(found)

@@ -1,5 +1,6 @@
 """Parsing with a hybrid-tree model: find the values, decode the k best meanings, rerank them, maybe abstain."""
 
+import zlib
 from collections.abc import Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
@@ -45,6 +46,7 @@ class HybridTreeParser:
         self._mentions, self._tokens, table = Mentions(files), read_tokens(files), files.table(LABELS)
         self._labels = Vocabulary(table["symbol"].to_pylist())
         self._arity = np.array([len(production(m).slots) if m and m[0] != SHARED else -1 for m in self._labels.words])
+        self._label_hashes = _hashes(self._labels.words)
         parameters = read_parameters(files[PARAMETERS])
         self._model = Model(parameters.table(), settings.bigram_share, integers(table["shares_with"]), _FLOOR)
         self._decoder = Decoder(parameters, self._model, self._arity.tolist())
@@ -75,23 +77,29 @@ class HybridTreeParser:
         """Distinct meanings, each by its best hybrid tree."""
         if not 0 < len(sentence.tokens) <= MAX_TOKENS:
             return []
-        words = self._ids(sentence)
+        words, hashes = self._ids(sentence), _hashes(sentence.tokens)
         anchors = [(self._labels.id(m), i) for i, own in enumerate(sentence.values) for m in own if m in self._labels]
         found: dict[Tree, Candidate] = {}
         for score, steps in zip(*self._decoder.parse(words, anchors, k), strict=True):
             rows = np.column_stack((steps[:, 0] // 2, steps[:, 0] % 2, steps[:, 1:]))
             tree = unbinarise(self._meaning(iter(rows.tolist()), sentence)[1])
             if tree not in found:
-                found[tree] = Candidate(tree, float(score), features(rows, self._arity, words))
+                found[tree] = Candidate(tree, float(score), features(rows, self._arity, self._label_hashes, hashes))
         return list(found.values())
 
     def reference(self, tree: Tree, sentence: Sentence) -> Candidate | None:
         """The best hybrid tree of a training pair, whose tree is binarised."""
-        words = self._ids(sentence)
-        instance = instance_of(TreeFormalism().forest(Pair("", encode(tree, sentence), words)), self._labels)
+        pair, hashes = Pair("", encode(tree, sentence), self._ids(sentence)), _hashes(sentence.tokens)
+        if not all(label in self._labels for label in TreeFormalism().symbols(pair.meaning)):
+            return None
+        instance = instance_of(TreeFormalism().forest(pair), self._labels)
         rows, score = best_tree(instance, self._model)
         rows[:, PRODUCTION] = instance.labels[instance.label[rows[:, PRODUCTION]]]
-        return Candidate(unbinarise(tree), score, features(rows, self._arity, words)) if len(rows) else None
+        return (
+            Candidate(unbinarise(tree), score, features(rows, self._arity, self._label_hashes, hashes))
+            if len(rows)
+            else None
+        )
 
     def _ids(self, sentence: Sentence) -> Ints:
         """A class that training never saw gets an id that nothing but a copy emits."""
@@ -109,3 +117,7 @@ class HybridTreeParser:
         if self._reranker is None:
             return candidate.log_probability
         return perceptron.score(candidate.features, candidate.log_probability, self._reranker.weights)
+
+
+def _hashes(names: Sequence[str]) -> Ints:
+    return np.array([zlib.crc32(name.encode()) for name in names], np.int64)

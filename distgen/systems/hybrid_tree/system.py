@@ -1,5 +1,7 @@
 """Training `hybrid-tree` (Lu et al. 2008, section 9.1)."""
 
+from collections.abc import Sequence
+
 import pyarrow as pa
 
 from distgen.corpus.addresses import join
@@ -7,6 +9,7 @@ from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning import perceptron
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import TREES
+from distgen.meaning.trees import unbinarise
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
@@ -18,31 +21,49 @@ from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, abstract_corpus
 from distgen.systems.mentions import survey_mentions, training_pairs
+from distgen.systems.sharding import hold_out
 from distgen.systems.system import Data, System
 
 
 def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
+    files = _learn(run, data, settings)
+    if not settings.rerank:
+        return files
+    examples, folds = sum(shard.rows for shard in data.train), settings.reranker_folds
+    if folds < 2 or examples < 5 * folds:
+        candidates = _candidates(run, data.train, files, settings)
+    else:
+        candidates = [shard for fold in range(folds) for shard in _held_out_candidates(run, data, settings, fold)]
+
+    def fit(folder: str) -> None:
+        reranker = perceptron.train_reranker(candidates, examples, settings.epochs, settings.learning_rate)
+        store.write_table(join(folder, RERANKER), reranker.to_arrow())
+
+    return files | Files.of(run.phase("reranker", fit), RERANKER)
+
+
+def _learn(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
     files, formalism = survey_mentions(run, data), TreeFormalism()
     corpus = abstract_corpus(run, data, files)
     aligner = train_aligner(run, corpus, formalism.symbols, settings.alignment_iterations, settings.smoothing)
     forests = build_forests(run, corpus, formalism, aligner)
     iterations = settings.unigram_iterations, settings.bigram_iterations * (settings.model > 1)
     estimated = train_hybrid_trees(run, forests, formalism, aligner, *iterations, settings.smoothing)
-    files |= finish_parameters(run, forests, estimated)
-    return files | _train_reranker(run, data, files, settings) if settings.rerank else files
+    return files | finish_parameters(run, forests, estimated)
 
 
-def _train_reranker(run: Run, data: Data, files: Files, settings: HybridTreeSettings) -> Files:
+def _held_out_candidates(run: Run, data: Data, settings: HybridTreeSettings, fold: int) -> list[Shard]:
+    """A model makes few mistakes on its own training sentences, so the reranker learns from another's."""
+    part = run.within(f"fold-{fold}")
+    rest, held_out = hold_out(part, data, fold / settings.reranker_folds, (fold + 1) / settings.reranker_folds)
+    return _candidates(part, held_out, _learn(part, rest, settings), settings)
+
+
+def _candidates(run: Run, shards: Sequence[Shard], files: Files, settings: HybridTreeSettings) -> list[Shard]:
     def decode(folder: str) -> list[Shard]:
-        return list(run.pool.map(_decode, data.train, (folder, files, settings), "candidates"))
+        return list(run.pool.map(_decode, shards, (folder, files, settings), "candidates"))
 
-    def fit(folder: str) -> None:
-        examples = sum(shard.rows for shard in data.train)
-        reranker = perceptron.train_reranker(candidates, examples, settings.epochs, settings.learning_rate)
-        store.write_table(join(folder, RERANKER), reranker.to_arrow())
-
-    candidates = [shard for shard in run.phase("candidates", decode).shards if shard.rows]
-    return Files.of(run.phase("reranker", fit), RERANKER)
+    return [shard for shard in run.phase("candidates", decode).shards if shard.rows]
 
 
 def _decode(shard: Shard, shared: tuple[str, Files, HybridTreeSettings]) -> Shard:
@@ -52,11 +73,13 @@ def _decode(shard: Shard, shared: tuple[str, Files, HybridTreeSettings]) -> Shar
     for pair, tree, words in training_pairs(shard, files):
         sentence, _ = parser.read(words)
         candidates = parser.candidates(sentence, settings.kbest)
-        if candidates and (reference := parser.reference(tree, sentence)):
-            forms = [parser.language.canonical_tree(c.tree) for c in (reference, *candidates)]
+        if candidates:
+            gold = parser.language.canonical_tree(unbinarise(tree))
+            right = [int(parser.language.canonical_tree(candidate.tree) == gold) for candidate in candidates]
+            reference = candidates[right.index(1)] if 1 in right else parser.reference(tree, sentence)
             places.append(pair.place)
-            lists.append([reference, *candidates])
-            correct.append([int(form == forms[0]) for form in forms])
+            lists.append([reference or candidates[0], *candidates])
+            correct.append([int(reference is not None), *right])
     features = ragged([candidate.features for candidates in lists for candidate in candidates]).to_arrow()
     nested = pa.ListArray.from_arrays(offsets(list(map(len, lists))).astype("int32"), features)
     scores = [[candidate.log_probability for candidate in candidates] for candidates in lists]
