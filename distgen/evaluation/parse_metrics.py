@@ -16,8 +16,8 @@ def score_parses(
 
     Two wrong queries can share an empty answer, so the share of exact matches always stands beside them.
     """
-    matches = _agreements(outputs, golds, canonical)
-    correct = _agreements(outputs, golds, answer) if answer else matches
+    matches = sum(agreements(outputs, golds, canonical))
+    correct = sum(agreements(outputs, golds, answer)) if answer else matches
     by_match = "up to variable names and the order of commutative arguments"
     basis, answered = "by answers" if answer else by_match, sum(map(bool, outputs))
     return {
@@ -28,10 +28,11 @@ def score_parses(
     }
 
 
-def _agreements(outputs: Sequence[str], golds: Sequence[str], denote: Denote) -> int:
-    count = 0
+def agreements(outputs: Sequence[str], golds: Sequence[str], denote: Denote) -> list[bool]:
+    found = []
     for output, gold in zip(outputs, golds, strict=True):
-        expected = denote(gold)
+        expected, agrees = denote(gold), False
         with suppress(InputError):  # an output that cannot be read or run is wrong
-            count += bool(output) and denote(output) == expected
-    return count
+            agrees = bool(output) and denote(output) == expected
+        found.append(agrees)
+    return found

@@ -9,6 +9,8 @@ _HEADINGS = {
     "ter": "TER",
     "nist": "NIST",
     "f": "F",
+    "p_bootstrap": "p, bootstrap",
+    "p_t_test": "p, t-test",
     "1-ter": "1−TER",
     "character_bleu": "character BLEU",
 }
@@ -20,6 +22,8 @@ class Row(NamedTuple):
     figures: Mapping[str, Sequence[float]]  # one value for each repetition
     published: Mapping[str, float]
     signatures: Mapping[str, str]
+    curve: str = ""  # the learning curve that it is a point of, at so many examples
+    size: int = 0
 
 
 def render_report(title: str, notes: str, rows: Sequence[Row]) -> str:
@@ -48,7 +52,9 @@ def markdown_table(lines: Sequence[Sequence[str]]) -> str:
 def _table(rows: Sequence[Row]) -> str:
     lines = [[""], *([row.name] for row in rows)]
     for name in dict.fromkeys(name for row in rows for name in row.figures):
-        columns = [[heading(name), *(_summary(row.figures.get(name, ())) for row in rows)]]
+        columns = [
+            [heading(name), *(_summary(row.figures.get(name, ()), 3 if name.startswith("p_") else 2) for row in rows)]
+        ]
         if any(name in row.published for row in rows):
             columns.append(["paper", *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)])
         for line, *cells in zip(lines, *columns, strict=True):
@@ -56,8 +62,8 @@ def _table(rows: Sequence[Row]) -> str:
     return markdown_table(lines)
 
 
-def _summary(values: Sequence[float]) -> str:
+def _summary(values: Sequence[float], digits: int) -> str:
     if all(value == values[0] and value.is_integer() for value in values):
         return f"{values[0]:.0f}" if values else ""
     spread = f" ± {statistics.stdev(values):.2f}" if len(values) > 1 else ""
-    return f"{statistics.fmean(values):.2f}{spread}"
+    return f"{statistics.fmean(values):.{digits}f}{spread}"

@@ -1,6 +1,6 @@
 """BLEU and TER by sacreBLEU, and NIST, each with the signature that says how it was computed."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import NamedTuple
 
 import regex
@@ -46,6 +46,11 @@ def score_texts(
         if only is None or name in only  # TER takes minutes on thousands of long texts
     }
     return scores | {"nist": _nist(outputs, references, bleu.tokenizer)}
+
+
+def bleu_tokenizer(unsegmented: bool) -> Callable[[str], list[str]]:
+    tokenizer = BLEU(tokenize="char" if unsegmented else "13a").tokenizer
+    return lambda text: str(tokenizer(text.lower())).split()
 
 
 def _nist(outputs: Sequence[str], references: Sequence[Sequence[str]], tokenizer: BaseTokenizer) -> Score:

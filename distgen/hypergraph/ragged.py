@@ -38,6 +38,8 @@ def offsets(lengths: Sequence[int] | Ints) -> Ints:
 
 def ragged(rows: Sequence[Sequence[int]] | Sequence[Ints]) -> Ragged:
     first = offsets([len(row) for row in rows])
+    if rows and isinstance(rows[0], np.ndarray):
+        return Ragged(first, np.concatenate(rows).astype(np.int64, copy=False))
     return Ragged(first, np.fromiter(itertools.chain.from_iterable(rows), np.int64, first[-1]))
 
 

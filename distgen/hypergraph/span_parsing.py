@@ -37,24 +37,25 @@ class Parses(NamedTuple):
 
 
 def span_grammar(graph: SpanGraph, symbol: Ints, root: int) -> SpanGrammar:
-    unary, level = graph.right == NO_TAIL, np.zeros(graph.nodes, np.int64)
-    while (level[graph.head[unary]] <= level[graph.left[unary]]).any():
-        np.maximum.at(level, graph.head[unary], level[graph.left[unary]] + 1)
+    unary = graph.right == NO_TAIL
+    level = _levels(graph.head[unary], graph.left[unary], graph.nodes)
     order = np.argsort(np.where(unary, level[graph.head], 0), kind="stable")
     ordered = SpanGraph(graph.nodes, graph.head[order], graph.left[order], graph.right[order], graph.weight[order])
     is_leaf = np.bincount(graph.head, minlength=graph.nodes) == 0
     return SpanGrammar(ordered, np.log(ordered.weight), level, symbol[order], is_leaf.astype(np.int64), root)
 
 
-def parse(grammar: SpanGrammar, chart: Floats, placed: Ints, k: int, margins: tuple[float, ...] = _MARGINS) -> Parses:
+def parse(
+    grammar: SpanGrammar, chart: Floats, placed: Ints | None, k: int, margins: tuple[float, ...] = _MARGINS
+) -> Parses:
     """The k best within the last margin of the best. `chart` has the leaves' log scores.
 
-    Two yields differ also where a symbol for which `placed` is true starts at another word.
+    Two yields differ also where a symbol for which `placed` is true (any, without it) starts at another word.
     """
     best = _fill(grammar, chart)
     if best == -np.inf:
         return Parses(np.zeros(0), [])
-    for margin in margins:
+    for margin in margins if k > 1 else (1e-3,):
         implied, scores = _near_best(grammar, chart, best - margin)
         graph, targets, order = _write_out(grammar, implied, placed, chart.shape[1])
         found = kbest(graph, targets, scores[order], k)
@@ -64,6 +65,15 @@ def parse(grammar: SpanGrammar, chart: Floats, placed: Ints, k: int, margins: tu
     rows = np.column_stack((grammar.symbol[implied[:, EDGE]], implied[:, START], implied[:, STOP]))[order]
     steps = (rows[edges] for edges in found.edges.rows()[:sure])
     return Parses(found.scores[:sure], [step[step[:, 0] != SILENT] for step in steps])
+
+
+def forest(grammar: SpanGrammar, chart: Floats) -> tuple[Hypergraph, Ints, Ints] | None:
+    """Every derivation of a grammar and a chart whose scores are all 0; and each edge's symbol and first word."""
+    if _fill(grammar, chart) == -np.inf:
+        return None
+    implied, _ = _near_best(grammar, chart, -1.0)
+    graph, _, order = _write_out(grammar, implied, None, chart.shape[1])
+    return graph, grammar.symbol[implied[order, EDGE]], implied[order, START]
 
 
 @light_kernel
@@ -80,6 +90,17 @@ def _fill(grammar: SpanGrammar, chart: Floats) -> float:
                 chart[head, i, j] = max(chart[head, i, j], weight + score)
     best: float = chart[grammar.root, 0, size - 1]
     return best
+
+
+@kernel
+def _levels(heads: Ints, tails: Ints, nodes: int) -> Ints:
+    level, changed = np.zeros(nodes, np.int64), True
+    while changed:
+        changed = False
+        for edge in range(len(heads)):
+            if level[heads[edge]] <= level[tails[edge]]:
+                level[heads[edge]], changed = level[tails[edge]] + 1, True
+    return level
 
 
 @kernel
@@ -122,7 +143,7 @@ def _near_best(grammar: SpanGrammar, chart: Floats, threshold: float) -> tuple[I
     return implied, scores
 
 
-def _write_out(grammar: SpanGrammar, implied: Ints, placed: Ints, size: int) -> tuple[Hypergraph, Ragged, Ints]:
+def _write_out(grammar: SpanGrammar, implied: Ints, placed: Ints | None, size: int) -> tuple[Hypergraph, Ragged, Ints]:
     """The hypergraph, its edges' yields, and for each of its edges the row of `implied`."""
     graph, (edge, i, k, j) = grammar.graph, implied.T
     rank = np.argsort(np.argsort(grammar.level, kind="stable"))
@@ -143,6 +164,8 @@ def _write_out(grammar: SpanGrammar, implied: Ints, placed: Ints, size: int) -> 
         ]
     )[order]
     symbol = grammar.symbol[edge][order]
-    tokens = np.column_stack((symbol * size + placed[symbol] * i[order], np.broadcast_to([-1, -2], tails.shape)))
+    tokens = np.column_stack(
+        (symbol * size + (1 if placed is None else placed[symbol]) * i[order], np.broadcast_to([-1, -2], tails.shape))
+    )
     present = np.column_stack((symbol != SILENT, tails != NO_TAIL))
     return Hypergraph(first_edge, tails, np.arange(len(order))), Ragged(offsets(present.sum(1)), tokens[present]), order

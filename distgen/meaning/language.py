@@ -78,7 +78,13 @@ class Language:
             for w in words
             if self._is_open(place, w)
         )
-        return sorted({*map(production, self._values), *bare, *(self.grammar.names if self.grammar else ())})
+        return sorted(
+            {
+                *map(production, self._values),
+                *(production(self._spelled(Tree(b.label)).label) for b in bare),
+                *(self.grammar.names if self.grammar else ()),
+            }
+        )
 
     def write(self, tree: Tree) -> str:
         return trees.write(tree, self._functional)
@@ -119,7 +125,20 @@ class Language:
 
     def _tree(self, meaning: str) -> Tree:
         tokens = trees.lex(meaning)
-        return self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, self._is_open)
+        return (
+            self.grammar.parse(tokens)
+            if self.grammar
+            else self._spelled(induce(tokens, self._functional, self._is_open))
+        )
+
+    def _spelled(self, tree: Tree) -> Tree:
+        """In Prolog a name is the same with and without quotes, so it always gets them."""
+        if self.notation != "prolog":
+            return tree
+        own = production(tree.label)
+        if own.is_value and not trees.is_number(own.value):
+            return Tree(own._replace(template=("'", *own.value.split(), "'")).label)
+        return Tree(tree.label, tuple(map(self._spelled, tree.children)))
 
     def _term(self, meaning: str) -> Term:
         if self.notation in TREES:

@@ -8,7 +8,7 @@ import shutil
 import tempfile
 import threading
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -71,6 +71,10 @@ def carried_shard(name: str, table: pa.Table, cost: float) -> Shard:
     """A shard that travels to its worker with the task, for inputs that no run folder holds."""
     content = _encode(table).to_pybytes()
     return Shard(name, table.num_rows, float(cost), hashlib.sha256(content).hexdigest(), content=content)
+
+
+def table_of(rows: Sequence[Sequence[object]], schema: pa.Schema) -> pa.Table:
+    return pa.table([[row[column] for row in rows] for column in range(len(schema))], schema=schema)
 
 
 def write_table(address: str, table: pa.Table) -> None:

@@ -5,7 +5,8 @@ A parser then learns one thing for all cities, and carries over a city that only
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import pyarrow as pa
@@ -37,6 +38,16 @@ class Sentence(NamedTuple):
     tokens: list[str]  # folded words, and classes
     values: list[dict[str, str]]  # for each token: the leaves that it may stand for, by their generic labels
 
+    def known_to(self, tokens: Container[str]) -> tuple["Sentence", list[str]]:
+        """The sentence without the words that are not among the tokens, and those words."""
+        known = [bool(own) or token in tokens for token, own in zip(*self, strict=True)]
+        kept = Sentence(list(compress(self.tokens, known)), list(compress(self.values, known)))
+        return kept, [token for token, keep in zip(self.tokens, known, strict=True) if not keep]
+
+
+def class_token(categories: Iterable[str]) -> str:
+    return f"< {'|'.join(sorted(categories))} >"  # no word has a space
+
 
 def generic(leaf: Production) -> str:
     """The label that all leaves of a category share."""
@@ -60,9 +71,11 @@ class Mentions:
                 named[generic(leaf)] = None
                 self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(split_symbol(leaf.value)[0])))
         sorts = {(generic(leaf), split_symbol(leaf.value)[1]) for leaf in values}
-        for value in sorted(lexicon.keys() - {leaf.value for leaf in values}):
+        met, unmet = set(self._names), lexicon.keys() - {leaf.value for leaf in values}  # these may be of any category
+        for value in sorted(unmet, key=lambda value: (value not in lexicon[value], value)):
+            wordings = [wording for wording in lexicon[value] if self._spelling(wording) not in met]
             for label in (label for label in named if (label, split_symbol(value)[1]) in sorts):
-                self._add(production(label).with_value(value), lexicon[value])
+                self._add(production(label).with_value(value), wordings)
         if ORDINARY in files:
             for spelling in files.table(ORDINARY)["spelling"].to_pylist():
                 del self._names[tuple(spelling)]
@@ -71,8 +84,9 @@ class Mentions:
     def read(self, words: Sequence[str]) -> Sentence:
         sentence = Sentence([], [])
         for spelling, values in self.segments(words):
-            categories = "|".join(sorted(production(label).category for label in values))
-            sentence.tokens.append(f"< {categories} >" if values else spelling[0])  # no word has a space
+            sentence.tokens.append(
+                class_token(production(label).category for label in values) if values else spelling[0]
+            )
             sentence.values.append(values)
         return sentence
 
@@ -95,8 +109,10 @@ class Mentions:
 
     def _add(self, leaf: Production, wordings: Sequence[str]) -> None:
         for wording in wordings:
-            spelling = tuple(word.casefold() for word in self._tokenizer.split_name(wording))
-            self._names.setdefault(spelling, {}).setdefault(generic(leaf), leaf.label)
+            self._names.setdefault(self._spelling(wording), {}).setdefault(generic(leaf), leaf.label)
+
+    def _spelling(self, wording: str) -> Spelling:
+        return tuple(word.casefold() for word in self._tokenizer.split_name(wording))
 
     def _unlisted(self, word: str) -> dict[str, str]:
         if (number := read_number(word)) == number:
@@ -141,6 +157,24 @@ def survey_mentions(run: Run, data: Data) -> Files:
 
     files = data.files | Files.of(run.phase("names", find_ordinary), ORDINARY)
     return files | Files.of(run.phase("tokens", list_tokens), TOKENS)
+
+
+def abstract_corpus(run: Run, data: Data, files: Files, encode: Callable[[str, Sentence], str]) -> tuple[Shard, ...]:
+    """The phase that writes the corpus again, with the ids of tokens and with each meaning as `encode` has it."""
+    return run.phase("trees", lambda to: list(run.pool.map(_abstract, data.train, (to, files, encode)))).shards
+
+
+def _abstract(shard: Shard, shared: tuple[str, Files, Callable[[str, Sentence], str]]) -> Shard:
+    folder, files, encode = shared
+    tokens, rows = cached((files, "tokens"), lambda: read_tokens(files)), []
+    for pair, _, words in training_pairs(shard, files):
+        sentence = mentions_of(files).read(words)
+        rows.append(
+            {"place": pair.place, "meaning": encode(pair.meaning, sentence), "texts": [tokens.encode(sentence.tokens)]}
+        )
+    return store.write_shard(
+        join(folder, f"{shard.name}.arrow"), pa.Table.from_pylist(rows, examples.SCHEMA), shard.cost
+    )
 
 
 def read_tokens(files: Files) -> Vocabulary:

@@ -37,6 +37,10 @@ class Names:
         phrases = self.listed(constant) or [name_as_words(constant.name)]
         return [self._vocabulary.encode(self._tokenizer.split_name(phrase)) for phrase in phrases]
 
+    def warning(self, unseen: Constant) -> str:
+        source = "the lexicon's words" if self.listed(unseen) else "its own name"
+        return f"{unseen.spelling} was not seen in training; using {source}"
+
     def locate(self, constants: Sequence[Constant], words: Sequence[int]) -> list[list[Span]]:
         """For each constant, the spans that spell it and lie within no longer such span, whatever their case.
 

@@ -11,6 +11,13 @@ if TYPE_CHECKING:
 _PLACES = {
     "forest-to-string": "forest_to_string.system:FOREST_TO_STRING",
     "hybrid-tree": "hybrid_tree.system:HYBRID_TREE",
+    "wasp": "wasp.system:WASP",
+    "lambda-wasp": "wasp.system:LAMBDA_WASP",
+    "wasp-inverse": "wasp.system:WASP_INVERSE",
+    "wasp-inverse++": "phrase.system:WASP_INVERSE_PLUS",
+    "pharaoh": "phrase.system:PHARAOH",
+    "pharaoh++": "phrase.system:PHARAOH_PLUS",
+    "hiero": "phrase.system:HIERO",
     "records": "records.system:RECORDS",
 }
 NAMES = ("auto", *_PLACES)

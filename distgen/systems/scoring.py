@@ -2,17 +2,23 @@
 
 import dataclasses
 import logging
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from distgen.compiled import Ints
 from distgen.corpus.example import Corpus, Example
 from distgen.errors import InputError
 from distgen.evaluation.geoquery import Database
-from distgen.evaluation.parse_metrics import score_parses
-from distgen.evaluation.text_metrics import score_texts
+from distgen.evaluation.parse_metrics import agreements, score_parses
+from distgen.evaluation.text_metrics import bleu_tokenizer, score_texts
+from distgen.hypergraph.ragged import Ragged, ragged
+from distgen.learning import bleu
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
 from distgen.systems.answering import PARSE, Question, Task, replies
+from distgen.text.vocabulary import Vocabulary
 
 log = logging.getLogger(__name__)
 
@@ -63,6 +69,21 @@ def score(
         **{name: found.value for name, found in scores.items()},
         "signatures": {name: found.signature for name, found in scores.items() if found.signature},
     }
+
+
+def statistics(task: Task, tested: Sequence[Tested], database: str | None) -> tuple[Ints, Callable[[Ints], float]]:
+    """A row for each example, and what turns a sum of rows into the main figure: BLEU, or F."""
+    if task.direction == PARSE:
+        denote = _database(database).answer if database else task.files.language().canonical
+        correct = agreements([t.output for t in tested], [t.example.meaning for t in tested], denote)
+        rows = [(right, 1 + bool(t.output)) for right, t in zip(correct, tested, strict=True)]
+        return np.array(rows, np.int64), lambda sums: float(200 * sums[0] / sums[1])
+    words, split = Vocabulary(), bleu_tokenizer(task.files.tokenizer().unsegmented)
+
+    def encode(texts: Sequence[str]) -> Ragged:
+        return ragged([words.encode(split(text)) for text in texts])
+
+    return np.vstack([bleu.statistics(encode([t.output]), encode(t.example.texts)) for t in tested]), bleu.bleu
 
 
 def as_metrics(scores: dict[str, Any]) -> dict[str, float]:

@@ -17,6 +17,10 @@ def within(default: Any, low: float, high: float = math.inf) -> Any:
     return dataclasses.field(default=default, metadata={"bounds": (low, high)})
 
 
+def one_of(default: str, options: tuple[str, ...]) -> Any:
+    return dataclasses.field(default=default, metadata={"options": options})
+
+
 @dataclass(frozen=True)
 class Settings:
     """What every system has."""
@@ -57,6 +61,8 @@ def _convert(field: dataclasses.Field[Any], value: Any) -> Any:
     except (KeyError, ValueError):
         wanted = {bool: "true or false", int: "a whole number", float: "a number"}[kind]
         raise InputError(f"the setting {field.name} cannot be '{value}'; give {wanted}") from None
+    if converted not in (options := field.metadata.get("options", [converted])):
+        raise InputError(f"the setting {field.name} cannot be '{value}'; choose from {', '.join(options)}")
     low, high = field.metadata.get("bounds", (None, None))
     if low is not None and not low <= converted <= high:
         wanted = f"at least {low}" if high == math.inf else f"from {low} to {high}"

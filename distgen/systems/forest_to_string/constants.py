@@ -64,7 +64,7 @@ class Constants:
         keys, words, positions = files.table(CONSTANTS).to_pydict().values()
         self.positions: dict[str, float] = dict(zip(keys, positions, strict=True))
         self._words: dict[str, int] = dict(zip(keys, words, strict=True))
-        self._names = Names(files, vocabulary)
+        self.names = Names(files, vocabulary)
         self._by_name: dict[tuple[str, int], Term] = {}
         for constant in map(from_key, keys):
             assert isinstance(constant, Constant)
@@ -86,10 +86,6 @@ class Constants:
 
     def wordings(self, constant: Constant) -> list[list[int]]:
         """From the lexicon; else the word that training aligned a predicate with; else its own name."""
-        if self.is_known(constant) and types.arity(constant.type) and not self._names.listed(constant):
+        if self.is_known(constant) and types.arity(constant.type) and not self.names.listed(constant):
             return [[self._words[constant.key]]]
-        return self._names.spellings(constant)
-
-    def warning(self, unseen: Constant) -> str:
-        source = "the lexicon's words" if self._names.listed(unseen) else "its own name"
-        return f"{unseen.spelling} was not seen in training; using {source}"
+        return self.names.spellings(constant)

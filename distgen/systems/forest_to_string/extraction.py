@@ -7,8 +7,6 @@ type 3   a subtree with one grandchild abstracted
 
 import functools
 import logging
-import math
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -24,23 +22,14 @@ from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
+from distgen.systems import rule_table
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.formalism import utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import Stored
 from distgen.systems.hybrid_tree.training import Forests
 from distgen.systems.hybrid_tree.trees import HybridTree, viterbi_tree
-
-RULES = "rules.arrow"
-COUNTS_SCHEMA = pa.schema(
-    [
-        ("source", pa.string()),  # the label of a production
-        ("target", pa.list_(pa.int32())),  # word ids; -1 and -2 stand for the functor's two arguments
-        ("type", pa.int8()),
-        ("count", pa.int64()),
-    ]
-)
-SCHEMA = COUNTS_SCHEMA.append(pa.field("log_p_target", pa.float64())).append(pa.field("log_p_source", pa.float64()))
+from distgen.systems.rule_table import RULES
 
 log = logging.getLogger(__name__)
 
@@ -53,22 +42,18 @@ class Rule(NamedTuple):
 
 def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, settings: ForestSettings) -> Files:
     def work(folder: str) -> None:
-        counts: Counter[Rule] = Counter()
-        treeless, first = 0, ""
-        for address, places in run.pool.map(
-            _extract, forests.shards, (folder, files, forests, parameters, settings), "rules"
-        ):
-            for source, target, type_, count in zip(*store.read_table(address).to_pydict().values(), strict=True):
-                counts[Rule(source, tuple(target), type_)] += count
-            treeless, first = treeless + len(places), first or next(iter(places), "")
-        if treeless:
+        parts = list(run.pool.map(_extract, forests.shards, (folder, files, forests, parameters, settings), "rules"))
+        table = rule_table.merge(
+            (address for address, _ in parts), settings.rule_limit, settings.rule_smoothing, _typed
+        )
+        if treeless := [place for _, places in parts for place in places]:
             log.warning(
                 "%d text(s) are too short to give each part of their meaning a word, and are learned only as "
                 "whole sentences; the first is %s",
-                *(treeless, first),
+                *(len(treeless), treeless[0]),
             )
-        run.metrics({"rules/count": len(counts), "rules/texts_without_tree": treeless})
-        store.write_table(join(folder, RULES), _score(counts, settings))
+        run.metrics({"rules/count": table.num_rows, "rules/texts_without_tree": len(treeless)})
+        store.write_table(join(folder, RULES), table)
 
     return Files.of(run.phase("rules", work), RULES)
 
@@ -76,21 +61,22 @@ def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, set
 def _extract(shard: Shard, shared: tuple[str, Files, Forests, str, ForestSettings]) -> tuple[str, list[str]]:
     """Write a shard's rule counts; return their address and the places of the pairs that have no tree."""
     folder, files, forests, parameters, settings = shared
-    model = forests.model(
-        cached(parameters, lambda: read_parameters(parameters).table()), float(settings.bigram_iterations > 0)
+    table = cached(parameters, lambda: read_parameters(parameters).table())
+    model, wanted = (
+        forests.model(table, float(settings.bigram_iterations > 0)),
+        {1: True, 2: settings.subtree_rules, 3: settings.two_level_rules},
     )
-    wanted = {1: True, 2: settings.subtree_rules, 3: settings.two_level_rules}
-    counts: Counter[Rule] = Counter()
+    counts: rule_table.Counts = {}
     treeless = []
     for stored in forests.read(shard):
-        if tree := viterbi_tree(stored.instance, model, forests.labels()):
-            counts.update(rule for rule in rules_of(tree) if wanted[rule.type])
-        else:
-            treeless.append(stored.place)
-            counts[_whole_sentence(stored, files)] += 1
+        tree = viterbi_tree(stored.instance, model, forests.labels())
+        treeless += [] if tree else [stored.place]
+        for rule in (
+            (rule for rule in rules_of(tree) if wanted[rule.type]) if tree else [_whole_sentence(stored, files)]
+        ):
+            rule_table.tally(counts, (rule.source, rule.target), (1, rule.type))
     address = join(folder, f"{shard.name}.arrow")
-    rows = [rule._asdict() | {"count": count} for rule, count in sorted(counts.items())]
-    store.write_table(address, pa.Table.from_pylist(rows, COUNTS_SCHEMA))
+    rule_table.write_counts(address, counts, [("type", pa.int8())])
     return address, treeless
 
 
@@ -127,31 +113,9 @@ def _closed_meaning(tree: HybridTree) -> Term:
     return apply(read_label(tree.label)[0], [_closed_meaning(child) for child in tree.children])
 
 
-def _score(counts: Counter[Rule], settings: ForestSettings) -> pa.Table:
-    """Features 1 and 2 of section 4.2. Rules are sorted by source, the most frequent first."""
-    pairs: dict[tuple[str, tuple[int, ...]], list[int]] = {}  # a rule that several types yield is one rule
-    for rule, count in sorted(counts.items()):
-        pairs.setdefault((rule.source, rule.target), [rule.type, 0])[1] += count
-    by_source: Counter[str] = Counter()
-    by_target: Counter[tuple[object, ...]] = Counter()
-    for (source, target), (_, count) in pairs.items():
-        by_source[source] += count
-        by_target[_typed(source, target)] += count
-    rows, kept = [], Counter[str]()
-    for (source, target), (type_, count) in sorted(pairs.items(), key=lambda item: (item[0][0], -item[1][1])):
-        kept[source] += 1
-        if kept[source] <= settings.rule_limit:
-            features = (
-                math.log(count / (by_source[source] + settings.rule_smoothing)),
-                math.log(count / by_target[_typed(source, target)]),
-            )
-            rows.append(dict(zip(SCHEMA.names, (source, target, type_, count, *features), strict=True)))
-    return pa.Table.from_pylist(rows, SCHEMA)
-
-
-def _typed(source: str, target: tuple[int, ...]) -> tuple[object, ...]:
+def _typed(key: rule_table.Key) -> tuple[object, ...]:
     """The hybrid sequence with types for its nonterminals, and the type of the whole."""
-    functor, children = read_label(source)
+    (functor, children), target = read_label(key[0]), key[1]
     type_, holes = types.unsorted(type_of(functor)), []
     for _ in range(children):
         hole, type_ = types.parts(type_) or ("", "")

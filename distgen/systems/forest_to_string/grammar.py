@@ -8,19 +8,18 @@ keeps only the derivations that need the least glue, so glue never competes with
 import itertools
 from typing import NamedTuple
 
-import numpy as np
-
-from distgen.hypergraph.graph import NO_TAIL, Hypergraph, Rules, count_words
-from distgen.hypergraph.ragged import concatenate, floats, from_arrow, offsets, ragged, take
+from distgen.hypergraph.builder import Builder
+from distgen.hypergraph.graph import Hypergraph, Rules
 from distgen.meaning.forest import Forest, Production, build_forest
 from distgen.meaning.language import WORDLESS
 from distgen.meaning.terms import Constant, constants
+from distgen.systems import rule_table
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import Constants
-from distgen.systems.forest_to_string.extraction import RULES
 from distgen.systems.forest_to_string.formalism import START, utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
+from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
 
 _SILENT = ("and", "exists", START, WORDLESS)  # glue may leave these unsaid, as languages do
@@ -36,23 +35,14 @@ class ForestGrammar:
     def __init__(self, files: Files, settings: ForestSettings, vocabulary: Vocabulary) -> None:
         self._settings, self._constants = settings, Constants(files, vocabulary)
         self._language = files.language()
-        table = files.table(RULES)
-        targets = from_arrow(table["target"])
-        words = count_words(targets)
-        self._rules = Rules(
-            targets, np.column_stack((floats(table["log_p_target"]), floats(table["log_p_source"]), -words))
-        )
-        self._by_source: dict[str, range] = {}
-        start = 0
-        for source, group in itertools.groupby(table["source"].to_pylist()):
-            self._by_source[source] = range(start, start := start + len(list(group)))
+        self._rules, self._by_source = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source"))
 
     def search_space(self, meaning: str) -> SearchSpace:
         term = self._constants.resolve(self._language.term(meaning))
         contexts = self._by_source if self._settings.two_level_rules else ()
         forest = build_forest(utterance(term), self._settings.decoding_budget, self._constants.positions, contexts)
         unseen = [c for c in constants(term) if not self._constants.is_known(c) and c.name not in _SILENT]
-        warnings = tuple(dict.fromkeys(self._constants.warning(constant) for constant in unseen))
+        warnings = tuple(dict.fromkeys(self._constants.names.warning(constant) for constant in unseen))
         return SearchSpace(*self._expand(_reachable(self._choose(forest))), warnings)
 
     def _choose(self, forest: Forest) -> list[list[_Choice]]:
@@ -73,32 +63,14 @@ class ForestGrammar:
         return chosen
 
     def _expand(self, chosen: list[list[_Choice]]) -> tuple[Hypergraph, Rules]:
-        """An edge for each rule of each choice."""
-        learned: list[int] = []
-        glued: list[tuple[list[int], float]] = []
-        rules: list[int] = []
-        tails, edges_by_node = [], []
+        builder = Builder(self._rules)
         for choices in chosen:
-            before = len(rules)
             for production, found in choices:
-                if found:
-                    numbers = range(len(learned), len(learned) + len(found))
-                    learned += found
-                else:
-                    targets = self._glue(production)
-                    numbers = range(~len(glued), ~len(glued) - len(targets), -1)
-                    glued += targets
-                rules += numbers
-                tails += [(*production.children, NO_TAIL, NO_TAIL)[:2]] * len(numbers)
-            edges_by_node.append(len(rules) - before)
-        rows, rule = np.array(learned, np.int64), np.array(rules, np.int64)
-        table = Rules(take(self._rules.targets, rows), self._rules.features[rows])
-        if glued:
-            rule = np.where(rule < 0, len(learned) + ~rule, rule)
-            features = [(log_p, 0.0, -sum(token >= 0 for token in target)) for target, log_p in glued]
-            targets_ = concatenate(table.targets, ragged([target for target, _ in glued]))
-            table = Rules(targets_, np.vstack((table.features, features)))
-        return Hypergraph(offsets(edges_by_node), np.array(tails, np.int64), rule), table
+                builder.add_learned(found or range(0), production.children)
+                for target, log_p in () if found else self._glue(production):
+                    builder.add(target, production.children, (log_p, 0.0, -sum(token >= 0 for token in target)))
+            builder.close()
+        return builder.finish()
 
     def _glue(self, production: Production) -> list[tuple[list[int], float]]:
         """Targets with log probabilities: every order of the children and of the constants' words."""

@@ -2,7 +2,6 @@
 
 import zlib
 from collections.abc import Iterator, Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -68,10 +67,7 @@ class HybridTreeParser:
 
     def read(self, words: Sequence[str]) -> tuple[Sentence, list[str]]:
         """The sentence without the words that training never saw, and those words."""
-        tokens, values = self._mentions.read(words)
-        known = [bool(own) or token in self._tokens for token, own in zip(tokens, values, strict=True)]
-        kept = Sentence(list(compress(tokens, known)), list(compress(values, known)))
-        return kept, [token for token, keep in zip(tokens, known, strict=True) if not keep]
+        return self._mentions.read(words).known_to(self._tokens)
 
     def candidates(self, sentence: Sentence, k: int) -> list[Candidate]:
         """Distinct meanings, each by its best hybrid tree."""

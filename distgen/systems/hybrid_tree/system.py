@@ -1,5 +1,6 @@
 """Training `hybrid-tree` (Lu et al. 2008, section 9.1)."""
 
+import functools
 from collections.abc import Sequence
 
 import pyarrow as pa
@@ -19,8 +20,8 @@ from distgen.systems.hybrid_tree.backoff import finish_parameters
 from distgen.systems.hybrid_tree.parser import RERANKER, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
-from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, abstract_corpus
-from distgen.systems.mentions import survey_mentions, training_pairs
+from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode_meaning
+from distgen.systems.mentions import abstract_corpus, survey_mentions, training_pairs
 from distgen.systems.sharding import hold_out
 from distgen.systems.system import Data, System
 
@@ -44,7 +45,7 @@ def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
 
 def _learn(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
     files, formalism = survey_mentions(run, data), TreeFormalism()
-    corpus = abstract_corpus(run, data, files)
+    corpus = abstract_corpus(run, data, files, functools.partial(encode_meaning, files))
     aligner = train_aligner(run, corpus, formalism.symbols, settings.alignment_iterations, settings.smoothing)
     forests = build_forests(run, corpus, formalism, aligner)
     iterations = settings.unigram_iterations, settings.bigram_iterations * (settings.model > 1)

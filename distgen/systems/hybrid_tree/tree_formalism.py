@@ -4,21 +4,13 @@ import functools
 import json
 from typing import Any
 
-import pyarrow as pa
-
-from distgen.corpus.addresses import join
-from distgen.learning import examples
 from distgen.learning.alignment import Aligner
 from distgen.learning.examples import Pair
-from distgen.meaning.trees import Tree, production
-from distgen.runtime.pool import cached
-from distgen.runtime.run import Run
-from distgen.runtime.store import Shard, write_shard
+from distgen.meaning.trees import Tree, binarise, production
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.forests import PairedForest, model_label
 from distgen.systems.hybrid_tree.training import COPIES
-from distgen.systems.mentions import ANY_VALUE, Sentence, abstract_values, mentions_of, read_tokens, training_pairs
-from distgen.systems.system import Data
+from distgen.systems.mentions import ANY_VALUE, Sentence, abstract_values
 
 
 class TreeFormalism:
@@ -57,18 +49,8 @@ def encode(tree: Tree, sentence: Sentence) -> str:
     return json.dumps([nodes, places], ensure_ascii=False)
 
 
-def abstract_corpus(run: Run, data: Data, files: Files) -> tuple[Shard, ...]:
-    """The phase that writes the corpus again, with `encode`'s meanings and with the ids of tokens."""
-    return run.phase("trees", lambda folder: list(run.pool.map(_abstract, data.train, (folder, files)))).shards
-
-
-def _abstract(shard: Shard, shared: tuple[str, Files]) -> Shard:
-    folder, files = shared
-    tokens, rows = cached((files, "tokens"), lambda: read_tokens(files)), []
-    for pair, tree, words in training_pairs(shard, files):
-        sentence = mentions_of(files).read(words)
-        rows.append({"place": pair.place, "meaning": encode(tree, sentence), "texts": [tokens.encode(sentence.tokens)]})
-    return write_shard(join(folder, f"{shard.name}.arrow"), pa.Table.from_pylist(rows, examples.SCHEMA), shard.cost)
+def encode_meaning(files: Files, meaning: str, sentence: Sentence) -> str:
+    return encode(binarise(files.language().tree(meaning)), sentence)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -32,6 +32,9 @@ class Experiment:
     database: str = ""
     direction: str = ""  # "generate" or "parse"; by default, the first that the system can do
     reuse: str = ""  # test the models of the experiment so named in this table, with this one's settings
+    baseline: str = ""  # the experiment of this table that p-values compare it with
+    size: int = 0  # train on only so many examples; `sizes = [...]` makes one experiment of each, and a curve
+    curve: str = ""
     standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
     seeds: list[int] = field(default_factory=lambda: [0])
@@ -67,16 +70,25 @@ def read_job(path: Path) -> Job:
     entries = content.pop("experiment", [{}])
     if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
         raise InputError(f"{path}: write each experiment under its own [[experiment]] line")
-    experiments = []
+    experiments: list[Experiment] = []
     for number, entry in enumerate(entries, 1):
         try:
-            experiments.append(_experiment(content, entry, path))
+            sizes = entry.pop("sizes", content.get("sizes", []))
+            whole = _experiment({key: value for key, value in content.items() if key != "sizes"}, entry, path)
+            if not isinstance(sizes, list) or not all(isinstance(size, int) and size > 0 for size in sizes):
+                raise InputError(f"sizes cannot be {sizes!r}; give a list of numbers of examples")
+            points = (dataclasses.replace(whole, name=f"{whole.name}, {n}", curve=whole.name, size=n) for n in sizes)
+            experiments += points if sizes else [whole]
         except InputError as error:
             raise error.at(f"{path}: experiment {number}") from None
     folders = [experiment.folder for experiment in experiments]
     if repeated := next((folder for folder in folders if folders.count(folder) > 1), None):
         raise InputError(f"{path}: two experiments are called '{repeated}'; give each its own name")
     for experiment in experiments:
+        if experiment.baseline and (experiment.table, experiment.baseline) not in (
+            (e.table, e.name) for e in experiments
+        ):
+            raise InputError(f"{path}: there is no baseline '{experiment.baseline}' in table '{experiment.table}'")
         if experiment.reuse and not any(other.is_reused_by(experiment) for other in experiments):
             raise InputError(f"{path}: no experiment '{experiment.reuse}' in table '{experiment.table}' trains a model")
     return Job(title, notes, out, experiments)

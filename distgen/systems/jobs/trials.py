@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from distgen.corpus import catalogue
 from distgen.corpus.example import Corpus
@@ -25,6 +25,16 @@ class Trial:
 
 
 def trials(experiment: Experiment) -> Iterator[Trial]:
+    """A smaller training set is a random part of the whole, and of every larger one."""
+    for trial in _whole_trials(experiment):
+        if experiment.size:
+            examples = list(trial.train)
+            random.Random(trial.seed).shuffle(examples)
+            trial = replace(trial, train=examples[: experiment.size])
+        yield trial
+
+
+def _whole_trials(experiment: Experiment) -> Iterator[Trial]:
     if experiment.standard_runs:
         yield from _standard_trials(experiment)
         return

@@ -53,7 +53,7 @@ def survey_schema(run: Run, shards: Sequence[Shard]) -> Files:
             seen.update(part)
         entries = sorted(entry for entry, count in seen.items() if count > 1 or entry[0] != "value")
         check_size("types, fields and values", len(entries))
-        store.write_table(join(folder, SCHEMA_FILE), pa.table(list(zip(*entries, strict=True)), schema=_COLUMNS))
+        store.write_table(join(folder, SCHEMA_FILE), store.table_of(entries, _COLUMNS))
 
     return Files.of(run.phase("schema", work), SCHEMA_FILE)
 

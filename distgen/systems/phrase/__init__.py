@@ -1,0 +1,1 @@
+"""Generators built from phrase pairs: our implementations of PHARAOH, of Hiero, and of WASP⁻¹++."""

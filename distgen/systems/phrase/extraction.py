@@ -1,0 +1,156 @@
+"""Rules from symmetrised alignments: phrase pairs (Koehn et al. 2003), and phrases with holes (Chiang 2007).
+
+With `subtrees`, phrases and holes must be whole subtrees of the meaning. That is WASP⁻¹++'s grammar (Wong and
+Mooney 2007a, section 4.2): fragments of the parse, with unaligned words taken in.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.compiled import Floats
+from distgen.corpus.addresses import join
+from distgen.learning.alignment import Aligner, Link, symmetrise, train_aligner
+from distgen.learning.examples import pairs
+from distgen.runtime import store
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems import rule_table
+from distgen.systems.files import Files
+from distgen.systems.language_models import train_word_model
+from distgen.systems.phrase.linearise import Linear, Span, linearise
+from distgen.systems.phrase.settings import PhraseSettings
+from distgen.systems.rule_table import RULES, Counts, Key
+from distgen.systems.system import Data
+
+HOLE = "□"
+LEXICAL = ("log_lexical_target", "log_lexical_source")
+LONGEST_SPAN = 12  # of a phrase with holes, in symbols, unless it is a subtree
+
+
+@dataclass(frozen=True)
+class Shape:
+    holes: bool
+    subtrees: bool = False
+
+    def order(self, settings: PhraseSettings) -> str:
+        return "preorder" if self.subtrees else settings.linearisation
+
+    def spans(self, linear: Linear, settings: PhraseSettings) -> list[Span]:
+        """Those that a rule may cover, the narrowest first."""
+        size, longest = len(linear.symbols), LONGEST_SPAN if self.holes else settings.source_length
+        every = ((i, j) for i in range(size) for j in range(i + 1, min(size, i + longest) + 1))
+        return sorted(linear.subtrees if self.subtrees else every, key=lambda span: (span[1] - span[0], span))
+
+    def holes_in(self, span: Span, inner: Sequence[Span], settings: PhraseSettings) -> Iterator[tuple[Span, ...]]:
+        """The ways to cut up to two holes and be within the limit on symbols. Between subtrees, holes are free."""
+        within = sorted(s for s in inner if span[0] <= s[0] and s[1] <= span[1] and s != span) if self.holes else []
+        excess, cost = span[1] - span[0] - settings.source_length, int(not self.subtrees)
+        saved = {hole: hole[1] - hole[0] - cost for hole in within}
+        yield from [()] * (excess <= 0)
+        yield from ((hole,) for hole in within if saved[hole] >= excess)
+        for first, second in itertools.combinations(within, 2):
+            if first[1] + cost <= second[0] and saved[first] + saved[second] >= excess:
+                yield first, second
+
+
+class Aligned(NamedTuple):
+    linear: Linear
+    words: list[int]
+    links: set[Link]
+    word_weights: list[float]  # log lexical weights, of each word given its symbols
+    symbol_weights: list[float]
+
+
+def source_side(keys: Sequence[str], span: Span, holes: Sequence[Span]) -> str:
+    parts, position = list[str](), span[0]
+    for start, stop in holes:
+        parts, position = [*parts, *keys[position:start], HOLE], stop
+    return " ".join((*parts, *keys[position : span[1]]))
+
+
+def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files:
+    symbols = functools.partial(_keys, data.files, shape.order(settings))
+    options = data.train, symbols, settings.alignment_iterations, settings.smoothing
+    aligners = tuple(
+        train_aligner(run.within(name), *options, hmm_iterations=settings.hmm_iterations, reverse=name == "backward")
+        for name in ("forward", "backward")
+    )
+
+    def extract(folder: str) -> None:
+        parts = run.pool.map(_extract, data.train, (folder, data.files, aligners, shape, settings), "rules")
+        store.write_table(join(folder, RULES), rule_table.merge(parts, settings.rule_limit, 1.0, lambda key: key[1]))
+
+    return Files.of(run.phase("rules", extract), RULES) | train_word_model(run, data, settings)
+
+
+def rules_of(aligned: Aligned, shape: Shape, settings: PhraseSettings) -> Iterator[tuple[Key, tuple[float, ...]]]:
+    """Holes are tight; the whole may take in unaligned words at either end, and the sentence must take in all."""
+    keys, words, tight = (
+        [s.key for s in aligned.linear.symbols],
+        aligned.words,
+        _tight_phrases(aligned, shape, settings),
+    )
+    linked = {j for _, j in aligned.links}
+    by_words, by_symbols = ([0.0, *itertools.accumulate(w)] for w in (aligned.word_weights, aligned.symbol_weights))
+    for span, (start, stop) in tight.items():
+        starts = [start, *itertools.takewhile(lambda j: j not in linked, range(start - 1, -1, -1))]
+        stops = [stop, *(j + 1 for j in itertools.takewhile(lambda j: j not in linked, range(stop, len(words))))]
+        ends = {*itertools.product(starts[: settings.loose_words + 1], stops[: settings.loose_words + 1])}
+        ends |= {(0, len(words))} if span == (0, len(keys)) else set()
+        for holes in shape.holes_in(span, list(tight), settings):
+            source, middle, position = source_side(keys, span, holes), list[int](), start
+            for number, hole in sorted(enumerate(holes), key=lambda numbered: tight[numbered[1]]):
+                middle, position = [*middle, *words[position : tight[hole][0]], ~number], tight[hole][1]
+            middle += words[position:stop]
+            if len(middle) > settings.phrase_length or (len(middle) == len(holes) and not shape.subtrees):
+                continue
+            of_symbols = (
+                by_symbols[span[1]] - by_symbols[span[0]] - sum(by_symbols[j] - by_symbols[i] for i, j in holes)
+            )
+            in_holes = sum(by_words[tight[hole][1]] - by_words[tight[hole][0]] for hole in holes)
+            for first, last in ends:
+                target = (*words[first:start], *middle, *words[stop:last])
+                yield (source, target), (1, by_words[last] - by_words[first] - in_holes, of_symbols)
+
+
+def _tight_phrases(aligned: Aligned, shape: Shape, settings: PhraseSettings) -> dict[Span, Span]:
+    """For each span that has links, the words between its first and last, if none of them is linked outside it."""
+    phrases = {}
+    for i, j in shape.spans(aligned.linear, settings):
+        own = [word for symbol, word in aligned.links if i <= symbol < j]
+        start, stop = min(own, default=0), max(own, default=-1) + 1
+        if own and all(i <= symbol < j for symbol, word in aligned.links if start <= word < stop):
+            phrases[i, j] = start, stop
+    return phrases
+
+
+def _keys(files: Files, order: str, meaning: str) -> list[str]:
+    return [symbol.key for symbol in linearise(files.language(), meaning, order).symbols]
+
+
+def _extract(shard: Shard, shared: tuple[str, Files, tuple[Aligner, ...], Shape, PhraseSettings]) -> str:
+    folder, files, aligners, shape, settings = shared
+    counts: Counts = {}
+    for pair in pairs(shard):
+        linear = linearise(files.language(), pair.meaning, shape.order(settings))
+        forward, backward = (aligner.emissions([s.key for s in linear.symbols], pair.words) for aligner in aligners)
+        links = symmetrise(aligners[0].best(forward, 1)[0], aligners[1].best(backward, 1)[0])
+        weights = _lexical_weights(forward, links), _lexical_weights(backward, {(j, i) for i, j in links})
+        for key, figures in rules_of(Aligned(linear, pair.words.tolist(), links, *weights), shape, settings):
+            rule_table.tally(counts, key, figures)
+    address = join(folder, f"{shard.name}.arrow")
+    rule_table.write_counts(address, counts, [(name, pa.float64()) for name in LEXICAL])
+    return address
+
+
+def _lexical_weights(emissions: Floats, links: set[Link]) -> list[float]:
+    """For each target, the log of its mean probability from the sources that it is linked to, or from NULL."""
+    sources = ([i for i, j in sorted(links) if j == target] or [-1] for target in range(emissions.shape[1]))
+    return [math.log(np.mean(emissions[rows, target]) + 1e-4) for target, rows in enumerate(sources)]

@@ -1,0 +1,120 @@
+"""Search spaces over a linearised meaning: a chart for rules with holes, a lattice of coverages for phrases.
+
+A symbol that no rule covers alone can be glued: a name is spelled out, and anything else is left unsaid.
+"""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from distgen.hypergraph.builder import Builder
+from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
+from distgen.systems import rule_table
+from distgen.systems.files import Files
+from distgen.systems.generator import SearchSpace
+from distgen.systems.names import Names
+from distgen.systems.phrase.extraction import LEXICAL, Shape, source_side
+from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise
+from distgen.systems.phrase.settings import PhraseSettings
+from distgen.systems.rule_table import RULES
+from distgen.text.vocabulary import Vocabulary
+
+WEIGHTS = {
+    "p_target": 0.6,
+    "p_source": 0.4,
+    "lexical_target": 0.1,
+    "lexical_source": 0.2,
+    "word_penalty": -0.8,
+    "glue": 3.0,
+    "joins": 0.3,  # of phrases set side by side
+    "distortion": 0.2,
+    "language_model": 1.4,
+}
+_COVERAGES = 12  # kept for each number of symbols covered
+_SPELLINGS = 4
+
+
+class _Features(NamedTuple):
+    p_target: float = 0.0
+    p_source: float = 0.0
+    lexical_target: float = 0.0
+    lexical_source: float = 0.0
+    word_penalty: float = 0.0
+    glue: float = 0.0
+    joins: float = 0.0
+    distortion: float = 0.0
+
+
+class PhraseGrammar:
+    def __init__(self, shape: Shape, files: Files, settings: PhraseSettings, vocabulary: Vocabulary) -> None:
+        self._shape, self._settings, self._language = shape, settings, files.language()
+        self._names = Names(files, vocabulary)
+        self._table, self._rows = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source", *LEXICAL), 3)
+        self._known = {key for source in self._rows for key in source.split()}
+        self._estimates = self._table.features[:, :2].sum(axis=1).tolist()
+
+    def search_space(self, meaning: str) -> SearchSpace:
+        linear, builder = linearise(self._language, meaning, self._shape.order(self._settings)), Builder(self._table)
+        keys, nodes = [symbol.key for symbol in linear.symbols], dict[Span, int]()
+        for span in self._shape.spans(linear, self._settings):
+            matches = (
+                (holes, self._rows.get(source_side(keys, span, holes)))
+                for holes in self._shape.holes_in(span, list(nodes), self._settings)
+            )
+            found = [(holes, rows) for holes, rows in matches if rows]
+            for holes, rows in found:
+                builder.add_learned(rows, [nodes[hole] for hole in holes])
+            if not found and (self._shape.subtrees or span[1] - span[0] == 1):
+                children = linear.subtrees[span] if self._shape.subtrees else []
+                self._glue(builder, linear.symbols[span[0]], [nodes[child] for child in children])
+            elif not found:
+                continue
+            nodes[span] = builder.close()
+        if not self._shape.subtrees:
+            self._join(builder, nodes, linear)
+        unseen = (s.constant for s in linear.symbols if s.constant and s.key not in self._known)
+        return SearchSpace(*builder.finish(), tuple(dict.fromkeys(map(self._names.warning, unseen))))
+
+    def _glue(self, builder: Builder, symbol: Symbol, tails: list[int]) -> None:
+        constant, holes = symbol.constant, [~k for k in range(len(tails))]
+        spellings = self._names.spellings(constant)[:_SPELLINGS] if constant else []
+        is_said = constant is not None and (
+            symbol.key not in self._known or bool(self._names.listed(constant)) or not constant.name.isalpha()
+        )
+        for rank, words in enumerate(spellings if is_said else [[]]):
+            for order in itertools.permutations(holes):
+                builder.add([*words, *order], tails, _Features(p_target=-rank, word_penalty=-len(words), glue=-1))
+
+    def _join(self, builder: Builder, phrases: dict[Span, int], linear: Linear) -> None:
+        """A node for each coverage and last position. Only monotone where rules do the reordering."""
+        size, limit = len(linear.symbols), 0 if self._shape.holes else self._settings.distortion_limit
+        keys = [symbol.key for symbol in linear.symbols]
+        gains = {
+            span: self._estimates[rows[0]] if (rows := self._rows.get(source_side(keys, span, ()))) else -6.0
+            for span in phrases
+        }
+        stacks: list[dict[tuple[int, int], list[tuple[float, int, Span, int]]]] = [{} for _ in range(size + 1)]
+        for covered in range(size):
+            ranked = sorted(stacks[covered].items(), key=lambda item: -max(item[1])[0])[:_COVERAGES]
+            for (coverage, last), arrivals in ranked if covered else [((0, 0), [])]:
+                node = self._arrive(builder, arrivals, phrases) if covered else -1
+                best = max(arrivals)[0] if covered else 0.0
+                for span, bits in _continuations(coverage, phrases, limit):
+                    jump, state = abs(span[0] - last), (coverage | bits, span[1])
+                    arrival = best + gains[span] - WEIGHTS["distortion"] * jump - 1, node, span, jump
+                    stacks[covered + span[1] - span[0]].setdefault(state, []).append(arrival)
+        self._arrive(builder, list(itertools.chain(*stacks[size].values())), phrases)
+
+    def _arrive(self, builder: Builder, arrivals: list[tuple[float, int, Span, int]], phrases: dict[Span, int]) -> int:
+        for _, before, span, jump in arrivals:
+            tails = [phrases[span]] if before < 0 else [before, phrases[span]]
+            builder.add([FIRST_TAIL, SECOND_TAIL][: len(tails)], tails, _Features(joins=-1, distortion=-jump))
+        return builder.close()
+
+
+def _continuations(coverage: int, phrases: dict[Span, int], limit: int) -> Iterator[tuple[Span, int]]:
+    """Uncovered spans that start within the limit of the first gap, so that the gap can still be filled."""
+    gap = (~coverage & (coverage + 1)).bit_length() - 1
+    for start, stop in phrases:
+        if gap <= start <= gap + limit and not coverage & (bits := (1 << stop) - (1 << start)):
+            yield (start, stop), bits

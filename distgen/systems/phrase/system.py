@@ -1,0 +1,22 @@
+"""The four systems, which differ in the shape of their rules and in what they read."""
+
+import functools
+from typing import Any
+
+from distgen.meaning.language import LOGICAL_FORMS
+from distgen.systems.phrase.extraction import Shape, learn
+from distgen.systems.phrase.grammar import WEIGHTS, PhraseGrammar
+from distgen.systems.phrase.settings import FlatSettings, HierarchicalSettings, PhraseSettings
+from distgen.systems.recipe import Recipe
+from distgen.systems.system import System
+
+
+def _system(settings: type[PhraseSettings], shape: Shape) -> System[Any]:
+    recipe = Recipe(functools.partial(learn, shape), functools.partial(PhraseGrammar, shape), WEIGHTS)
+    return System(settings, LOGICAL_FORMS, recipe.train, generator=recipe.generator)
+
+
+PHARAOH = _system(FlatSettings, Shape(holes=False))
+PHARAOH_PLUS = _system(PhraseSettings, Shape(holes=False))
+HIERO = _system(HierarchicalSettings, Shape(holes=True))
+WASP_INVERSE_PLUS = _system(HierarchicalSettings, Shape(holes=True, subtrees=True))

@@ -1,0 +1,66 @@
+"""Tables of synchronous rules: counted shard by shard, merged and scored on the driver, and looked up by source."""
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.hypergraph.graph import Rules, count_words
+from distgen.hypergraph.ragged import floats, from_arrow
+from distgen.runtime import store
+
+RULES = "rules.arrow"
+_KEY = [("source", pa.string()), ("target", pa.list_(pa.int32()))]  # word ids; -1 and -2 stand for the children
+
+Key = tuple[str, tuple[int, ...]]
+Counts = dict[Key, list[float]]  # the count, then any other figures
+
+
+def tally(counts: Counts, key: Key, figures: Sequence[float]) -> None:
+    """Counts add up; of each other figure the greatest is kept."""
+    if (known := counts.get(key)) is None:
+        counts[key] = list(figures)
+    else:
+        counts[key] = [known[0] + figures[0], *map(max, known[1:], figures[1:])]
+
+
+def write_counts(address: str, counts: Counts, others: Sequence[tuple[str, pa.DataType]]) -> None:
+    schema = pa.schema([*_KEY, ("count", pa.int64()), *others])
+    rows = [(*key, *figures) for key, figures in sorted(counts.items())]
+    store.write_table(address, store.table_of(rows, schema))
+
+
+def merge(addresses: Iterable[str], limit: int, smoothing: float, reading: Callable[[Key], Hashable]) -> pa.Table:
+    """The `limit` most frequent rules of each source, with both relative frequencies.
+
+    p(source | target) is over the rules that have the same `reading`.
+    """
+    counts: Counts = {}
+    for address in addresses:
+        table = store.read_table(address)
+        for source, target, *figures in zip(*table.to_pydict().values(), strict=True):
+            tally(counts, (source, tuple(target)), figures)
+    by_source: Counter[Hashable] = Counter()
+    by_target: Counter[Hashable] = Counter()
+    for key, (count, *_) in counts.items():
+        by_source[key[0]] += int(count)
+        by_target[reading(key)] += int(count)
+    rows = []
+    for source, keys in itertools.groupby(sorted(counts, key=lambda k: (k[0], -counts[k][0], k[1])), lambda k: k[0]):
+        for key in itertools.islice(keys, limit):
+            totals = by_source[source] + smoothing, by_target[reading(key)]
+            rows.append((*key, *counts[key], *(math.log(counts[key][0] / total) for total in totals)))
+    schema = pa.schema([*table.schema, ("log_p_target", pa.float64()), ("log_p_source", pa.float64())])
+    return store.table_of(rows, schema)
+
+
+def load(table: pa.Table, features: Sequence[str], zeros: int = 0) -> tuple[Rules, Mapping[str, range]]:
+    """The rules with these columns, the word penalty and so many zeros for features; and the rows of each source."""
+    targets, rows, start = from_arrow(table["target"]), {}, 0
+    for source, group in itertools.groupby(table["source"].to_pylist()):
+        rows[source] = range(start, start := start + len(list(group)))
+    columns = [*(floats(table[name]) for name in features), -count_words(targets), np.zeros((table.num_rows, zeros))]
+    return Rules(targets, np.column_stack(columns)), rows

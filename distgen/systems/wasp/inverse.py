@@ -1,0 +1,127 @@
+"""WASP⁻¹ (Wong and Mooney 2007a, section 3.3): the noisy channel Pr(text) · Pr(meaning | text).
+
+The search leaves out the parser's normaliser, which depends on the text; the k best are then divided by it.
+The language model sees the parser's tokens, in which names and numbers are classes.
+"""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from distgen.hypergraph.builder import Builder
+from distgen.hypergraph.graph import Rules
+from distgen.hypergraph.ragged import ragged
+from distgen.meaning.terms import Constant
+from distgen.meaning.trees import SLOT, Production, production
+from distgen.meaning.types import ENTITY
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import Files
+from distgen.systems.generator import Generator, SearchSpace
+from distgen.systems.language_models import train_language_model
+from distgen.systems.mentions import Mentions, class_token, generic, mentions_of, training_pairs
+from distgen.systems.names import Names
+from distgen.systems.system import Data, Output
+from distgen.systems.wasp import training
+from distgen.systems.wasp.extraction import COPY
+from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, fragments
+from distgen.systems.wasp.grammar import FIRST_RULE
+from distgen.systems.wasp.parser import WaspParser
+from distgen.systems.wasp.settings import InverseSettings
+
+WEIGHTS = {"derivation": 1.0, "glue": 10.0, "language_model": math.log(10)}
+
+
+@dataclasses.dataclass(frozen=True)
+class _Tokens:
+    files: Files
+
+    def __call__(self, shard: Shard) -> Iterator[list[str]]:
+        sentences = (mentions_of(self.files).read(words) for _, _, words in training_pairs(shard, self.files))
+        return ([_as_word(token) for token in sentence.tokens] for sentence in sentences)
+
+
+def train(run: Run, data: Data, settings: InverseSettings) -> Files:
+    files = training.train(run, data, settings)
+    return files | train_language_model(run, data.train, _Tokens(files), settings)
+
+
+class InverseWasp:
+    def __init__(self, files: Files, settings: InverseSettings) -> None:
+        self._parser, self._settings, self._language = WaspParser(files, settings), settings, files.language()
+        self._vocabulary, self._mentions, self._tokenizer = files.vocabulary(), Mentions(files), files.tokenizer()
+        self._names, self._fillers = Names(files, self._vocabulary), files.json(training.FILLERS)
+        self._generator = Generator(self, files, self._vocabulary, WEIGHTS, settings.beam)
+
+    def answer(self, line: str, k: int) -> list[Output]:
+        outputs = []
+        for output in self._generator.answer(line, max(k, self._settings.kbest)):
+            sentence, _ = self._mentions.read(self._tokenizer.split(output.text)).known_to(self._parser.grammar.tokens)
+            normaliser = min(self._parser.log_partition(sentence), WEIGHTS["glue"] + output.features["derivation"] + 20)
+            features = {**output.features, "normaliser": normaliser}
+            outputs.append(dataclasses.replace(output, score=output.score - normaliser, features=features))
+        return sorted(outputs, key=lambda output: -output.score)[:k]
+
+    def search_space(self, meaning: str) -> SearchSpace:
+        root, builder = as_nodes(self._language.tree(meaning), False), Builder(Rules(ragged([]), np.zeros((0, 2))))
+        for node in root.preorder():
+            if node.production.is_value and self._is_copied(node.production):
+                node.value, node.production = node.production.value, production(generic(node.production))
+        sizes = {size for gaps in self._parser.grammar.gaps for size in gaps if size}
+        gaps, warnings = {size: self._gap(builder, size) for size in sorted(sizes)}, list[str]()
+        nodes: dict[Node, int] = {}
+        for node in reversed(list(bind_variables(root).preorder())):
+            if not self._apply_rules(builder, node, nodes, gaps):
+                self._glue(builder, node, nodes)
+                warnings += [f"no rule has {node.production.symbol or node.production.value} alone; it is glued"]
+            nodes[node] = builder.close()
+        return SearchSpace(*builder.finish(), tuple(warnings))
+
+    def _is_copied(self, leaf: Production) -> bool:
+        return (f"{leaf.category}/0", *production(generic(leaf)).template) in self._parser.grammar.by_side
+
+    def _gap(self, builder: Builder, size: int) -> int:
+        for words in [[], *(words for words in self._fillers if len(words) <= size)]:
+            score = self._parser.weights[self._parser.grammar.word_features(words)].sum()
+            builder.add(self._vocabulary.encode(words), [], (score, 0.0))
+        return builder.close()
+
+    def _apply_rules(self, builder: Builder, node: Node, nodes: dict[Node, int], gaps: dict[int, int]) -> bool:
+        grammar, applied = self._parser.grammar, False
+        for side, holes in fragments(node, self._settings.rule_size):
+            for number in grammar.by_side.get(side, ()):
+                pattern, features = grammar.rules[number].pattern, (self._parser.weights[FIRST_RULE + number], 0.0)
+                if pattern == (COPY,):
+                    token = self._vocabulary.id(_as_word(class_token([node.production.category])))
+                    builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0])
+                elif any(isinstance(item, str) and " " in item for item in pattern):
+                    continue  # it has a name that the meaning lacks
+                else:
+                    target, tails = list[int](), list[int]()
+                    for size, item in zip(grammar.gaps[number], (*pattern, None), strict=True):
+                        for tail in [gaps[size]] if size else []:
+                            target, tails = [*target, ~len(tails)], [*tails, tail]
+                        if isinstance(item, int):
+                            target, tails = [*target, ~len(tails)], [*tails, nodes[holes[item]]]
+                        elif item:
+                            target.append(self._vocabulary.id(item))
+                    builder.add(target, tails, features)
+                applied = True
+        return applied
+
+    def _glue(self, builder: Builder, node: Node, nodes: dict[Node, int]) -> None:
+        """A production without a rule: its children in order, or else a leaf's own words."""
+        own, tails = node.production, [nodes[child] for child in node.children]
+        name = (
+            own.value
+            if own.is_value
+            else " ".join(t for t in own.template if t[0].isalnum() and not t.startswith(SLOT))
+        )
+        words = [] if tails else self._names.spellings(Constant(name, ENTITY))[0]
+        builder.add([*words, *(~k for k in range(len(tails)))], tails, (0.0, -1.0))
+
+
+def _as_word(token: str) -> str:
+    return token.replace(" ", "")

@@ -1,0 +1,36 @@
+"""The settings of the WASP family."""
+
+from dataclasses import dataclass
+
+from distgen.systems.settings import GeneratorSettings, Settings, within
+
+
+@dataclass(frozen=True)
+class WaspSettings(Settings):
+    alignment_iterations: int = within(10, 1)
+    hmm_iterations: int = within(5, 1)
+    smoothing: float = within(5.0, 0)
+    alignments: int = within(5, 1)  # the best so many of each pair give rules
+    rule_size: int = within(5, 1)  # productions merged into one rule, at most
+    gap_slack: int = within(1, 0)  # words that any gap may skip beyond those seen in it
+    prior_variance: float = within(10.0, 1e-3)
+    iterations: int = within(40, 1)  # of L-BFGS
+    regroup: bool = False
+    type_checking: bool = False
+    signatures: str = ""  # a file of them; by default they are induced from the corpus
+    two_level_rules: bool = False
+
+
+@dataclass(frozen=True)
+class LambdaWaspSettings(WaspSettings):
+    regroup: bool = True
+    type_checking: bool = True
+    two_level_rules: bool = True
+
+
+@dataclass(frozen=True)
+class InverseSettings(WaspSettings, GeneratorSettings):
+    lm_order: int = within(2, 2, 6)
+    gap_slack: int = within(0, 0)
+    kbest: int = within(10, 1, 10_000)  # the texts that are renormalised
+    beam: int = within(30, 1, 10_000)

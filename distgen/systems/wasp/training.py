@@ -1,0 +1,170 @@
+"""Training WASP and λ-WASP: align, extract rules from the k best alignments, then weigh them by maximum entropy."""
+
+import functools
+import json
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.corpus.addresses import join, redact
+from distgen.corpus.lines import read_lines
+from distgen.learning import examples, maxent
+from distgen.learning.alignment import Aligner, train_aligner
+from distgen.learning.hmm import UNALIGNED
+from distgen.meaning.trees import production
+from distgen.runtime import store
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import Files, write_json
+from distgen.systems.mentions import (
+    Sentence,
+    abstract_corpus,
+    abstract_values,
+    mentions_of,
+    read_tokens,
+    survey_mentions,
+)
+from distgen.systems.rule_table import RULES
+from distgen.systems.system import Data
+from distgen.systems.wasp import signatures
+from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
+from distgen.systems.wasp.forms import Node, as_nodes, bind_variables
+from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
+from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
+from distgen.systems.wasp.settings import WaspSettings
+
+MAXENT, FILLERS, SIGNATURES = "maxent.arrow", "fillers.json", "signatures.json"
+MAX_TOKENS = 100
+_MOST_FILLERS = 60
+
+_Shared = tuple[str, Files, Aligner, WaspSettings]
+
+
+def train(run: Run, data: Data, settings: WaspSettings) -> Files:
+    files = survey_mentions(run, data)
+    corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files))
+    iterations = settings.alignment_iterations
+    aligner = train_aligner(
+        run, corpus, json.loads, iterations, settings.smoothing, hmm_iterations=settings.hmm_iterations
+    )
+
+    def collect_rules(folder: str) -> None:
+        gaps, fillers = dict[Rule, list[int]](), Counter[tuple[str, ...]]()
+        for address, seen in run.pool.map(_extract, data.train, (folder, files, aligner, settings), "rules"):
+            fillers.update(seen)
+            for rule, sizes in rules_from_arrow(store.read_table(address)).items():
+                gaps[rule] = list(map(max, sizes, gaps.get(rule, sizes)))
+        store.write_table(join(folder, RULES), rules_to_arrow(gaps))
+        write_json(join(folder, FILLERS), sorted(fillers, key=lambda words: (-fillers[words], words))[:_MOST_FILLERS])
+
+    def weigh(folder: str) -> None:
+        features = Grammar(files, settings).features
+        weights = maxent.train_maxent(run, forests, features, settings.prior_variance, settings.iterations)
+        used = np.flatnonzero(weights)
+        store.write_table(join(folder, MAXENT), pa.table({"feature": used, "weight": weights[used]}))
+
+    def parse_corpus(folder: str) -> list[Shard]:
+        return list(run.pool.map(_parse, data.train, (folder, files, aligner, settings), "forests"))
+
+    files |= Files.of(run.phase("rules", collect_rules), RULES, FILLERS)
+    forests = run.phase("forests", parse_corpus).shards
+    files |= Files.of(run.phase("maxent", weigh), MAXENT)
+    return files | _signatures(run, data, settings) if settings.type_checking else files
+
+
+def aligned_parses(
+    files: Files, aligner: Aligner, settings: WaspSettings, meaning: str, sentence: Sentence
+) -> Iterator[Node]:
+    """The meaning's parse under each of the best alignments. A copied value is linked to one of its mentions."""
+    nodes = _alignable(_as_nodes(files, meaning, sentence))
+    words = np.array(cached((files, "tokens"), lambda: read_tokens(files)).encode(sentence.tokens), np.int64)
+    emissions = aligner.emissions([node.symbol for node in nodes], words)
+    mentioned = np.array([[node.value in values.values() for values in sentence.values] for node in nodes])
+    copies = np.array([bool(node.value) for node in nodes])
+    emissions[:-1] = np.where(copies[:, None], mentioned, emissions[:-1] * ~mentioned.any(axis=0))
+    for alignment in aligner.best(emissions, settings.alignments):
+        root = _as_nodes(files, meaning, sentence)
+        _link(_alignable(root), alignment.tolist(), mentioned.tolist())
+        root = group_conjuncts(root, settings.regroup) if files.language().notation == "prolog" else root
+        remove_bad_links(root)
+        yield bind_variables(root)
+
+
+def _link(nodes: list[Node], alignment: list[int], mentioned: list[list[bool]]) -> None:
+    for position, source in enumerate(alignment):
+        if source != UNALIGNED and not (nodes[source].value and nodes[source].words):
+            nodes[source].words |= 1 << position
+    for node, places in zip(nodes, mentioned, strict=True):
+        taken = sum(other.words for other in nodes)
+        if node.value and not node.words:
+            node.words = next((1 << p for p, found in enumerate(places) if found and not taken >> p & 1), 0)
+        if node.value and not node.words:  # another leaf has its only mention
+            node.production, node.value = production(node.value), ""
+
+
+def _as_nodes(files: Files, meaning: str, sentence: Sentence) -> Node:
+    language = files.language()
+    return as_nodes(abstract_values(language.tree(meaning), sentence)[0], language.notation == "prolog")
+
+
+def _alignable(root: Node) -> list[Node]:
+    has_variables = any(node.variables for node in root.preorder())
+    return [node for node in root.preorder() if not (has_variables and is_conjunction(node))]
+
+
+def _symbols_as_json(files: Files, meaning: str, sentence: Sentence) -> str:
+    return json.dumps([node.symbol for node in _alignable(_as_nodes(files, meaning, sentence))])
+
+
+def _parses(shard: Shard, shared: _Shared) -> list[tuple[str, Sentence, list[Node]]]:
+    _, files, aligner, settings = shared
+
+    def align() -> list[tuple[str, Sentence, list[Node]]]:
+        vocabulary = files.vocabulary()
+        sentences = ((p, mentions_of(files).read(vocabulary.decode(p.words.tolist()))) for p in examples.pairs(shard))
+        return [(p.place, s, list(aligned_parses(files, aligner, settings, p.meaning, s))) for p, s in sentences]
+
+    return cached((aligner, shard, Node), align)
+
+
+def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...]]]:
+    gaps, fillers = dict[Rule, list[int]](), Counter[tuple[str, ...]]()
+    for _, sentence, parses in _parses(shard, shared):
+        for rule, skipped in {o for parse in parses for o in extract(parse, sentence.tokens, shared[3].rule_size)}:
+            sizes = list(map(len, skipped))
+            gaps[rule] = list(map(max, sizes, gaps.get(rule, sizes)))
+            fillers.update(words for words in skipped if words and not any(" " in word for word in words))
+    store.write_table(address := join(shared[0], f"{shard.name}.arrow"), rules_to_arrow(gaps))
+    return address, fillers
+
+
+def _parse(shard: Shard, shared: _Shared) -> Shard:
+    """An example that the rules cannot derive takes no part in the weighing."""
+    folder, files, _, settings = shared
+    grammar, rows = cached((files, Grammar), lambda: Grammar(files, settings)), []
+    for place, sentence, parses in _parses(shard, shared):
+        words = grammar.word_features(sentence.tokens)
+        if len(words) <= MAX_TOKENS and (
+            gold := grammar.gold_chart(sentence, parses).forest(list(gold_readings(sentence)), words)
+        ):
+            every = grammar.parsing_chart(sentence).forest(readings(sentence), words)
+            rows += [(place, (gold, every))] if every else []
+    return maxent.write_forests(join(folder, f"{shard.name}.arrow"), rows)
+
+
+def _signatures(run: Run, data: Data, settings: WaspSettings) -> Files:
+    def work(folder: str) -> None:
+        if address := settings.signatures:
+            table = signatures.read_signatures((f"{redact(address)}:{n}", line) for n, line in read_lines(address))
+        else:
+            table = signatures.induce_signatures(sorted(set().union(*run.pool.map(_literals, data.train, data.files))))
+        write_json(join(folder, SIGNATURES), {name: sorted(rows) for name, rows in sorted(table.items())})
+
+    return Files.of(run.phase("signatures", work), SIGNATURES)
+
+
+def _literals(shard: Shard, files: Files) -> set[tuple[signatures.Literal, ...]]:
+    return {tuple(signatures.literals(files.language().tree(row.meaning))) for row in examples.rows(shard)}
