@@ -35,19 +35,20 @@ def write_forests(address: str, examples: Iterable[tuple[str, Forests]]) -> Shar
     return write_shard(address, pa.table(columns), sum(len(pair[1].rule) for _, pair in rows))
 
 
-def train_maxent(run: Run, shards: Sequence[Shard], features: int, variance: float, iterations: int) -> Floats:
-    """Only the features that some forest has are optimised; the others keep the prior's 0."""
+def train_maxent(run: Run, shards: Sequence[Shard], mean: Floats, variance: float, iterations: int) -> Floats:
+    """Only the features that some forest has are optimised; the others keep the prior's mean."""
     from scipy.optimize import minimize
     from threadpoolctl import threadpool_limits
 
     used = np.unique(np.concatenate([[NO_FEATURE], *run.pool.map(_features, shards, None)]))[1:]
-    weights, steps = np.zeros(features), iter(range(1, 1 << 30))
+    weights, steps = mean.copy(), iter(range(1, 1 << 30))
 
     def loss(point: Floats) -> tuple[float, Floats]:
         weights[used] = point
         value, gradient = objective(run, shards, weights)
         run.metrics({"maxent/log_likelihood": value}, next(steps))
-        return float(point @ point) / 2 / variance - value, point / variance - gradient[used]
+        offset = point - mean[used]
+        return float(offset @ offset) / 2 / variance - value, offset / variance - gradient[used]
 
     if len(used):
         with threadpool_limits(1):  # or sums would depend on the number of cores

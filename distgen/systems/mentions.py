@@ -72,10 +72,10 @@ class Mentions:
                 self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(split_symbol(leaf.value)[0])))
         sorts = {(generic(leaf), split_symbol(leaf.value)[1]) for leaf in values}
         met, unmet = set(self._names), lexicon.keys() - {leaf.value for leaf in values}  # these may be of any category
-        for value in sorted(unmet, key=lambda value: (value not in lexicon[value], value)):
-            wordings = [wording for wording in lexicon[value] if self._spelling(wording) not in met]
-            for label in (label for label in named if (label, split_symbol(value)[1]) in sorts):
-                self._add(production(label).with_value(value), wordings)
+        for is_alias, wording, value in sorted((wording != v, wording, v) for v in unmet for wording in lexicon[v]):
+            for label in named:
+                if (label, split_symbol(value)[1]) in sorts and not (is_alias and self._spelling(wording) in met):
+                    self._add(production(label).with_value(value), [wording])
         if ORDINARY in files:
             for spelling in files.table(ORDINARY)["spelling"].to_pylist():
                 del self._names[tuple(spelling)]

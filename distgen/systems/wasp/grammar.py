@@ -5,12 +5,13 @@ Features are numbered: none, SKIP's place, the rules, the tokens (when skipped),
 
 import functools
 import json
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
-from distgen.compiled import Ints
+from distgen.compiled import Floats, Ints
 from distgen.hypergraph.span_parsing import SILENT
 from distgen.runtime import store
 from distgen.systems.files import Files
@@ -26,19 +27,26 @@ SCHEMA = pa.schema(
     [
         ("side", pa.list_(pa.string())),  # a category, then a template
         ("pattern", pa.string()),  # JSON: tokens, numbers of slots, and "" for a copied value
+        ("count", pa.int64()),
         ("gaps", pa.list_(pa.int32())),
     ]
 )
 
 
-def rules_to_arrow(gaps: Mapping[Rule, Sequence[int]]) -> pa.Table:
-    rows = sorted((rule.side, json.dumps(rule.pattern, ensure_ascii=False), list(own)) for rule, own in gaps.items())
-    return store.table_of(rows, SCHEMA)
+def merge_rule(found: dict[Rule, list[int]], rule: Rule, figures: Sequence[int]) -> None:
+    """The figures are a count, which adds up, and the sizes of the gaps, of which the largest hold."""
+    known = found.get(rule, [0] * len(figures))
+    found[rule] = [known[0] + figures[0], *map(max, known[1:], figures[1:])]
+
+
+def rules_to_arrow(found: Mapping[Rule, Sequence[int]]) -> pa.Table:
+    rows = ((side, json.dumps(pattern, ensure_ascii=False), n, gaps) for (side, pattern), (n, *gaps) in found.items())
+    return store.table_of(sorted(rows), SCHEMA)
 
 
 def rules_from_arrow(table: pa.Table) -> dict[Rule, list[int]]:
     rows = zip(*table.to_pydict().values(), strict=True)
-    return {Rule(tuple(side), tuple(json.loads(pattern))): gaps for side, pattern, gaps in rows}
+    return {Rule(tuple(side), tuple(json.loads(pattern))): [count, *gaps] for side, pattern, count, gaps in rows}
 
 
 def readings(sentence: Sentence) -> list[list[str]]:
@@ -48,9 +56,10 @@ def readings(sentence: Sentence) -> list[list[str]]:
 class Grammar:
     def __init__(self, files: Files, settings: WaspSettings) -> None:
         self._settings, self.tokens = settings, read_tokens(files)
-        gaps = rules_from_arrow(files.table(RULES))
-        self.rules = _without_cycles(list(gaps))
-        self.gaps = [self._widened(rule, gaps[rule]) for rule in self.rules]
+        found = rules_from_arrow(files.table(RULES))
+        self.rules = _without_cycles(list(found))
+        self._counts = [found[rule][0] for rule in self.rules]
+        self.gaps = [self._widened(rule, found[rule][1:]) for rule in self.rules]
         self.by_side: dict[tuple[str, ...], list[int]] = {}
         for number, rule in enumerate(self.rules):
             self.by_side.setdefault(rule.side, []).append(number)
@@ -58,6 +67,19 @@ class Grammar:
         self.first_word = FIRST_RULE + len(self.rules)
         self._first_pair = self.first_word + len(self.tokens) + 1
         self.features = self._first_pair + len(self.by_side) ** 2 * settings.two_level_rules
+
+    def prior_mean(self, skipped: Mapping[str, float]) -> Floats:
+        """From the alignments: log p(side | pattern) for a rule, and for a token the log of how often it is unlinked."""
+        totals, mean = Counter[Hashable](), np.zeros(self.features)
+        for rule, count in zip(self.rules, self._counts, strict=True):
+            totals[rule.pattern] += count
+        shares = [
+            count / (totals[rule.pattern] + self._settings.alignments)
+            for rule, count in zip(self.rules, self._counts, strict=True)
+        ]
+        mean[FIRST_RULE : self._first_pair - 1] = np.log([*shares, *(skipped[token] for token in self.tokens.words)])
+        mean[self._first_pair - 1] = mean[self.first_word : self._first_pair - 1].min()  # an unknown class of names
+        return mean
 
     def word_features(self, tokens: Sequence[str]) -> Ints:
         """All unknown words have one feature."""

@@ -7,13 +7,14 @@ from distgen.systems.settings import GeneratorSettings, Settings, within
 
 @dataclass(frozen=True)
 class WaspSettings(Settings):
-    alignment_iterations: int = within(10, 1)
-    hmm_iterations: int = within(5, 1)
-    smoothing: float = within(5.0, 0)
+    alignment_iterations: int = within(15, 1)
+    hmm_iterations: int = within(2, 1)
+    smoothing: float = within(1.0, 0)
     alignments: int = within(5, 1)  # the best so many of each pair give rules
-    rule_size: int = within(5, 1)  # productions merged into one rule, at most
-    gap_slack: int = within(1, 0)  # words that any gap may skip beyond those seen in it
-    prior_variance: float = within(10.0, 1e-3)
+    rule_size: int = within(2, 1)  # productions merged into one rule, at most
+    gap_slack: int = within(2, 0)  # words that any gap may skip beyond those seen in it
+    prior_variance: float = within(4.0, 1e-3)
+    informed_prior: float = within(1.0, 0)  # scales its mean, which comes from the alignments; the papers have 0
     iterations: int = within(40, 1)  # of L-BFGS
     regroup: bool = False
     type_checking: bool = False
@@ -23,6 +24,8 @@ class WaspSettings(Settings):
 
 @dataclass(frozen=True)
 class LambdaWaspSettings(WaspSettings):
+    rule_size: int = within(3, 1)
+    gap_slack: int = within(1, 0)
     regroup: bool = True
     type_checking: bool = True
     two_level_rules: bool = True
@@ -31,6 +34,7 @@ class LambdaWaspSettings(WaspSettings):
 @dataclass(frozen=True)
 class InverseSettings(WaspSettings, GeneratorSettings):
     lm_order: int = within(2, 2, 6)
+    rule_size: int = within(4, 1)
     gap_slack: int = within(0, 0)
     kbest: int = within(10, 1, 10_000)  # the texts that are renormalised
     beam: int = within(30, 1, 10_000)

@@ -32,11 +32,12 @@ from distgen.systems.system import Data
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables
-from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
+from distgen.systems.wasp.grammar import Grammar, gold_readings, merge_rule, readings, rules_from_arrow, rules_to_arrow
 from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
 from distgen.systems.wasp.settings import WaspSettings
 
 MAXENT, FILLERS, SIGNATURES = "maxent.arrow", "fillers.json", "signatures.json"
+SKIPPED = "skipped.json"
 MAX_TOKENS = 100
 _MOST_FILLERS = 60
 
@@ -52,24 +53,29 @@ def train(run: Run, data: Data, settings: WaspSettings) -> Files:
     )
 
     def collect_rules(folder: str) -> None:
-        gaps, fillers = dict[Rule, list[int]](), Counter[tuple[str, ...]]()
-        for address, seen in run.pool.map(_extract, data.train, (folder, files, aligner, settings), "rules"):
-            fillers.update(seen)
-            for rule, sizes in rules_from_arrow(store.read_table(address)).items():
-                gaps[rule] = list(map(max, sizes, gaps.get(rule, sizes)))
-        store.write_table(join(folder, RULES), rules_to_arrow(gaps))
-        write_json(join(folder, FILLERS), sorted(fillers, key=lambda words: (-fillers[words], words))[:_MOST_FILLERS])
+        rules, fillers, tokens = dict[Rule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
+        for address, own_fillers, own_tokens in run.pool.map(
+            _extract, data.train, (folder, files, aligner, settings), "rules"
+        ):
+            fillers, tokens = fillers + own_fillers, tokens + own_tokens
+            for rule, figures in rules_from_arrow(store.read_table(address)).items():
+                merge_rule(rules, rule, figures)
+        skips = Counter(word for words in fillers.elements() for word in words)
+        plain = sorted((words for words in fillers if " " not in "".join(words)), key=lambda w: (-fillers[w], w))
+        store.write_table(join(folder, RULES), rules_to_arrow(rules))
+        write_json(join(folder, FILLERS), plain[:_MOST_FILLERS])
+        write_json(join(folder, SKIPPED), {t: (skips[t] + 0.1) / (count + 1) for t, count in sorted(tokens.items())})
 
     def weigh(folder: str) -> None:
-        features = Grammar(files, settings).features
-        weights = maxent.train_maxent(run, forests, features, settings.prior_variance, settings.iterations)
+        mean = Grammar(files, settings).prior_mean(files.json(SKIPPED)) * settings.informed_prior
+        weights = maxent.train_maxent(run, forests, mean, settings.prior_variance, settings.iterations)
         used = np.flatnonzero(weights)
         store.write_table(join(folder, MAXENT), pa.table({"feature": used, "weight": weights[used]}))
 
     def parse_corpus(folder: str) -> list[Shard]:
         return list(run.pool.map(_parse, data.train, (folder, files, aligner, settings), "forests"))
 
-    files |= Files.of(run.phase("rules", collect_rules), RULES, FILLERS)
+    files |= Files.of(run.phase("rules", collect_rules), RULES, FILLERS, SKIPPED)
     forests = run.phase("forests", parse_corpus).shards
     files |= Files.of(run.phase("maxent", weigh), MAXENT)
     return files | _signatures(run, data, settings) if settings.type_checking else files
@@ -130,15 +136,18 @@ def _parses(shard: Shard, shared: _Shared) -> list[tuple[str, Sentence, list[Nod
     return cached((aligner, shard, Node), align)
 
 
-def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...]]]:
-    gaps, fillers = dict[Rule, list[int]](), Counter[tuple[str, ...]]()
+def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...]], Counter[str]]:
+    """Write the shard's rules; return their address, what filled their gaps, and how often each token was aligned."""
+    rules, fillers, tokens = dict[Rule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
     for _, sentence, parses in _parses(shard, shared):
-        for rule, skipped in {o for parse in parses for o in extract(parse, sentence.tokens, shared[3].rule_size)}:
-            sizes = list(map(len, skipped))
-            gaps[rule] = list(map(max, sizes, gaps.get(rule, sizes)))
-            fillers.update(words for words in skipped if words and not any(" " in word for word in words))
-    store.write_table(address := join(shared[0], f"{shard.name}.arrow"), rules_to_arrow(gaps))
-    return address, fillers
+        tokens.update(sentence.tokens * len(parses))
+        for rule, skipped in (
+            found for parse in parses for found in extract(parse, sentence.tokens, shared[3].rule_size)
+        ):
+            merge_rule(rules, rule, [1, *map(len, skipped)])
+            fillers.update(filter(None, skipped))
+    store.write_table(address := join(shared[0], f"{shard.name}.arrow"), rules_to_arrow(rules))
+    return address, fillers, tokens
 
 
 def _parse(shard: Shard, shared: _Shared) -> Shard:
