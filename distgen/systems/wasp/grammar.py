@@ -69,7 +69,7 @@ class Grammar:
         self.features = self._first_pair + len(self.by_side) ** 2 * settings.two_level_rules
 
     def prior_mean(self, skipped: Mapping[str, float]) -> Floats:
-        """From the alignments: log p(side | pattern) for a rule, and for a token the log of how often it is unlinked."""
+        """From the alignments: log p(side | pattern) for a rule, and log p(unlinked) for a token."""
         totals, mean = Counter[Hashable](), np.zeros(self.features)
         for rule, count in zip(self.rules, self._counts, strict=True):
             totals[rule.pattern] += count
