@@ -96,3 +96,20 @@ def test_the_demo_runs_on_local_ray_with_progress_bars_on_a_terminal(tmp_path):
             pass
         assert demo.stdout.read().count("→") == 8
     assert demo.returncode == 0 and b"%|" in shown and not list(tmp_path.iterdir())
+
+
+def test_a_job_compares_systems_and_draws_learning_curves(cli, tmp_path):
+    from mlflow import MlflowClient
+
+    job = tmp_path / "job.toml"
+    job.write_text(
+        'title = "curves"\ndataset = "sample-funql"\nsystem = "wasp"\nout = "runs"\nfolds = 3\nbaseline = "wasp, 100"\n'
+        '[[experiment]]\nname = "wasp"\nsizes = [8, 100]\n'
+    )
+    few, many = json.loads(cli("run", job, "--workers", 0, "--json").out)
+    assert few["figures"]["f"] < many["figures"]["f"] and "p_bootstrap" not in many["figures"]
+    assert few["figures"]["p_bootstrap"][0] < 0.01 and few["figures"]["p_t_test"][0] < 0.1
+    assert (tmp_path / "runs/plots/curves.png").read_bytes().startswith(b"\x89PNG")
+    client = MlflowClient()
+    (run,) = client.search_runs([client.get_experiment_by_name("distgen").experiment_id], "run_name = 'curves'")
+    assert [file.path for file in client.list_artifacts(run.info.run_id, "plots")] == ["plots/curves.png"]

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
+FUNQL = ROOT / "datasets/sample-funql"
 SECRET = "hunter2-storage-secret"
 
 
@@ -27,6 +28,9 @@ CASES = {
         {"mert_iterations": 2, "beam": 10},
         ("em", "mert"),
     ),
+    "hybrid-tree": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"reranker_folds": 2}, ("em",)),
+    "wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
+    "hiero": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("rules",)),
 }
 
 

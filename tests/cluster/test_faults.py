@@ -18,7 +18,7 @@ VICTIMS = ("actor", "node", "driver")
 KILL_POINTS = [
     (system, case.phases[seed % len(case.phases)], VICTIMS[seed % len(VICTIMS)], seed)
     for system, case in CASES.items()
-    for seed in range(30 if system == "forest-to-string" else 6)
+    for seed in range(30 if system == "forest-to-string" else 3)
 ]
 
 

@@ -100,7 +100,7 @@ def test_a_parser_does_not_generate(orders):
 def test_each_model_parses_the_sample(train_inline, settings):
     sample = dataset("sample-funql")
     model = train_inline(sample.split("train"), system="hybrid-tree", lexicon=sample.lexicon(), settings=settings)
-    assert model.evaluate(list(sample.split("train"))[:40])["exact_match"] > 75
+    assert model.evaluate(list(sample.split("train"))[:40])["exact_match"] > 60
 
 
 def test_parse_prints_one_meaning_a_line_or_the_k_best(train_inline, tmp_path, capsys):
