@@ -8,7 +8,7 @@ from typing import Any
 from distgen.errors import InputError
 from distgen.meaning import notation, prolog, records, trees
 from distgen.meaning.inference import split_symbol
-from distgen.meaning.terms import COMMUTATIVE, Constant, Term, apply
+from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
 from distgen.meaning.trees import SLOT, Production, Tree, production
@@ -162,6 +162,7 @@ def _as_term(tree: Tree) -> Term:
     if own.is_value:
         return Constant(own.value, ENTITY if trees.is_number(own.value) else _sort(own.category))
     name = " ".join(word for word in own.template if not word.startswith(SLOT) and word not in "(){}[],'\"_")
+    name += "_" * (name in CONNECTIVES)  # here it is a production like any other
     function = Constant(name or WORDLESS, function_type([ENTITY] * len(tree.children), ENTITY))
     return apply(function, [_as_term(child) for child in tree.children])
 

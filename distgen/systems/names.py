@@ -67,7 +67,9 @@ def _longest(words: list[str], spellings: list[list[str]]) -> list[Span]:
 
 
 def name_as_words(name: str) -> str:
-    """`new_york` and `newYork` are two words; `McKinley` is one."""
+    """`new_york` and `newYork` are two words; `McKinley` is one, and so is an identifier like `Zone_9`."""
+    if re.fullmatch(r"(?=.*[A-Z])(?=.*\d)\w+", name):
+        return name
     if name[:1].islower():
         name = re.sub(r"(?<=[a-z])[A-Z](?=[a-z]{2})", lambda capital: f" {capital[0].lower()}", name)
     return " ".join(name.replace("_", " ").split()) or name.strip() or "''"

@@ -10,6 +10,7 @@ from distgen.learning.examples import pairs
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant, Term, from_key, rewrite
+from distgen.meaning.trees import is_number
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
@@ -65,10 +66,12 @@ class Constants:
         self.positions: dict[str, float] = dict(zip(keys, positions, strict=True))
         self._words: dict[str, int] = dict(zip(keys, words, strict=True))
         self.names = Names(files, vocabulary)
+        self._typical: dict[tuple[str, bool], int] = {}  # the word of the commonest constant of each kind
         self._by_name: dict[tuple[str, int], Term] = {}
         for constant in map(from_key, keys):
             assert isinstance(constant, Constant)
             self._by_name.setdefault((constant.name, types.arity(constant.type)), constant)
+            self._typical.setdefault(_kind(constant), self._words[constant.key])
 
     def resolve(self, term: Term) -> Term:
         """Give each constant that came without a type the one that its name had most often in training."""
@@ -84,8 +87,16 @@ class Constants:
     def is_known(self, constant: Constant) -> bool:
         return constant.key in self._words
 
+    def stand_in(self, constant: Constant) -> int | None:
+        """A word that the language model knows in the places where this name or number would go."""
+        return None if types.arity(constant.type) else self._typical.get(_kind(constant))
+
     def wordings(self, constant: Constant) -> list[list[int]]:
         """From the lexicon; else the word that training aligned a predicate with; else its own name."""
         if self.is_known(constant) and types.arity(constant.type) and not self.names.listed(constant):
             return [[self._words[constant.key]]]
         return self.names.spellings(constant)
+
+
+def _kind(constant: Constant) -> tuple[str, bool]:
+    return constant.type, is_number(constant.name)

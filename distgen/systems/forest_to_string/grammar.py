@@ -36,6 +36,7 @@ class ForestGrammar:
         self._settings, self._constants = settings, Constants(files, vocabulary)
         self._language = files.language()
         self._rules, self._by_source = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source"))
+        self._trained_words = set(self._rules.targets.values.tolist())
 
     def search_space(self, meaning: str) -> SearchSpace:
         term = self._constants.resolve(self._language.term(meaning))
@@ -68,9 +69,19 @@ class ForestGrammar:
             for production, found in choices:
                 builder.add_learned(found or range(0), production.children)
                 for target, log_p in () if found else self._glue(production):
-                    builder.add(target, production.children, (log_p, 0.0, -sum(token >= 0 for token in target)))
+                    features = log_p, 0.0, -sum(token >= 0 for token in target)
+                    builder.add(self._as_known(target, production), production.children, features, target)
             builder.close()
         return builder.finish()
+
+    def _as_known(self, target: list[int], production: Production) -> list[int]:
+        """A name as the language model should see it: each run of new words becomes a name that it has met."""
+        name = production.functor
+        stand_in = self._constants.stand_in(name) if isinstance(name, Constant) else None
+        if stand_in is None or self._settings.language_model:
+            return target
+        runs = itertools.groupby(target, self._trained_words.__contains__)
+        return [word for is_known, words in runs for word in (words if is_known else [stand_in])]
 
     def _glue(self, production: Production) -> list[tuple[list[int], float]]:
         """Targets with log probabilities: every order of the children and of the constants' words."""
