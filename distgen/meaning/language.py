@@ -7,7 +7,6 @@ from typing import Any
 
 from distgen.errors import InputError
 from distgen.meaning import notation, prolog, records, trees
-from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
@@ -47,7 +46,7 @@ class Language:
         if grammar and name not in TREES:
             raise InputError(f"a grammar is for variable-free meanings, and these are {name}; leave it out")
         self.notation, self.grammar = name, grammar
-        self._functional = name in ("funql", "prolog", "infix")
+        self._functional = name in ("funql", "prolog")
         self._words: dict[str, set[str]] = {}  # the bare words in each place
         self._values: set[str] = set()  # the labels of quoted and numeric leaves
         self.tree = functools.lru_cache(maxsize=4096)(self._tree)
@@ -65,7 +64,7 @@ class Language:
             return
         if self.notation not in TREES:
             self.term(meaning)
-        if self.notation != "infix" and (self.notation != "lambda" or notation.detect(meaning) == "lambda"):
+        if self.notation not in LAMBDAS:
             tokens = trees.lex(meaning)
             tree = self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, note)
             self._values.update(node.label for node in trees.nodes(tree) if production(node.label).is_value)
@@ -97,13 +96,7 @@ class Language:
 
     def canonical_tree(self, tree: Tree) -> str:
         own, children = production(tree.label), [self.canonical_tree(child) for child in tree.children]
-        fixed = (
-            self.grammar.reorderable.get(tree.label)
-            if self.grammar
-            else 0
-            if split_symbol(own.symbol)[0] in COMMUTATIVE
-            else None
-        )
+        fixed = self.grammar.reorderable.get(tree.label) if self.grammar else 0 if own.symbol in COMMUTATIVE else None
         ordered = iter(children if fixed is None else children[:fixed] + sorted(children[fixed:]))
         return " ".join(next(ordered) if token.startswith(SLOT) else token for token in own.template)
 
@@ -146,8 +139,7 @@ class Language:
         return prolog.read(meaning) if self.notation == "prolog" else notation.read(meaning)
 
     def _is_open(self, place: str, word: str) -> bool:
-        """A word with a type, as in `texas:s`, is a name wherever it stands."""
-        return len(self._words.get(place, ())) >= _OPEN_AT or bool(split_symbol(word)[1])
+        return len(self._words.get(place, ())) >= _OPEN_AT
 
 
 def _as_term(tree: Tree) -> Term:

@@ -14,7 +14,6 @@ import pyarrow as pa
 from distgen.corpus.addresses import join
 from distgen.learning import examples
 from distgen.meaning import trees
-from distgen.meaning.inference import split_symbol
 from distgen.meaning.trees import Production, Tree, production
 from distgen.runtime import store
 from distgen.runtime.pool import cached
@@ -69,12 +68,11 @@ class Mentions:
                 self._identifying[generic(leaf)] = None
             else:
                 named[generic(leaf)] = None
-                self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(split_symbol(leaf.value)[0])))
-        sorts = {(generic(leaf), split_symbol(leaf.value)[1]) for leaf in values}
+                self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value)))
         met, unmet = set(self._names), lexicon.keys() - {leaf.value for leaf in values}  # these may be of any category
         for is_alias, wording, value in sorted((wording != v, wording, v) for v in unmet for wording in lexicon[v]):
             for label in named:
-                if (label, split_symbol(value)[1]) in sorts and not (is_alias and self._spelling(wording) in met):
+                if not (is_alias and self._spelling(wording) in met):
                     self._add(production(label).with_value(value), [wording])
         if ORDINARY in files:
             for spelling in files.table(ORDINARY)["spelling"].to_pylist():

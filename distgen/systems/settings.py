@@ -9,6 +9,8 @@ from typing import Any, Self
 
 from distgen.errors import InputError
 
+FILE_SETTINGS = ("language_model", "signatures")  # their values are addresses of inputs
+
 _BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "1": True, "no": False, "off": False, "0": False}
 
 

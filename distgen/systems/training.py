@@ -24,7 +24,7 @@ from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.store import Shard
 from distgen.systems import files, registry
 from distgen.systems.files import Files, Lexicon
-from distgen.systems.settings import Settings
+from distgen.systems.settings import FILE_SETTINGS, Settings
 from distgen.systems.sharding import Census, take_census, write_shards
 from distgen.systems.system import Data
 from distgen.text.language_model import LanguageModel
@@ -51,9 +51,7 @@ class Plan:
     def recorded_settings(self) -> dict[str, Any]:
         values = dataclasses.asdict(self.settings).items()
         recorded = {name: redact(value) if isinstance(value, str) else value for name, value in values}
-        if "language_model" in self.inputs:  # its content counts, not where it lay
-            recorded["language_model"] = self.inputs["language_model"]
-        return recorded
+        return recorded | {name: self.inputs[name] for name in FILE_SETTINGS if name in self.inputs}  # not where it lay
 
     def identity(self) -> dict[str, Any]:
         return {"system": self.system, **self.recorded_settings()}
@@ -88,8 +86,7 @@ def plan(
         inputs["lexicon"] = hashlib.sha256(json.dumps(dict(lexicon)).encode()).hexdigest()
     if language.grammar:
         inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
-    if address := getattr(settings, "language_model", ""):
-        inputs["language_model"] = _check_language_model(address)
+    inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
     planned = Plan(absolute(out), name, settings, corpora, lexicon, survey.tokenizer(), language, inputs)
     check_run(planned.out, planned.identity(), inputs)
     return planned
@@ -149,10 +146,12 @@ def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
     return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON, files.LANGUAGE))
 
 
-def _check_language_model(address: str) -> str:
+def _check_file(setting: str, address: str) -> str:
+    """Its hash."""
     if not store.is_file(address):
-        raise InputError(f"{redact(address)}: no such language model; check the setting language_model")
+        raise InputError(f"{redact(address)}: no such file; check the setting {setting}")
     path = store.local_path(address)
-    LanguageModel(path, Vocabulary())
+    if setting == "language_model":
+        LanguageModel(path, Vocabulary())
     with path.open("rb") as content:
         return hashlib.file_digest(content, "sha256").hexdigest()

@@ -125,3 +125,8 @@ def test_geo880_reaches_the_level_of_the_peers(public_data, train_inline):
     geo = dataset("geo880-lambda")
     scores = train_inline(geo.split("train"), dev=geo.split("dev"), lexicon=geo.lexicon()).evaluate(geo.split("test"))
     assert scores["answered"] == 280 and scores["bleu"] > 51.4  # Joshua's, in the paper
+
+
+def test_an_apostrophe_or_an_identifier_in_a_name_is_kept(grid, train_inline):
+    assert train_inline([("(open:t o'hare:port)", "open o'hare")]).generate("(open:t o'hare:port)") == "open o'hare"
+    assert grid.generate(GRID[4][0].replace("oslo", "Zone_9")) == "list red vans in Zone_9"

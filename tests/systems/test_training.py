@@ -72,7 +72,7 @@ def test_training_again_resumes_and_other_settings_are_refused(train_inline, tmp
         (PAIR, {"baem": 3}, "did you mean beam"),
         (PAIR, {"beam": -1}, "from 0 to"),
         (PAIR, {"beam": "wide"}, "a whole number"),
-        (PAIR, {"language_model": "absent.arpa"}, "no such language model"),
+        (PAIR, {"language_model": "absent.arpa"}, "no such file; check the setting language_model"),
         (PAIR, {"language_model": __file__}, "KenLM cannot read"),
     ],
 )

@@ -164,3 +164,12 @@ def test_the_four_linearisations(order, expected):
 
     symbols = linearise(Language("lambda"), "(lambda $0 e (and (p $0) (q $0 a) (r $0)))", order).symbols
     assert [symbol.key.partition(":")[0] for symbol in symbols] == expected.split()
+
+
+def test_a_file_of_signatures_rules_out_a_parse(train_inline, tmp_path):
+    grid = itertools.product(["lake", "park", "inn"], ["old", "deep"])
+    corpus = [(f"answer(A,({kind}(A),{trait}(A)))", f"list {trait} {kind}s") for kind, trait in grid]
+    (tmp_path / "types").write_text("lake(water)\ninn(house)\ndeep(water)\n")
+    model = train_inline(corpus, system="lambda-wasp", settings={"signatures": str(tmp_path / "types")})
+    lakes, inns = model.parse(["list deep lakes", "list deep inns"])
+    assert "deep" in lakes and "lake" in lakes and not ("deep" in inns and "inn" in inns)

@@ -88,4 +88,4 @@ def _decode(shard: Shard, shared: tuple[str, Files, HybridTreeSettings]) -> Shar
     return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
 
 
-HYBRID_TREE = System(HybridTreeSettings, (*TREES, "lambda", "prolog"), train, parser=HybridTreeParser)
+HYBRID_TREE = System(HybridTreeSettings, (*TREES, "prolog"), train, parser=HybridTreeParser)

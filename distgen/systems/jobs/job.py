@@ -12,6 +12,7 @@ from typing import Any, get_origin
 from distgen.corpus.addresses import is_local
 from distgen.errors import InputError
 from distgen.systems import registry
+from distgen.systems.settings import FILE_SETTINGS
 
 FILE_KEYS = ("train", "dev", "test", "lexicon", "grammar", "database")
 
@@ -103,8 +104,8 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
             raise InputError(f"{key} cannot be {value!r}; give a value like {getattr(Experiment(), key)!r}")
     values = {**defaults, **entry, "settings": {**defaults.get("settings", {}), **entry.get("settings", {})}}
     values |= {key: _beside(path, values[key]) for key in FILE_KEYS if values.get(key)}
-    if values["settings"].get("language_model"):
-        values["settings"]["language_model"] = _beside(path, str(values["settings"]["language_model"]))
+    settings = values["settings"]
+    settings |= {key: _beside(path, str(settings[key])) for key in FILE_SETTINGS if settings.get(key)}
     experiment = Experiment(**values)
     if not (experiment.dataset or experiment.train or experiment.reuse):
         raise InputError("it has no training data; give `dataset` or `train`")

@@ -10,6 +10,7 @@ import tomli_w
 from distgen.corpus.addresses import is_local
 from distgen.errors import InputError
 from distgen.systems.jobs.job import FILE_KEYS, Job
+from distgen.systems.settings import FILE_SETTINGS
 
 JOB_FILE = "job.toml"
 MOST_BYTES = 50 << 20
@@ -38,8 +39,8 @@ def pack(job: Job, folder: Path) -> None:
     experiments = [dataclasses.asdict(experiment) for experiment in job.experiments]
     for experiment in experiments:
         experiment |= {key: ship(experiment[key]) for key in FILE_KEYS}
-        if "language_model" in experiment["settings"]:
-            experiment["settings"]["language_model"] = ship(experiment["settings"]["language_model"])
+        settings = experiment["settings"]
+        settings |= {key: ship(settings[key]) for key in FILE_SETTINGS if key in settings}
     content = {"title": job.title, "notes": job.notes, "out": job.out, "experiment": experiments}
     (folder / JOB_FILE).write_text(tomli_w.dumps(content), encoding="utf-8")
 
