@@ -14,6 +14,7 @@ _HEADINGS = {
     "1-ter": "1−TER",
     "character_bleu": "character BLEU",
 }
+_DIGITS = {"examples": 0, "answered": 0, "p_bootstrap": 3, "p_t_test": 3}
 
 
 class Row(NamedTuple):
@@ -52,9 +53,7 @@ def markdown_table(lines: Sequence[Sequence[str]]) -> str:
 def _table(rows: Sequence[Row]) -> str:
     lines = [[""], *([row.name] for row in rows)]
     for name in dict.fromkeys(name for row in rows for name in row.figures):
-        columns = [
-            [heading(name), *(_summary(row.figures.get(name, ()), 3 if name.startswith("p_") else 2) for row in rows)]
-        ]
+        columns = [[heading(name), *(_summary(row.figures.get(name, ()), _DIGITS.get(name, 2)) for row in rows)]]
         if any(name in row.published for row in rows):
             columns.append(["paper", *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)])
         for line, *cells in zip(lines, *columns, strict=True):
@@ -63,7 +62,7 @@ def _table(rows: Sequence[Row]) -> str:
 
 
 def _summary(values: Sequence[float], digits: int) -> str:
-    if all(value == values[0] and value.is_integer() for value in values):
-        return f"{values[0]:.0f}" if values else ""
+    if not values:
+        return ""
     spread = f" ± {statistics.stdev(values):.2f}" if len(values) > 1 else ""
     return f"{statistics.fmean(values):.{digits}f}{spread}"

@@ -19,7 +19,7 @@ from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files
+from distgen.systems.files import Files, Lexicon
 from distgen.systems.names import name_as_words
 from distgen.systems.system import Data
 from distgen.text.numbers import read_number
@@ -48,6 +48,10 @@ def class_token(categories: Iterable[str]) -> str:
     return f"< {'|'.join(sorted(categories))} >"  # no word has a space
 
 
+def is_class(token: str) -> bool:
+    return " " in token
+
+
 def generic(leaf: Production) -> str:
     """The label that all leaves of a category share."""
     return leaf.with_value(ANY_VALUE).label
@@ -69,11 +73,7 @@ class Mentions:
             else:
                 named[generic(leaf)] = None
                 self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value)))
-        met, unmet = set(self._names), lexicon.keys() - {leaf.value for leaf in values}  # these may be of any category
-        for is_alias, wording, value in sorted((wording != v, wording, v) for v in unmet for wording in lexicon[v]):
-            for label in named:
-                if not (is_alias and self._spelling(wording) in met):
-                    self._add(production(label).with_value(value), [wording])
+        self._add_unmet({v: lexicon[v] for v in lexicon.keys() - {leaf.value for leaf in values}}, list(named))
         if ORDINARY in files:
             for spelling in files.table(ORDINARY)["spelling"].to_pylist():
                 del self._names[tuple(spelling)]
@@ -104,6 +104,18 @@ class Mentions:
 
     def is_listed(self, spelling: Spelling) -> bool:
         return spelling in self._names
+
+    def _add_unmet(self, lexicon: Lexicon, labels: list[str]) -> None:
+        """Names that only the lexicon has may be of any category.
+
+        One that begins with a known name, as "Ohio River" does, leaves that name its own categories.
+        """
+        known = {spelling: dict(values) for spelling, values in self._names.items()}
+        for is_alias, wording, value in sorted((wording != v, wording, v) for v in lexicon for wording in lexicon[v]):
+            spelling = self._spelling(wording)
+            for label in labels if not (is_alias and spelling in known) else ():
+                self._names.setdefault(spelling, dict(known.get(spelling[:-1], {})))
+                self._add(production(label).with_value(value), [wording])
 
     def _add(self, leaf: Production, wordings: Sequence[str]) -> None:
         for wording in wordings:

@@ -7,6 +7,7 @@ be recognised by. Links that cause the first case are removed beforehand, unless
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from distgen.systems.mentions import is_class
 from distgen.systems.wasp.forms import Node, fragment
 from distgen.systems.wasp.regrouping import span_of
 
@@ -47,7 +48,7 @@ def remove_bad_links(root: Node) -> None:
 
 
 def extract(root: Node, tokens: Sequence[str], size: int) -> Iterator[Occurrence]:
-    """Those of rules that hold at most `size` productions."""
+    """Those of rules that hold at most `size` productions. None reads a whole class of names as one of them."""
     merged = _merged(root)
     for top in (node for node in root.preorder() if node not in merged):
         side, holes = fragment(top, merged)
@@ -65,7 +66,8 @@ def extract(root: Node, tokens: Sequence[str], size: int) -> Iterator[Occurrence
                 gaps.append([])
             elif whole & bit and hole is None:
                 gaps[-1].append(token)
-        if pattern:
+        names_value = any(node.production.is_value for node in (top, *inner))
+        if pattern and not (names_value and any(is_class(item) for item in pattern if isinstance(item, str))):
             yield Occurrence(Rule(side, tuple(pattern)), tuple(map(tuple, gaps)))
 
 

@@ -21,7 +21,7 @@ from distgen.runtime.store import Shard
 from distgen.systems.files import Files
 from distgen.systems.generator import Generator, SearchSpace
 from distgen.systems.language_models import train_language_model
-from distgen.systems.mentions import Mentions, class_token, generic, mentions_of, training_pairs
+from distgen.systems.mentions import Mentions, class_token, generic, is_class, mentions_of, training_pairs
 from distgen.systems.names import Names
 from distgen.systems.system import Data, Output
 from distgen.systems.wasp import training
@@ -96,7 +96,7 @@ class InverseWasp:
                 if pattern == (COPY,):
                     token = self._vocabulary.id(_as_word(class_token([node.production.category])))
                     builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0])
-                elif any(isinstance(item, str) and " " in item for item in pattern):
+                elif any(isinstance(item, str) and is_class(item) for item in pattern):
                     continue  # it has a name that the meaning lacks
                 else:
                     target, tails = list[int](), list[int]()
