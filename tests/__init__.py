@@ -1,0 +1,1 @@
+"""The tests; their folders mirror those of distgen."""
