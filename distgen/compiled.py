@@ -21,6 +21,8 @@ Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+HASH_BASE = 0x2545F4914F6CDD1D
+
 log = logging.getLogger(__name__)
 
 
@@ -117,3 +119,16 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 
     def on_end(self, ended: Any) -> None:
         pass
+
+
+@light_kernel
+def wrapping(a: int, b: int, c: int) -> int:
+    """a · b + c, modulo 2⁶⁴. Numba lets LLVM assume that signed arithmetic never overflows, as a hash's must."""
+    return np.int64(np.uint64(a) * np.uint64(b) + np.uint64(c))  # type: ignore[return-value]
+
+
+@light_kernel
+def mix(hashed: int, value: int) -> int:
+    """The hash of a sequence, from that of all but its last value."""
+    mixed = wrapping(wrapping(hashed, 1, value + 3), HASH_BASE, 0)
+    return mixed ^ ((mixed >> 32) & 0xFFFFFFFF)

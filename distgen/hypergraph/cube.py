@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel, light_kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel, mix, wrapping
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, group_by_head
 from distgen.hypergraph.heap import Heap, new_heap, pop, push
 from distgen.hypergraph.ragged import Ragged
@@ -182,7 +182,9 @@ def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: i
         numbers[row, _WORDS + offset] = words[offset]
         numbers[row, _WORDS + context + offset] = words[length - boundary + offset]
     numbers[row, _BOUNDARY], numbers[row, _MARKS] = boundary, marks
-    numbers[row, _HASH] = hash_words(words, 0, boundary) * 3 + hash_words(words, length - boundary, length) + marks
+    numbers[row, _HASH] = mix(
+        wrapping(hash_words(words, 0, boundary), 3, hash_words(words, length - boundary, length)), marks
+    )
     chart.scores[row, _INSIDE], chart.scores[row, _ESTIMATE] = inside + problem.weight * paid, estimate
     chart.scores[row, _PAID] = paid
 

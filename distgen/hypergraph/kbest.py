@@ -10,14 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel
+from distgen.compiled import HASH_BASE, Floats, Ints, kernel, wrapping
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, best_scores, best_through
 from distgen.hypergraph.ragged import Ragged
 
-_BASE = 0x2545F4914F6CDD1D  # yields are hashed as polynomials, so that a whole's hash follows from its parts'
-
 _Candidate = tuple[float, int, int, int]  # minus the score, the edge, the ranks of its tails
-_Found = tuple[float, int, int, int, int, int]  # the score, edge and ranks; the yield's hash; BASE ** length
+_Found = tuple[float, int, int, int, int, int]  # the score, edge and ranks; the yield's hash; HASH_BASE ** length
 
 
 class Derivations(NamedTuple):
@@ -122,14 +120,15 @@ def _offer(search: _Search, heap: list[_Candidate], edge: int, left_rank: int, r
 
 @kernel
 def _hash_yield(search: _Search, edge: int, ranks: tuple[int, int]) -> tuple[int, int]:
+    """Yields are hashed as polynomials, so that a whole's hash follows from its parts'."""
     rule, hashed, power = search.graph.rule[edge], 0, 1
     for position in range(search.targets.first[rule], search.targets.first[rule + 1]):
         token = search.targets.values[position]
-        part_hash, part_power = token + 1, _BASE
+        part_hash, part_power = token + 1, HASH_BASE
         if token < 0:
             part = search.found[search.slot[search.graph.tails[edge, ~token]]][ranks[~token]]
             part_hash, part_power = part[4], part[5]
-        hashed, power = hashed * part_power + part_hash, power * part_power
+        hashed, power = wrapping(hashed, part_power, part_hash), wrapping(power, part_power, 0)
     return hashed, power
 
 

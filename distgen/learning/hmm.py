@@ -17,7 +17,7 @@ from distgen.learning.table import Table, lookup, pack
 
 UNALIGNED = -1
 NULL_PROBABILITY = 0.2
-_LONGEST_JUMP = 6  # longer ones share its parameter
+_LONGEST_JUMP = 6  # it and the longer ones divide one probability between them
 _EVEN = 0.2  # the share of a uniform distribution in every jump
 
 
@@ -32,9 +32,11 @@ def transitions(table: Table, sources: int) -> Floats:
     """[previous, position]; uniform while the table has no jumps."""
     moves = np.empty((sources + 1, sources))
     for previous in range(sources + 1):
-        total = 0.0
+        total, start = 0.0, previous if previous < sources else -1
         for position in range(sources):
-            moves[previous, position] = lookup(table, jump_key(previous, position, sources)) + 1e-9
+            beyond = sources - 1 - start if position > start else start
+            sharing = beyond + 1 - _LONGEST_JUMP if abs(position - start) >= _LONGEST_JUMP else 1
+            moves[previous, position] = lookup(table, jump_key(previous, position, sources)) / sharing + 1e-9
             total += moves[previous, position]
         for position in range(sources):
             share = (1 - _EVEN) * moves[previous, position] / total + _EVEN / sources

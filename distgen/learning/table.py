@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from distgen.compiled import Floats, Ints, kernel, light_kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel, mix
 from distgen.errors import InputError
 from distgen.hypergraph.ragged import floats, integers
 
@@ -87,8 +87,7 @@ def fields(key: Key) -> tuple[Key, Key, Key]:
 def _slot(keys: Ints, key: int) -> int:
     """Where the key is, or would go."""
     mask = len(keys) - 1
-    mixed = (key ^ (key >> 31)) * 0x2545F4914F6CDD1D
-    slot = (mixed >> 32) & mask
+    slot = (mix(key >> 31, key) >> 32) & mask
     while keys[slot] != key and keys[slot] != _EMPTY:
         slot = (slot + 1) & mask
     return slot

@@ -9,7 +9,7 @@ import kenlm
 import numba
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel, light_kernel
+from distgen.compiled import Floats, Ints, kernel, light_kernel, mix
 from distgen.errors import InputError
 from distgen.text.kneser_ney import escape
 from distgen.text.tokenizer import bare
@@ -17,7 +17,6 @@ from distgen.text.vocabulary import Vocabulary
 
 BEGIN, END = -1, -2  # the ids of a sentence's boundaries
 _CACHE_SLOTS = 1 << 18
-_MULTIPLIER = 0x2545F4914F6CDD1D
 
 _handles = itertools.count()
 _models: "weakref.WeakValueDictionary[int, LanguageModel]" = weakref.WeakValueDictionary()
@@ -80,8 +79,7 @@ def _ask(handle: int, ngram: Ints) -> float:
 def hash_words(words: Ints, start: int, stop: int) -> int:
     hashed = 1
     for position in range(start, stop):
-        hashed = (hashed + words[position] + 3) * _MULTIPLIER
-        hashed ^= (hashed >> 32) & 0xFFFFFFFF
+        hashed = mix(hashed, words[position])
     return hashed
 
 

@@ -9,16 +9,10 @@ The sixth, the base model's log probability, is added by the perceptron.
 
 import numpy as np
 
-from distgen.compiled import Ints, kernel
+from distgen.compiled import Ints, kernel, mix
 from distgen.learning.perceptron import FEATURES
 
 LABEL, ARGUMENT, START, STOP = range(4)  # the columns of a tree, whose rows are in preorder
-
-
-@kernel
-def _mix(hashed: int, value: int) -> int:
-    mixed = (hashed + value + 1) * 0x2545F4914F6CDD1D
-    return mixed ^ ((mixed >> 32) & 0xFFFFFFFF)
 
 
 @kernel
@@ -30,23 +24,21 @@ def features(tree: Ints, arity: Ints, labels: Ints, words: Ints) -> Ints:
     found = [0 for _ in range(0)]
     for node in range(len(tree)):
         label = labels[tree[node, LABEL]]
-        rule, expanded = _mix(1, label), _mix(2, label)
+        rule, expanded = mix(1, label), mix(2, label)
         for position in range(tree[node, START], tree[node, STOP]):
             word, child = words[position], owner[position]
-            found.append(_mix(_mix(3, label), word) % FEATURES)
+            found.append(mix(mix(3, label), word) % FEATURES)
             if child == node:
-                rule, expanded = _mix(rule, word), _mix(expanded, word)
-                found.append(
-                    _mix(_mix(_mix(5, label), labels[tree[parent[node], LABEL]] if node else 0), word) % FEATURES
-                )
+                rule, expanded = mix(rule, word), mix(expanded, word)
+                found.append(mix(mix(mix(5, label), labels[tree[parent[node], LABEL]] if node else 0), word) % FEATURES)
                 continue
             if parent[child] == node:
-                found.append(_mix(_mix(4, label), word) % FEATURES)
+                found.append(mix(mix(4, label), word) % FEATURES)
             while parent[child] != node:
                 child = parent[child]
             if position == tree[child, START]:
-                rule = _mix(rule, -2 - tree[child, ARGUMENT])
-                expanded = _mix(expanded, -2 - 2 * labels[tree[child, LABEL]] - tree[child, ARGUMENT])
+                rule = mix(rule, -2 - tree[child, ARGUMENT])
+                expanded = mix(expanded, -2 - 2 * labels[tree[child, LABEL]] - tree[child, ARGUMENT])
         found.append(rule % FEATURES)
         found.append(expanded % FEATURES)
     return np.array(found)
