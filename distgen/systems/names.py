@@ -1,7 +1,8 @@
 """How constants are spelled in text: by the lexicon, or else by their own names."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
@@ -54,6 +55,12 @@ class Names:
 
     def _folded(self, words: Sequence[int]) -> list[str]:
         return [word.casefold() for word in self._vocabulary.decode(words)]
+
+
+def as_known(target: Sequence[int], known: Container[int], stand_in: int) -> list[int]:
+    """A name as the language model should see it: each run of new words becomes a name that it has met."""
+    runs = itertools.groupby(target, known.__contains__)
+    return [word for is_known, words in runs for word in (words if is_known else [stand_in])]
 
 
 def _longest(words: list[str], spellings: list[list[str]]) -> list[Span]:

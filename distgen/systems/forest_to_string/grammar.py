@@ -19,6 +19,7 @@ from distgen.systems.forest_to_string.constants import Constants
 from distgen.systems.forest_to_string.formalism import START, utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
+from distgen.systems.names import as_known
 from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
 
@@ -75,13 +76,11 @@ class ForestGrammar:
         return builder.finish()
 
     def _as_known(self, target: list[int], production: Production) -> list[int]:
-        """A name as the language model should see it: each run of new words becomes a name that it has met."""
         name = production.functor
         stand_in = self._constants.stand_in(name) if isinstance(name, Constant) else None
         if stand_in is None or self._settings.language_model:
             return target
-        runs = itertools.groupby(target, self._trained_words.__contains__)
-        return [word for is_known, words in runs for word in (words if is_known else [stand_in])]
+        return as_known(target, self._trained_words, stand_in)
 
     def _glue(self, production: Production) -> list[tuple[list[int], float]]:
         """Targets with log probabilities: every order of the children and of the constants' words."""

@@ -7,29 +7,35 @@ Mooney 2007a, section 4.2): fragments of the parse, with unaligned words taken i
 import functools
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from numpy.typing import NDArray
 
-from distgen.compiled import Floats
+from distgen.compiled import Floats, Ints
 from distgen.corpus.addresses import join
 from distgen.learning.alignment import Aligner, Link, symmetrise, train_aligner
 from distgen.learning.examples import pairs
 from distgen.runtime import store
+from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
-from distgen.systems.files import Files
+from distgen.systems.files import Files, write_json
 from distgen.systems.language_models import train_word_model
+from distgen.systems.names import Names
 from distgen.systems.phrase.linearise import Linear, Span, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
 from distgen.systems.system import Data
 
 HOLE = "□"
+STAND_INS = "stand-ins.json"  # for each kind of name, the word that is most often one
+_HARDLY = 1e-6
 LEXICAL = ("log_lexical_target", "log_lexical_source")
 LONGEST_SPAN = 12  # of a phrase with holes, in symbols, unless it is a subtree
 
@@ -84,10 +90,13 @@ def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files
     )
 
     def extract(folder: str) -> None:
-        parts = run.pool.map(_extract, data.train, (folder, data.files, aligners, shape, settings), "rules")
+        shared = folder, data.files, aligners, shape, settings
+        parts, names = zip(*run.pool.map(_extract, data.train, shared, "rules"), strict=True)
         store.write_table(join(folder, RULES), rule_table.merge(parts, settings.rule_limit, 1.0, lambda key: key[1]))
+        commonest_last = sorted(sum(names, Counter()).items(), key=lambda item: item[::-1])
+        write_json(join(folder, STAND_INS), dict(sorted(dict(name for name, _ in commonest_last).items())))
 
-    return Files.of(run.phase("rules", extract), RULES) | train_word_model(run, data, settings)
+    return Files.of(run.phase("rules", extract), RULES, STAND_INS) | train_word_model(run, data, settings)
 
 
 def rules_of(aligned: Aligned, shape: Shape, settings: PhraseSettings) -> Iterator[tuple[Key, tuple[float, ...]]]:
@@ -135,19 +144,45 @@ def _keys(files: Files, order: str, meaning: str) -> list[str]:
     return [symbol.key for symbol in linearise(files.language(), meaning, order).symbols]
 
 
-def _extract(shard: Shard, shared: tuple[str, Files, tuple[Aligner, ...], Shape, PhraseSettings]) -> str:
+def _extract(
+    shard: Shard, shared: tuple[str, Files, tuple[Aligner, ...], Shape, PhraseSettings]
+) -> tuple[str, Counter[tuple[str, int]]]:
+    """Write a shard's rules; return their address, and how often each word was a name of each kind."""
     folder, files, aligners, shape, settings = shared
     counts: Counts = {}
+    names, named = cached((files, Names), lambda: Names(files, files.vocabulary())), Counter[tuple[str, int]]()
     for pair in pairs(shard):
         linear = linearise(files.language(), pair.meaning, shape.order(settings))
         forward, backward = (aligner.emissions([s.key for s in linear.symbols], pair.words) for aligner in aligners)
-        links = symmetrise(aligners[0].best(forward, 1)[0], aligners[1].best(backward, 1)[0])
+        spelled = _spelled(linear, pair.words.tolist(), names)
+        links = symmetrise(
+            *(_anchored(*own) for own in zip(aligners, (forward, backward), (spelled, spelled.T), strict=True))
+        )
+        named.update((linear.symbols[i].kind, int(pair.words[j])) for i, j in links if spelled[i, j])
         weights = _lexical_weights(forward, links), _lexical_weights(backward, {(j, i) for i, j in links})
         for key, figures in rules_of(Aligned(linear, pair.words.tolist(), links, *weights), shape, settings):
             rule_table.tally(counts, key, figures)
     address = join(folder, f"{shard.name}.arrow")
     rule_table.write_counts(address, counts, [(name, pa.float64()) for name in LEXICAL])
-    return address
+    return address, named
+
+
+def _spelled(linear: Linear, words: list[int], names: Names) -> NDArray[np.bool_]:
+    """[symbol, word]: whether the word is part of the spelling of that name."""
+    values = list(dict.fromkeys(symbol.constant for symbol in linear.symbols if symbol.kind and symbol.constant))
+    spans = dict(zip(values, names.locate(values, words), strict=True))
+    spelled = np.zeros((len(linear.symbols), len(words)), bool)
+    for row, symbol in enumerate(linear.symbols):
+        for start, stop in spans[symbol.constant] if symbol.kind and symbol.constant else ():
+            spelled[row, start:stop] = True
+    return spelled
+
+
+def _anchored(aligner: Aligner, emissions: Floats, spelled: NDArray[np.bool_]) -> Ints:
+    """The best alignment in which a name and its spelling are linked to nothing but each other."""
+    is_free = ~spelled.any(axis=1, keepdims=True) & ~spelled.any(axis=0)
+    allowed = np.where(spelled, 1.0, emissions[:-1] * is_free)
+    return aligner.best(np.vstack((allowed, emissions[-1] * np.where(spelled.any(axis=0), _HARDLY, 1))), 1)[0]
 
 
 def _lexical_weights(emissions: Floats, links: set[Link]) -> list[float]:

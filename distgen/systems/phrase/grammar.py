@@ -12,8 +12,8 @@ from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
 from distgen.systems import rule_table
 from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
-from distgen.systems.names import Names
-from distgen.systems.phrase.extraction import LEXICAL, Shape, source_side
+from distgen.systems.names import Names, as_known
+from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
 from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES
@@ -51,6 +51,8 @@ class PhraseGrammar:
         self._names = Names(files, vocabulary)
         self._table, self._rows = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source", *LEXICAL), 3)
         self._known = {key for source in self._rows for key in source.split()}
+        self._stand_ins = {} if settings.language_model else files.json(STAND_INS)
+        self._trained_words = set(self._table.targets.values.tolist())
         self._estimates = self._table.features[:, :2].sum(axis=1).tolist()
 
     def search_space(self, meaning: str) -> SearchSpace:
@@ -78,12 +80,15 @@ class PhraseGrammar:
     def _glue(self, builder: Builder, symbol: Symbol, tails: list[int]) -> None:
         constant, holes = symbol.constant, [~k for k in range(len(tails))]
         spellings = self._names.spellings(constant)[:_SPELLINGS] if constant else []
-        is_said = constant is not None and (
-            symbol.key not in self._known or bool(self._names.listed(constant)) or not constant.name.isalpha()
+        is_said = constant is not None and bool(
+            symbol.key not in self._known or symbol.kind or self._names.listed(constant)
         )
         for rank, words in enumerate(spellings if is_said else [[]]):
+            stand_in = self._stand_ins.get(symbol.kind)
+            scored = words if stand_in is None else as_known(words, self._trained_words, stand_in)
+            features = _Features(p_target=-rank, word_penalty=-len(words), glue=-1)
             for order in itertools.permutations(holes):
-                builder.add([*words, *order], tails, _Features(p_target=-rank, word_penalty=-len(words), glue=-1))
+                builder.add([*scored, *order], tails, features, [*words, *order])
 
     def _join(self, builder: Builder, phrases: dict[Span, int], linear: Linear) -> None:
         """A node for each coverage and last position. Only monotone where rules do the reordering."""

@@ -7,7 +7,7 @@ from distgen.meaning import trees
 from distgen.meaning.language import TREES, Language
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
-from distgen.meaning.types import ENTITY
+from distgen.meaning.types import ENTITY, arity
 
 Span = tuple[int, int]
 
@@ -15,6 +15,7 @@ Span = tuple[int, int]
 class Symbol(NamedTuple):
     key: str  # has no white space
     constant: Constant | None  # what to say if no rule does; None if it may stay unsaid
+    kind: str = ""  # of a name or number: those of a kind stand in the same places of a text
 
 
 class Linear(NamedTuple):
@@ -54,7 +55,7 @@ def _walk(node: _Node, before: int, linear: Linear) -> Span:
 def _tokens(tree: Tree) -> list[Symbol]:
     own, children = production(tree.label), iter(tree.children)
     if own.is_value:
-        return [_symbol(own.value, Constant(own.value, ENTITY))]
+        return [_symbol(own.value, Constant(own.value, ENTITY), own.category)]
     parts = (_tokens(next(children)) if t.startswith(trees.SLOT) else [_symbol(t, _named(t))] for t in own.template)
     return list(itertools.chain(*parts))
 
@@ -62,7 +63,10 @@ def _tokens(tree: Tree) -> list[Symbol]:
 def _of_tree(tree: Tree) -> _Node:
     own = production(tree.label)
     constant = Constant(own.value, ENTITY) if own.is_value else _named(own.symbol)
-    return _Node(_symbol(tree.label, constant), [_of_tree(child) for child in tree.children])
+    return _Node(
+        _symbol(tree.label, constant, own.category if own.is_value else ""),
+        [_of_tree(child) for child in tree.children],
+    )
 
 
 def _of_term(term: Term) -> _Node | None:
@@ -82,12 +86,13 @@ def _of_term(term: Term) -> _Node | None:
 
 
 def _of_constant(constant: Constant) -> Symbol:
-    return _symbol(constant.key, constant if constant.content else None)
+    kind = "" if arity(constant.type) else constant.type + "#" * trees.is_number(constant.name)
+    return _symbol(constant.key, constant if constant.content else None, kind)
 
 
 def _named(word: str) -> Constant | None:
     return Constant(word, ENTITY) if any(map(str.isalnum, word)) else None
 
 
-def _symbol(key: str, constant: Constant | None) -> Symbol:
-    return Symbol("␣".join(key.split()) or "␣", constant)
+def _symbol(key: str, constant: Constant | None, kind: str = "") -> Symbol:
+    return Symbol("␣".join(key.split()) or "␣", constant, kind)

@@ -13,11 +13,11 @@ class PhraseSettings(GeneratorSettings):
 
     linearisation: str = one_of("preorder", ORDERS)
     alignment_iterations: int = within(10, 1)
-    hmm_iterations: int = within(5, 1)
-    smoothing: float = within(5.0, 0)
+    hmm_iterations: int = within(2, 1)
+    smoothing: float = within(2.0, 0)
     source_length: int = within(7, 1)  # symbols and holes on a rule's source side
-    phrase_length: int = within(12, 1)  # words on its target side
-    loose_words: int = within(3, 0)  # unaligned words that a phrase may take in at each end
+    phrase_length: int = within(20, 1)  # words on its target side
+    loose_words: int = within(6, 0)  # unaligned words that a phrase may take in at each end
     rule_limit: int = within(20, 1)
     distortion_limit: int = within(6, 0)
     beam: int = within(30, 0, 10_000)
