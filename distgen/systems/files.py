@@ -41,6 +41,15 @@ class Files:
     def __getitem__(self, name: str) -> str:
         return dict(self.addresses)[name]
 
+    def named(self, part: str) -> "Files":
+        """The files as those of one part of a model, whose other parts may have files of the same names."""
+        return Files(tuple((f"{part}.{name}", address) for name, address in self.addresses))
+
+    def part(self, part: str) -> "Files":
+        """The model as that part sees it: its own files stand in place of the shared ones."""
+        prefix = f"{part}."
+        return self | Files(tuple((n.removeprefix(prefix), at) for n, at in self.addresses if n.startswith(prefix)))
+
     def table(self, name: str) -> pa.Table:
         return store.read_table(self[name])
 
