@@ -19,7 +19,8 @@ Lexicon: TypeAlias = dict[str, tuple[str, ...]]
 
 _NOUN_PHRASE = re.compile(r"(?P<words>.*?):-\s*NP\s*:(?P<constant>.*)")
 _RULE_START = re.compile(r"\*n:\S+\s*->")
-_NAME_RULE = re.compile(r"\*n:\S+\s*->\s*\(\{(?P<words>.*?)\}\)\s*\(\{\s*'(?P<name>[^{}]*)'\s*\}\)")
+_NAME_RULE = re.compile(r"\*n:(?P<kind>\S+)\s*->\s*\(\{(?P<words>.*?)\}\)\s*\(\{\s*'(?P<name>[^{}]*)'\s*\}\)")
+_CATEGORISED = re.compile(r"(?P<name>.+) @(?P<kind>\S+)")
 _QUOTED_NAME = re.compile(r"'(.*)'")
 
 
@@ -34,6 +35,12 @@ def read_lexicon(address: str) -> Lexicon:
     for entry in raise_errors(reader(chain([first], lines), redact(address))):
         wordings.setdefault(entry.meaning, []).extend(entry.texts)
     return {constant: tuple(dict.fromkeys(words)) for constant, words in wordings.items()}
+
+
+def split_category(constant: str) -> tuple[str, str]:
+    """The name and the category (or the empty string) in `new york @CityName`."""
+    found = _CATEGORISED.fullmatch(constant)
+    return (found["name"], found["kind"]) if found else (constant, "")
 
 
 def _reader_for(first_line: str) -> Reader:
@@ -57,12 +64,20 @@ def _read_noun_phrases(lines: Lines, name: str) -> Iterator[Row]:
 
 
 def _read_name_rules(lines: Lines, name: str) -> Iterator[Row]:
-    """WASP's initial rules. What follows a rule, such as `tied-to` and another rule, concerns only its weight."""
+    """WASP's initial rules. What follows a rule, such as `tied-to` and another rule, concerns only its weight.
+
+    Where there are several categories, each name is listed again with its own, as `split_category` reads it.
+    """
+    categorised: dict[str, list[Row]] = {}
     for number, line in lines:
         if rule := _NAME_RULE.match(line.strip()):
             yield make_row(rule["name"], [rule["words"]], f"{name}:{number}")
+            row = make_row(f"{rule['name']} @{rule['kind']}", [rule["words"]], f"{name}:{number}")
+            categorised.setdefault(rule["kind"], []).append(row)
         elif line.strip():
             yield InputError(f"{name}:{number}: this rule names nothing; write *n:X -> ({{ words }})({{ ' name ' }})")
+    if len(categorised) > 1:
+        yield from chain.from_iterable(categorised.values())
 
 
 def _read_name_list(lines: Lines, name: str) -> Iterator[Row]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from distgen.corpus.addresses import join
+from distgen.corpus.lexicon import split_category
 from distgen.learning import examples
 from distgen.meaning import trees
 from distgen.meaning.trees import Production, Tree, production
@@ -63,7 +64,7 @@ class Mentions:
         self._names: dict[Spelling, dict[str, str]] = {}
         self._numeric: dict[str, bool] = {}  # by generic label: whether it takes only whole numbers from 1
         self._identifying: dict[str, None] = {}
-        named: dict[str, None] = {}
+        named: dict[str, set[str]] = {}  # by generic label: its values
         values = files.language().values()
         for leaf in values:
             if trees.is_number(leaf.value):
@@ -71,12 +72,13 @@ class Mentions:
             elif _IDENTIFIER.fullmatch(leaf.value) and leaf.value not in lexicon:
                 self._identifying[generic(leaf)] = None
             else:
-                named[generic(leaf)] = None
+                named.setdefault(generic(leaf), set()).add(leaf.value)
                 self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value)))
-        self._add_unmet({v: lexicon[v] for v in lexicon.keys() - {leaf.value for leaf in values}}, list(named))
+        placed = self._add_categorised(lexicon, named) | {leaf.value for leaf in values}
+        self._add_unmet({v: lexicon[v] for v in lexicon if split_category(v)[0] not in placed}, list(named))
         if ORDINARY in files:
-            for spelling in files.table(ORDINARY)["spelling"].to_pylist():
-                del self._names[tuple(spelling)]
+            ordinary = set(map(tuple, files.table(ORDINARY)["spelling"].to_pylist()))
+            self._names = {name: own for name, own in self._names.items() if self.family(name) not in ordinary}
         self._longest = max(map(len, self._names), default=0)
 
     def read(self, words: Sequence[str]) -> Sentence:
@@ -105,8 +107,25 @@ class Mentions:
     def is_listed(self, spelling: Spelling) -> bool:
         return spelling in self._names
 
+    def family(self, spelling: Spelling) -> Spelling:
+        """Names that add the same word to another name, as "Ohio River" does, are judged together."""
+        return ("", spelling[-1]) if spelling[:-1] in self._names else spelling
+
+    def _add_categorised(self, lexicon: Lexicon, named: dict[str, set[str]]) -> set[str]:
+        """Each label takes the names of the lexicon's category that has most of its values. Returns all so listed."""
+        members: dict[str, dict[str, Sequence[str]]] = {}
+        for constant, wordings in lexicon.items():
+            name, category = split_category(constant)
+            if category:
+                members.setdefault(category, {})[name] = wordings
+        for label, values in named.items():
+            best = max(members.values(), key=lambda names: (len(values & names.keys()), -len(names)), default={})
+            for name, listed in best.items() if 2 * len(values & best.keys()) > len(values) else ():
+                self._add(production(label).with_value(name), listed)
+        return {name for names in members.values() for name in names}
+
     def _add_unmet(self, lexicon: Lexicon, labels: list[str]) -> None:
-        """Names that only the lexicon has may be of any category.
+        """Names that only the lexicon has, and without a category, may be of any.
 
         One that begins with a known name, as "Ohio River" does, leaves that name its own categories.
         """
@@ -209,7 +228,7 @@ def _balance(shard: Shard, files: Files) -> Counter[Spelling]:
         labels = {node.label for node in trees.nodes(tree)}
         for spelling, values in mentions_of(files).segments(words):
             if mentions_of(files).is_listed(spelling):
-                balance[spelling] += -1 if labels.isdisjoint(values.values()) else 3
+                balance[mentions_of(files).family(spelling)] += -1 if labels.isdisjoint(values.values()) else 3
     return balance
 
 

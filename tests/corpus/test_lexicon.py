@@ -1,6 +1,6 @@
 import pytest
 
-from distgen.corpus.lexicon import read_lexicon
+from distgen.corpus.lexicon import read_lexicon, split_category
 from distgen.errors import InputError
 
 ENTRIES = [("oolong:t", "oolong"), ("chai:t", "chai"), ("oolong:t", "black dragon"), ("oolong:t", "oolong")]
@@ -33,3 +33,12 @@ def test_each_format_gives_wordings_in_order_without_repeats(write, header, temp
 def test_a_bad_entry_is_reported_with_its_line(write, content, message):
     with pytest.raises(InputError, match=message):
         read_lexicon(write("names", content))
+
+
+def test_wasps_rules_give_each_name_bare_and_with_its_category(write):
+    rules = "*n:Tea -> ({ earl grey })({ ' earl grey ' })\n*n:Peer -> ({ the earl })({ ' earl grey ' })\n"
+    assert {split_category(constant): words for constant, words in read_lexicon(write("names", rules)).items()} == {
+        ("earl grey", ""): ("earl grey", "the earl"),
+        ("earl grey", "Tea"): ("earl grey",),
+        ("earl grey", "Peer"): ("the earl",),
+    }

@@ -134,6 +134,36 @@ def test_lambda_wasp_composes_with_any_part_switched_off(train_inline, off):
     assert prolog.canonical(model.parse(first[1])) == prolog.canonical(first[0])
 
 
+def test_a_name_that_only_the_lexicon_has_keeps_its_category(train_inline, tmp_path):
+    names = {"town": ["oslo", "lima", "pune", "bern"], "lake": ["erie", "chad", "eyre", "ness"]}
+    rules = (f"*n:{kind} -> ({{ {name} }})({{ ' {name} ' }})\n" for kind in names for name in names[kind])
+    (tmp_path / "names").write_text("".join(rules))
+    corpus = [(f"size({kind}('{name}'))", f"how big is {name}") for kind in names for name in names[kind][:3]]
+    model = train_inline(corpus, system="wasp", lexicon=tmp_path / "names")
+    assert model.parse(["how big is bern", "how big is ness"]) == ["size(town('bern'))", "size(lake('ness'))"]
+
+
+def test_a_pronoun_repeats_the_last_value_of_its_category(train_inline):
+    corpus = [(f"(if (full (box {n})) (ship (box {n})))", f"if box {n} is full ship it") for n in range(1, 7)]
+    model = train_inline(corpus, system="wasp")
+    assert model.parse("if box 42 is full ship it") == "(if (full (box 42)) (ship (box 42)))"
+
+
+@pytest.mark.parametrize(("confidence", "answers"), [(0.0, True), (0.9, False)])
+def test_wasp_abstains_between_two_equally_likely_meanings(train_inline, confidence, answers):
+    corpus = [(f"({verb} (box {n}))", f"send box {n}") for verb in ("ship", "fly") for n in range(1, 5)]
+    model = train_inline(corpus, system="wasp", settings={"confidence": confidence})
+    assert bool(model.parse("send box 9")) == answers
+
+
+def test_induced_signatures_allow_only_the_combinations_seen():
+    def typed(inner, outer):
+        return tuple(literals(PROLOG.tree(f"answer(A,(in(A,B),is(A,{inner}(x)),is(B,{outer}(y))))")))
+
+    table = induce_signatures([typed("innid", "townid"), typed("townid", "landid")])
+    assert is_well_typed(typed("innid", "townid"), table) and not is_well_typed(typed("townid", "townid"), table)
+
+
 GENERATORS = ["wasp-inverse", "wasp-inverse++", "pharaoh", "pharaoh++", "hiero"]
 
 

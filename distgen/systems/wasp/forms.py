@@ -16,6 +16,7 @@ from distgen.meaning.trees import QUOTES, SLOT, Production, Tree, production
 from distgen.systems.hybrid_tree.forests import model_label
 
 START = "START"
+ANAPHOR = "*^:"  # and a category: a leaf that repeats the last one of that category
 _VARIABLE = re.compile(r"[A-Z]\w*")
 
 
@@ -58,6 +59,19 @@ def as_nodes(tree: Tree, has_variables: bool, numbers: Iterator[int] | None = No
     names = (token for token in own.template if has_variables and not own.is_value and _VARIABLE.fullmatch(token))
     children = [as_nodes(child, has_variables, numbers) for child in tree.children]
     return Node(own, children, number, tuple(names), tree.label.partition("\t")[2])
+
+
+def mark_anaphors(root: Node, mentions: Counter[str]) -> Node:
+    """A copied leaf that repeats the last of its category, and has no mention left, becomes an anaphor."""
+    last, left = dict[str, str](), mentions.copy()
+    for node in (node for node in root.preorder() if node.value):
+        category = node.production.category
+        left[node.value] -= 1
+        if left[node.value] < 0 and last.get(category) == node.value:
+            node.production, node.value = Production(category, (ANAPHOR + category,)), ""
+        else:
+            last[category] = node.value
+    return root
 
 
 def bind_variables(root: Node) -> Node:
@@ -113,12 +127,18 @@ class Derivation(NamedTuple):
 
 
 def meaning_tokens(derivation: Derivation, has_variables: bool) -> list[str]:
-    """The yield: each function applied to its arguments, and its other variables given fresh names."""
+    """The yield: each function applied to its arguments, and its other variables given fresh names.
+
+    An anaphor with nothing before it to repeat stays as it is.
+    """
+    last: dict[str, Sequence[str]] = {}
     fresh = (f"{chr(65 + n % 26)}{n // 26 or ''}" for n in itertools.count())
 
     def expand(node: Derivation, arguments: Sequence[str]) -> Iterator[str]:
         names, children = {f"${number}": name for number, name in enumerate(arguments)}, iter(node.children)
         tokens = iter(node.side[1:])
+        if not node.children and not node.side[1].startswith(ANAPHOR):
+            last[ANAPHOR + node.side[0].rpartition("/")[0]] = node.side[1:]
 
         def named(token: str) -> str:
             if has_variables and token[0] == "$" and token not in names and node.side[1] not in QUOTES:
@@ -129,6 +149,6 @@ def meaning_tokens(derivation: Derivation, has_variables: bool) -> list[str]:
             if token.startswith(SLOT):
                 yield from expand(next(children), [named(next(tokens)) for _ in range(int(token.rpartition("/")[2]))])
             else:
-                yield named(token)
+                yield from last.get(token, [named(token)])
 
     return list(expand(derivation, ()))

@@ -12,7 +12,7 @@ from distgen.meaning.trees import SLOT, production
 from distgen.meaning.trees import Tree as Form
 from distgen.systems.wasp.forms import as_nodes
 
-ANY = "*"
+ANY, _OTHER = "*", "?"
 _ENTRY = re.compile(r"(\w+)\(([\w*,\s]+)\)\.?")
 
 Table = dict[str, set[tuple[str, ...]]]  # by name/arity
@@ -46,25 +46,18 @@ def literals(form: Form) -> Iterator[Literal]:
 def induce_signatures(forms: Iterable[tuple[Literal, ...]]) -> Table:
     """A variable tied to a ground term has its type, and so has one under a predicate only ever seen with that type.
 
-    A place that no typed variable has filled allows any type; so does one filled by an untyped variable as often.
+    All other variables share one further type. A predicate allows the combinations that it was seen with.
     """
     forms, kinds = list(forms), dict[str, str]()
     for _ in range(2):
-        seen: dict[tuple[str, int], list[str]] = {}
+        table: Table = {}
         for form in forms:
-            types = {args[0]: kinds[name] for name, args in form if name in kinds}
+            types = {ANY: ANY} | {args[0]: kinds[name] for name, args in form if name in kinds}
             types |= {args[0]: args[1][1:] for _, args in form if len(args) == 2 and args[1].startswith("=")}
             for name, args in form:
-                for place, argument in enumerate(args):
-                    seen.setdefault((name, place), []).append(
-                        argument[1:] if argument[0] == "=" else types.get(argument, ANY)
-                    )
-        only = {name: set(found) - {ANY} for (name, _), found in seen.items() if name.endswith("/1")}
+                table.setdefault(name, set()).add(tuple(a[1:] if a[0] == "=" else types.get(a, _OTHER) for a in args))
+        only = {name: {row[0] for row in rows} - {_OTHER} for name, rows in table.items() if name.endswith("/1")}
         kinds = {name: min(types) for name, types in only.items() if len(types) == 1}
-    table: Table = {name: {()} for name, _ in seen}
-    for (name, _), found in sorted(seen.items()):
-        allowed = {kinds[name]} if name in kinds else {ANY} if 4 * found.count(ANY) > len(found) else set(found) - {ANY}
-        table[name] = {(*row, type_) for row in table[name] for type_ in allowed}
     return table
 
 

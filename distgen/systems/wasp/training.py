@@ -31,7 +31,7 @@ from distgen.systems.rule_table import RULES
 from distgen.systems.system import Data
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
-from distgen.systems.wasp.forms import Node, as_nodes, bind_variables
+from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors
 from distgen.systems.wasp.grammar import Grammar, gold_readings, merge_rule, readings, rules_from_arrow, rules_to_arrow
 from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
 from distgen.systems.wasp.settings import WaspSettings
@@ -41,21 +41,20 @@ SKIPPED = "skipped.json"
 MAX_TOKENS = 100
 _MOST_FILLERS = 60
 
-_Shared = tuple[str, Files, Aligner, WaspSettings]
+Aligners = tuple[Aligner, Aligner]  # of words given symbols, and of symbols given words
+_Shared = tuple[str, Files, Aligners, WaspSettings]
 
 
 def train(run: Run, data: Data, settings: WaspSettings) -> Files:
     files = survey_mentions(run, data)
-    corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files))
-    iterations = settings.alignment_iterations
-    aligner = train_aligner(
-        run, corpus, json.loads, iterations, settings.smoothing, hmm_iterations=settings.hmm_iterations
-    )
+    corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files, settings))
+    align = functools.partial(train_aligner, run, corpus, json.loads, settings.alignment_iterations, settings.smoothing)
+    aligners = align(hmm_iterations=settings.hmm_iterations), align(reverse=True)
 
     def collect_rules(folder: str) -> None:
         rules, fillers, tokens = dict[Rule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
         for address, own_fillers, own_tokens in run.pool.map(
-            _extract, data.train, (folder, files, aligner, settings), "rules"
+            _extract, data.train, (folder, files, aligners, settings), "rules"
         ):
             fillers, tokens = fillers + own_fillers, tokens + own_tokens
             for rule, figures in rules_from_arrow(store.read_table(address)).items():
@@ -73,7 +72,7 @@ def train(run: Run, data: Data, settings: WaspSettings) -> Files:
         store.write_table(join(folder, MAXENT), pa.table({"feature": used, "weight": weights[used]}))
 
     def parse_corpus(folder: str) -> list[Shard]:
-        return list(run.pool.map(_parse, data.train, (folder, files, aligner, settings), "forests"))
+        return list(run.pool.map(_parse, data.train, (folder, files, aligners, settings), "forests"))
 
     files |= Files.of(run.phase("rules", collect_rules), RULES, FILLERS, SKIPPED)
     forests = run.phase("forests", parse_corpus).shards
@@ -82,17 +81,19 @@ def train(run: Run, data: Data, settings: WaspSettings) -> Files:
 
 
 def aligned_parses(
-    files: Files, aligner: Aligner, settings: WaspSettings, meaning: str, sentence: Sentence
+    files: Files, aligners: Aligners, settings: WaspSettings, meaning: str, sentence: Sentence
 ) -> Iterator[Node]:
     """The meaning's parse under each of the best alignments. A copied value is linked to one of its mentions."""
-    nodes = _alignable(_as_nodes(files, meaning, sentence))
+    nodes = _alignable(_as_nodes(files, settings, meaning, sentence))
     words = np.array(cached((files, "tokens"), lambda: read_tokens(files)).encode(sentence.tokens), np.int64)
-    emissions = aligner.emissions([node.symbol for node in nodes], words)
+    (aligner, reverse), symbols = aligners, [node.symbol for node in nodes]
+    emissions, backward = aligner.emissions(symbols, words), reverse.posteriors(symbols, words)[:-1].T
+    emissions[:-1] *= (backward / backward.max(axis=1, keepdims=True)) ** settings.agreement
     mentioned = np.array([[node.value in values.values() for values in sentence.values] for node in nodes])
     copies = np.array([bool(node.value) for node in nodes])
     emissions[:-1] = np.where(copies[:, None], mentioned, emissions[:-1] * ~mentioned.any(axis=0))
     for alignment in aligner.best(emissions, settings.alignments):
-        root = _as_nodes(files, meaning, sentence)
+        root = _as_nodes(files, settings, meaning, sentence)
         _link(_alignable(root), alignment.tolist(), mentioned.tolist())
         root = group_conjuncts(root, settings.regroup) if files.language().notation == "prolog" else root
         remove_bad_links(root)
@@ -111,9 +112,11 @@ def _link(nodes: list[Node], alignment: list[int], mentioned: list[list[bool]]) 
             node.production, node.value = production(node.value), ""
 
 
-def _as_nodes(files: Files, meaning: str, sentence: Sentence) -> Node:
+def _as_nodes(files: Files, settings: WaspSettings, meaning: str, sentence: Sentence) -> Node:
     language = files.language()
-    return as_nodes(abstract_values(language.tree(meaning), sentence)[0], language.notation == "prolog")
+    root = as_nodes(abstract_values(language.tree(meaning), sentence)[0], language.notation == "prolog")
+    mentions = Counter(label for values in sentence.values for label in values.values())
+    return mark_anaphors(root, mentions) if settings.anaphora else root
 
 
 def _alignable(root: Node) -> list[Node]:
@@ -121,19 +124,19 @@ def _alignable(root: Node) -> list[Node]:
     return [node for node in root.preorder() if not (has_variables and is_conjunction(node))]
 
 
-def _symbols_as_json(files: Files, meaning: str, sentence: Sentence) -> str:
-    return json.dumps([node.symbol for node in _alignable(_as_nodes(files, meaning, sentence))])
+def _symbols_as_json(files: Files, settings: WaspSettings, meaning: str, sentence: Sentence) -> str:
+    return json.dumps([node.symbol for node in _alignable(_as_nodes(files, settings, meaning, sentence))])
 
 
 def _parses(shard: Shard, shared: _Shared) -> list[tuple[str, Sentence, list[Node]]]:
-    _, files, aligner, settings = shared
+    _, files, aligners, settings = shared
 
     def align() -> list[tuple[str, Sentence, list[Node]]]:
         vocabulary = files.vocabulary()
         sentences = ((p, mentions_of(files).read(vocabulary.decode(p.words.tolist()))) for p in examples.pairs(shard))
-        return [(p.place, s, list(aligned_parses(files, aligner, settings, p.meaning, s))) for p, s in sentences]
+        return [(p.place, s, list(aligned_parses(files, aligners, settings, p.meaning, s))) for p, s in sentences]
 
-    return cached((aligner, shard, Node), align)
+    return cached((aligners, shard, Node), align)
 
 
 def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...]], Counter[str]]:
