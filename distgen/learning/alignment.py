@@ -23,6 +23,7 @@ from distgen.runtime.store import Shard
 from distgen.text.vocabulary import Vocabulary
 
 NULL = ""  # the symbol, numbered 0, that every meaning has for words that belong to no other
+SYMBOLS = "symbols.arrow"
 UNIFORM, MODEL_1, HMM = range(3)
 _FLOOR = 1e-12  # of an emission that training has ruled out
 
@@ -84,9 +85,9 @@ def train_aligner(
     def collect(folder: str) -> None:
         symbols = {NULL}.union(*run.pool.map(_symbols, shards, linearise))
         check_size("symbols", len(symbols))
-        store.write_table(join(folder, "symbols.arrow"), pa.table({"symbol": sorted(symbols)}))
+        store.write_table(join(folder, SYMBOLS), pa.table({"symbol": sorted(symbols)}))
 
-    untrained = Aligner(run.phase("symbols", collect).file("symbols.arrow"), reverse=reverse)
+    untrained = Aligner(run.phase("symbols", collect).file(SYMBOLS), reverse=reverse)
     steps = [
         _Step(untrained, linearise, model) for model in [UNIFORM] + [MODEL_1] * iterations + [HMM] * hmm_iterations
     ]

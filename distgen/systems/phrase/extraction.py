@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from distgen.compiled import Floats, Ints
 from distgen.corpus.addresses import join
-from distgen.learning.alignment import Aligner, Link, symmetrise, train_aligner
+from distgen.learning.alignment import SYMBOLS, Aligner, Link, symmetrise, train_aligner
 from distgen.learning.examples import pairs
 from distgen.runtime import store
 from distgen.runtime.pool import cached
@@ -96,7 +96,8 @@ def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files
         commonest_last = sorted(sum(names, Counter()).items(), key=lambda item: item[::-1])
         write_json(join(folder, STAND_INS), dict(sorted(dict(name for name, _ in commonest_last).items())))
 
-    return Files.of(run.phase("rules", extract), RULES, STAND_INS) | train_word_model(run, data, settings)
+    known = Files(((SYMBOLS, aligners[0].symbols_file),))
+    return Files.of(run.phase("rules", extract), RULES, STAND_INS) | known | train_word_model(run, data, settings)
 
 
 def rules_of(aligned: Aligned, shape: Shape, settings: PhraseSettings) -> Iterator[tuple[Key, tuple[float, ...]]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from distgen.hypergraph.builder import Builder
 from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
+from distgen.learning.alignment import SYMBOLS, read_symbols
 from distgen.systems import rule_table
 from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
@@ -50,7 +51,7 @@ class PhraseGrammar:
         self._shape, self._settings, self._language = shape, settings, files.language()
         self._names = Names(files, vocabulary)
         self._table, self._rows = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source", *LEXICAL), 3)
-        self._known = {key for source in self._rows for key in source.split()}
+        self._known = read_symbols(files[SYMBOLS])
         self._stand_ins = {} if settings.language_model else files.json(STAND_INS)
         self._trained_words = set(self._table.targets.values.tolist())
         self._estimates = self._table.features[:, :2].sum(axis=1).tolist()

@@ -31,6 +31,7 @@ class FlatSettings(PhraseSettings):
     """Those of `pharaoh`."""
 
     linearisation: str = one_of("text", ORDERS)
+    source_length: int = within(12, 1)  # most flat tokens are brackets
 
 
 @dataclass(frozen=True)
