@@ -76,9 +76,9 @@ class Mentions:
                 self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value)))
         placed = self._add_categorised(lexicon, named) | {leaf.value for leaf in values}
         self._add_unmet({v: lexicon[v] for v in lexicon if split_category(v)[0] not in placed}, list(named))
-        if ORDINARY in files:
-            ordinary = set(map(tuple, files.table(ORDINARY)["spelling"].to_pylist()))
-            self._names = {name: own for name, own in self._names.items() if self.family(name) not in ordinary}
+        ordinary = set(map(tuple, files.table(ORDINARY)["spelling"].to_pylist() if ORDINARY in files else ()))
+        self._plain = ordinary - self._names.keys()  # numbers and identifiers
+        self._names = {name: own for name, own in self._names.items() if self.family(name) not in ordinary}
         self._longest = max(map(len, self._names), default=0)
 
     def read(self, words: Sequence[str]) -> Sentence:
@@ -100,6 +100,7 @@ class Mentions:
             if not spelling:
                 spelling = folded[start : start + 1 + (words[start] == f"-{JOINER}")]
                 values = self._unlisted("".join(words[start : start + len(spelling)]).replace(JOINER, ""))
+                values = {} if spelling in self._plain else values
                 spelling = spelling if values else spelling[:1]
             yield spelling, values
             start += len(spelling)
@@ -170,12 +171,15 @@ def abstract_values(tree: Tree, sentence: Sentence) -> tuple[Tree, dict[str, lis
     return visit(tree), places
 
 
-def survey_mentions(run: Run, data: Data) -> Files:
-    """Which spellings of names are mostly ordinary words, as "me" for Maine is; and the tokens that remain."""
+def survey_mentions(run: Run, data: Data, judge_numbers: bool = False) -> Files:
+    """Which spellings of names are mostly ordinary words, as "me" for Maine is; and the tokens that remain.
+
+    With `judge_numbers`, a number or identifier can be ordinary too, as "5pm" is where the meaning has 1700.
+    """
 
     def find_ordinary(folder: str) -> None:
         balance: Counter[Spelling] = Counter()
-        for part in run.pool.map(_balance, data.train, data.files):
+        for part in run.pool.map(_balance, data.train, (data.files, judge_numbers)):
             balance.update(part)
         ordinary = sorted(spelling for spelling, lead in balance.items() if lead < -2)
         store.write_table(join(folder, ORDINARY), pa.table({"spelling": pa.array(ordinary, pa.list_(pa.string()))}))
@@ -221,13 +225,13 @@ def mentions_of(files: Files) -> Mentions:
     return cached((files, Mentions), lambda: Mentions(files))
 
 
-def _balance(shard: Shard, files: Files) -> Counter[Spelling]:
+def _balance(shard: Shard, shared: tuple[Files, bool]) -> Counter[Spelling]:
     """Three points when a spelling's name is in the meaning, and one off when it is not."""
-    balance: Counter[Spelling] = Counter()
+    (files, judge_numbers), balance = shared, Counter[Spelling]()
     for _, tree, words in training_pairs(shard, files):
         labels = {node.label for node in trees.nodes(tree)}
         for spelling, values in mentions_of(files).segments(words):
-            if mentions_of(files).is_listed(spelling):
+            if mentions_of(files).is_listed(spelling) or (judge_numbers and values):
                 balance[mentions_of(files).family(spelling)] += -1 if labels.isdisjoint(values.values()) else 3
     return balance
 

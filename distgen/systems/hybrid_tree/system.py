@@ -44,13 +44,20 @@ def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
 
 
 def _learn(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
-    files, formalism = survey_mentions(run, data), TreeFormalism()
-    corpus = abstract_corpus(run, data, files, functools.partial(encode_meaning, files))
+    files = survey_mentions(run, data)
+    return files | train_model(
+        run, abstract_corpus(run, data, files, functools.partial(encode_meaning, files)), settings
+    )
+
+
+def train_model(run: Run, corpus: Sequence[Shard], settings: HybridTreeSettings) -> Files:
+    """The generative model, from shards whose meanings are those of `TreeFormalism`."""
+    formalism = TreeFormalism()
     aligner = train_aligner(run, corpus, formalism.symbols, settings.alignment_iterations, settings.smoothing)
     forests = build_forests(run, corpus, formalism, aligner)
     iterations = settings.unigram_iterations, settings.bigram_iterations * (settings.model > 1)
     estimated = train_hybrid_trees(run, forests, formalism, aligner, *iterations, settings.smoothing)
-    return files | finish_parameters(run, forests, estimated)
+    return finish_parameters(run, forests, estimated)
 
 
 def _held_out_candidates(run: Run, data: Data, settings: HybridTreeSettings, fold: int) -> list[Shard]:

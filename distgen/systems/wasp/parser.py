@@ -37,7 +37,7 @@ class WaspParser:
         sentence, unknown = self._mentions.read(self._tokenizer.split(line)).known_to(self.grammar.tokens)
         if len(sentence.tokens) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
-        parses = list(self._parses(sentence, k * _DERIVATIONS))
+        parses = list(self.parses(sentence, k * _DERIVATIONS))
         if not parses or (self._confidence and self._share(parses[:_DERIVATIONS]) < self._confidence):
             return []
         found: dict[str, float] = {}
@@ -46,7 +46,7 @@ class WaspParser:
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
         return [Output(meaning, score, {"derivation": score}, warnings) for meaning, score in found.items()][:k]
 
-    def _parses(self, sentence: Sentence, derivations: int) -> Iterator[tuple[str, float]]:
+    def parses(self, sentence: Sentence, derivations: int) -> Iterator[tuple[str, float]]:
         """The valid meanings among the best so many derivations, with their scores, best first."""
         chart = self.grammar.parsing_chart(sentence)
         symbols = chart.grammar.symbol

@@ -1,12 +1,14 @@
 """Conjunctions as trees: regrouped by a minimum spanning tree (Wong and Mooney 2007b, figure 6), or as written."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from distgen.meaning.trees import SLOT
 from distgen.systems.wasp.forms import Node
 
 _FAR = 1000  # the distance to a production without words
+
+Arrange = Callable[[Node, Sequence[Node]], list[int]]
 
 
 def is_conjunction(node: Node) -> bool:
@@ -15,16 +17,19 @@ def is_conjunction(node: Node) -> bool:
     )
 
 
-def group_conjuncts(node: Node, regroup: bool) -> Node:
-    """Replace each goal under a node by conjuncts that carry their dependants: `a(..), FORM, FORM`."""
+def group_conjuncts(node: Node, regroup: bool, arrange: Arrange | None = None) -> Node:
+    """Replace each goal under a node by conjuncts that carry their dependants: `a(..), FORM, FORM`.
+
+    `arrange` stands in for `spanning_tree`.
+    """
     template, children, given = list[str](), list[Node](), iter(node.children)
     for token in node.production.template:
         child = next(given) if token.startswith(SLOT) else None
         if child is None or not any(below.variables for below in child.preorder()):
             template, children = [*template, token], children + [child] * (child is not None)  # type: ignore[list-item]
             continue
-        conjuncts = [group_conjuncts(conjunct, regroup) for conjunct in _conjuncts(child)]
-        parents = spanning_tree(node, conjuncts) if regroup else list(range(len(conjuncts)))
+        conjuncts = [group_conjuncts(conjunct, regroup, arrange) for conjunct in _conjuncts(child)]
+        parents = (arrange or spanning_tree)(node, conjuncts) if regroup else list(range(len(conjuncts)))
         tops = _attach(conjuncts, parents, 0, regroup)
         template += ["(", *_listed(tops)[1:], ")"]
         children += tops

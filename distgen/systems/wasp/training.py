@@ -46,7 +46,11 @@ _Shared = tuple[str, Files, Aligners, WaspSettings]
 
 
 def train(run: Run, data: Data, settings: WaspSettings) -> Files:
-    files = survey_mentions(run, data)
+    return train_grammar(run, data, survey_mentions(run, data), settings)
+
+
+def train_grammar(run: Run, data: Data, files: Files, settings: WaspSettings) -> Files:
+    """`files` are those of `survey_mentions`."""
     corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files, settings))
     align = functools.partial(train_aligner, run, corpus, json.loads, settings.alignment_iterations, settings.smoothing)
     aligners = align(hmm_iterations=settings.hmm_iterations), align(reverse=True)
