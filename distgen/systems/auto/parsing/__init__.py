@@ -1,0 +1,1 @@
+"""The parser of `auto`: several parsers propose meanings, and models of other kinds help to choose."""

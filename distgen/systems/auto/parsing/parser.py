@@ -1,0 +1,119 @@
+"""The parser of `auto`: a reranked hybrid-tree model and a WASP grammar both propose meanings, and both score them."""
+
+import functools
+import logging
+import math
+from collections.abc import Iterator
+
+from distgen.corpus.addresses import join
+from distgen.errors import InputError
+from distgen.learning import perceptron
+from distgen.learning.perceptron import Reranker
+from distgen.meaning import goals, trees
+from distgen.meaning.dialect import Dialect
+from distgen.meaning.language import LAMBDAS
+from distgen.runtime import store
+from distgen.runtime.run import Run
+from distgen.systems.auto.parsing.chains import meaning_of, tree_of
+from distgen.systems.auto.parsing.features import symbols
+from distgen.systems.auto.parsing.lambdas import DIALECT, as_goals
+from distgen.systems.auto.parsing.proposer import (
+    KBEST,
+    UNKNOWN,
+    Proposer,
+    held_out_lists,
+    train_proposer,
+    with_features,
+)
+from distgen.systems.auto.parsing.ranking import train_ranker
+from distgen.systems.files import Files
+from distgen.systems.hybrid_tree.parser import MAX_TOKENS
+from distgen.systems.mentions import Sentence
+from distgen.systems.system import Data, Output
+from distgen.systems.wasp.parser import WaspParser
+from distgen.systems.wasp.settings import LambdaWaspSettings, WaspSettings
+from distgen.systems.wasp.training import FILLERS, MAXENT, SKIPPED, train_grammar
+
+log = logging.getLogger(__name__)
+
+RANKER = "ranker.arrow"
+_FOLDS = 5
+_MOST_LISTS = 1000  # that the ranking is learned from
+_MOST_FOR_GRAMMAR = 1500  # examples; WASP's forests grow with the square of the corpus
+_LEAST_SHARE = 0.05  # added to a meaning's share of WASP's weight, so that WASP has no veto
+
+
+def train_parser(run: Run, data: Data, seed: int) -> Files:
+    """Nothing is drawn here: the seed has already decided the examples' draws, and with them the folds."""
+    given, size = data.files, sum(shard.rows for shard in data.train)
+    data = as_goals(run, data) if given.language().notation in LAMBDAS else data
+    files = train_proposer(run, data)
+    folds = range(min(_FOLDS, max(1, _MOST_LISTS * _FOLDS // size)))
+    width = min(1 / _FOLDS, _MOST_LISTS / size)
+    lists = [s for n in folds for s in held_out_lists(run.within(f"fold-{n}"), data, n * width, (n + 1) * width)]
+    ranker = run.phase("ranker", lambda folder: store.write_table(join(folder, RANKER), train_ranker(lists).to_arrow()))
+    if size <= _MOST_FOR_GRAMMAR:
+        files = train_grammar(run.within("wasp"), data, files, _wasp_settings(files))
+    else:
+        log.info("%d examples are over %d, so the parser does without a WASP grammar", size, _MOST_FOR_GRAMMAR)
+    own = (entry for entry in files.addresses if entry not in given.addresses and entry[0] not in (FILLERS, SKIPPED))
+    return Files(tuple(own)) | Files.of(ranker, RANKER)
+
+
+def _wasp_settings(files: Files) -> WaspSettings:
+    return LambdaWaspSettings() if files.language().notation == "prolog" else WaspSettings(two_level_rules=True)
+
+
+class AutoParser:
+    def __init__(self, files: Files) -> None:
+        self._tokenizer, self._language, self._proposer = files.tokenizer(), files.language(), Proposer(files)
+        self._weights = Reranker.from_arrow(files.table(RANKER)).weights
+        self._wasp = WaspParser(files, _wasp_settings(files)) if MAXENT in files else None
+        self._dialect = Dialect(**files.json(DIALECT)) if DIALECT in files else None
+        self._key = functools.lru_cache(maxsize=4096)(self._language.canonical)
+
+    def answer(self, line: str, k: int) -> list[Output]:
+        sentence, unknown = self._proposer.read(self._tokenizer.split(line))
+        if len(sentence.tokens) > MAX_TOKENS:
+            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
+        if all(token == UNKNOWN for token in sentence.tokens):
+            return []
+        warnings = (f"guessed at unknown words: {' '.join(unknown)}",) if unknown else ()
+        found: dict[str, Output] = {}
+        for tree, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
+            if len(found) < k and (spelled := self._spelled(meaning_of(self._language, tree))):
+                found.setdefault(spelled[0], Output(spelled[1], sum(parts.values()), parts, warnings))
+        return list(found.values())
+
+    def _scored(self, sentence: Sentence, k: int) -> Iterator[tuple[trees.Tree, dict[str, float]]]:
+        """Meanings with the parts of their scores. One that WASP finds gets its best hybrid tree."""
+        shares, candidates = self._shares(sentence), self._proposer.candidates(sentence, max(k, KBEST))
+        by_key = {self._key(meaning): share for meaning, share in shares.items()}
+        proposed = [tree_of(self._language, meaning) for meaning in shares]
+        known, bags = {candidate.tree for candidate in candidates}, list(map(symbols, proposed))
+        others = (self._proposer.reference(trees.binarise(tree), sentence) for tree in proposed if tree not in known)
+        for tree, log_probability, features in with_features([*candidates, *filter(None, others)], sentence):
+            share = by_key.get(self._key(meaning_of(self._language, tree)), 0.0) if symbols(tree) in bags else 0.0
+            rank = perceptron.score(features, log_probability, self._weights)
+            yield tree, {"hybrid_tree": rank, "wasp": math.log(share + _LEAST_SHARE)}
+
+    def _shares(self, sentence: Sentence) -> dict[str, float]:
+        """Each distinct meaning's part of the weight of WASP's best derivations."""
+        known = sentence.known_to(self._wasp.grammar.tokens)[0] if self._wasp else None
+        parses = list(self._wasp.parses(known, KBEST)) if self._wasp and known and known.tokens else []
+        first, weights = dict[str, str](), dict[str, float]()
+        for meaning, score in parses:
+            same = first.setdefault(self._key(meaning), meaning)
+            weights[same] = weights.get(same, 0.0) + math.exp(score - parses[0][1])
+        return {meaning: weight / sum(weights.values()) for meaning, weight in weights.items()}
+
+    def _spelled(self, meaning: str) -> tuple[str, str] | None:
+        """What equal meanings share, and the meaning as the corpus would have it; None if it is ill-formed."""
+        try:
+            if self._dialect is None:
+                self._language.term(meaning)
+                return self._key(meaning), meaning
+            term = goals.read(meaning, self._dialect.connectives)
+            return term.key, self._dialect.write(term)
+        except InputError:
+            return None

@@ -1,0 +1,104 @@
+"""The hybrid-tree model that proposes most meanings, and the held-out lists from which its ranking is learned."""
+
+import functools
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.corpus.addresses import join
+from distgen.hypergraph.ragged import offsets, ragged
+from distgen.learning import examples, perceptron
+from distgen.meaning import trees
+from distgen.runtime import store
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.auto.parsing.chains import meaning_of, tree_of
+from distgen.systems.auto.parsing.features import Features, symbols
+from distgen.systems.files import Files
+from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
+from distgen.systems.hybrid_tree.settings import HybridTreeSettings
+from distgen.systems.hybrid_tree.system import train_model
+from distgen.systems.hybrid_tree.tree_formalism import encode
+from distgen.systems.mentions import Sentence, abstract_corpus, survey_mentions
+from distgen.systems.sharding import hold_out
+from distgen.systems.system import Data
+
+KBEST = 30
+_SETTINGS = HybridTreeSettings(rerank=False)
+UNKNOWN = "<unk>"
+_SHORTEST_PREFIX, _PREFIX_SHARE = 4, 0.6
+
+
+class Proposer(HybridTreeParser):
+    def __init__(self, files: Files) -> None:
+        super().__init__(files, _SETTINGS)
+
+    def read(self, words: Sequence[str]) -> tuple[Sentence, list[str]]:
+        """The sentence with a stand-in for each word that training never saw, and those words."""
+        sentence = self._mentions.read(words)
+        unknown = sentence.known_to(self._tokens)[1]
+        return sentence._replace(tokens=[self._stand_in(t) if t in unknown else t for t in sentence.tokens]), unknown
+
+    def _stand_in(self, word: str) -> str:
+        """The known word that begins most like it, if they share enough; it may be another form of the same."""
+        for size in range(len(word), _SHORTEST_PREFIX - 1, -1):
+            if near := [known for known in self._tokens.words if known.startswith(word[:size])]:
+                best = min(near, key=len)
+                return best if size >= _PREFIX_SHARE * max(len(word), len(best)) else UNKNOWN
+        return UNKNOWN
+
+
+def with_features(candidates: Sequence[Candidate], sentence: Sentence) -> list[Candidate]:
+    """The candidates with the features of their meanings after those of their hybrid trees."""
+    features = Features(sentence)
+    return [c._replace(features=np.append(c.features, features.of(c.tree))) for c in candidates]
+
+
+def train_proposer(run: Run, data: Data) -> Files:
+    files = survey_mentions(run, data, judge_numbers=True)
+    return files | train_model(run, abstract_corpus(run, data, files, functools.partial(_encode, files)), _SETTINGS)
+
+
+def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]:
+    """The k best for the examples whose draw is in a range, from a model of all the others."""
+    rest, held_out = hold_out(run, data, low, high)
+    if not rest.train or not held_out:
+        return []
+    files = train_proposer(run, rest)
+    phase = run.phase("candidates", lambda to: list(run.pool.map(_propose, held_out, (to, files), "candidates")))
+    return [shard for shard in phase.shards if shard.rows]
+
+
+def _encode(files: Files, meaning: str, sentence: Sentence) -> str:
+    return encode(trees.binarise(tree_of(files.language(), meaning)), sentence)
+
+
+def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
+    folder, files = shared
+    proposer, vocabulary = cached((files, Proposer), lambda: Proposer(files)), files.vocabulary()
+    places, lists, correct = [], [], []
+    for pair in examples.pairs(shard):
+        sentence = proposer.read(vocabulary.decode(pair.words.tolist()))[0]
+        candidates, right = _judged(proposer, pair.meaning, sentence)
+        if any(right):
+            places.append(pair.place)
+            lists.append(with_features(candidates, sentence))
+            correct.append(list(map(int, right)))
+    features = ragged([candidate.features for candidates in lists for candidate in candidates]).to_arrow()
+    nested = pa.ListArray.from_arrays(offsets(list(map(len, lists))).astype("int32"), features)
+    scores = [[candidate.log_probability for candidate in candidates] for candidates in lists]
+    table = pa.table([places, nested, scores, correct], schema=perceptron.SCHEMA)
+    return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
+
+
+def _judged(proposer: Proposer, meaning: str, sentence: Sentence) -> tuple[list[Candidate], list[bool]]:
+    """The k best and which are correct. If none is, the meaning's own best hybrid tree joins them."""
+    language, candidates = proposer.language, proposer.candidates(sentence, KBEST)
+    gold = tree_of(language, meaning)
+    key, wanted = language.canonical(meaning), symbols(gold)
+    right = [symbols(c.tree) == wanted and language.canonical(meaning_of(language, c.tree)) == key for c in candidates]
+    if candidates and not any(right) and (reference := proposer.reference(trees.binarise(gold), sentence)):
+        return [*candidates, reference], [*right, True]
+    return candidates, right

@@ -1,0 +1,59 @@
+"""A log-linear model of k-best lists: the likelihood of each list's correct candidates, with a Gaussian prior."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from distgen.compiled import Floats
+from distgen.hypergraph.ragged import floats, from_arrow, integers, offsets
+from distgen.learning.perceptron import FEATURES, Reranker
+from distgen.runtime.store import Shard
+
+_VARIANCE, _ITERATIONS = 0.1, 20
+_BASE_WEIGHT, _BASE_STEP = 0.5, 0.1  # of the generative score: its prior mean, and its unit in the search
+
+
+def untrained() -> Reranker:
+    return Reranker(np.append(np.zeros(FEATURES), _BASE_WEIGHT), -np.inf)
+
+
+def train_ranker(shards: Sequence[Shard]) -> Reranker:
+    """The shards have the perceptron's schema, and every list has a correct candidate."""
+    from scipy.optimize import minimize
+    from scipy.sparse import vstack
+    from threadpoolctl import threadpool_limits
+
+    ranker = untrained()
+    if not shards:
+        return ranker
+    matrices, *columns = zip(*map(_read, shards), strict=True)
+    counts, (base, correct, sizes) = vstack(matrices, "csr"), map(np.concatenate, columns)
+    used, first = np.unique(counts.indices), offsets(sizes)[:-1]
+    counts = counts[:, used]
+
+    def loss(point: Floats) -> tuple[float, Floats]:
+        scores = counts @ point[1:] + (_BASE_WEIGHT + _BASE_STEP * point[0]) * base
+        every, right = (np.logaddexp.reduceat(own, first) for own in (scores, np.where(correct, scores, -np.inf)))
+        excess = np.exp(scores - every.repeat(sizes)) - np.exp(np.where(correct, scores - right.repeat(sizes), -np.inf))
+        prior = np.append(point[0], point[1:] / _VARIANCE)
+        gradient = np.append(_BASE_STEP * excess @ base, counts.T @ excess)
+        return float((every - right).sum() + point @ prior / 2), gradient + prior
+
+    with threadpool_limits(1):  # or sums would depend on the number of cores
+        options = {"maxiter": _ITERATIONS, "maxcor": 5}
+        best = minimize(loss, np.zeros(1 + len(used)), jac=True, method="L-BFGS-B", options=options).x
+    ranker.weights[used], ranker.weights[-1] = best[1:], _BASE_WEIGHT + _BASE_STEP * best[0]
+    return ranker
+
+
+def _read(shard: Shard) -> tuple[Any, ...]:
+    """Each candidate less the first of its list, which leaves few features; what is correct; and the lists' sizes."""
+    from scipy.sparse import csr_matrix
+
+    features, scores, correct = (shard.read()[name].combine_chunks() for name in ("features", "scores", "correct"))
+    rows, sizes, base = from_arrow(features.flatten()), integers(scores.value_lengths()), floats(scores.flatten())
+    counts = csr_matrix((np.ones(len(rows.values)), rows.values, rows.first), (rows.size, FEATURES))
+    counts.sum_duplicates()
+    firsts = offsets(sizes)[:-1].repeat(sizes)
+    return counts - counts[firsts], base - base[firsts], integers(correct.flatten()), sizes
