@@ -4,8 +4,9 @@ A conjunct hangs from the one that brought in its variable, much as in FunQL. A 
 λ-WASP rule: it numbers its variables, and says which of them it hands to each child.
 """
 
+import functools
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from distgen.meaning.language import Language
 from distgen.meaning.trees import SLOT, Production, Tree, production
@@ -15,11 +16,13 @@ from distgen.systems.wasp.regrouping import group_conjuncts
 _CLOSED_SLOT = re.compile(rf"({re.escape(SLOT)}.*)/0")
 
 
-def tree_of(language: Language, meaning: str) -> Tree:
+def tree_of(language: Language, meaning: str, said_at: Mapping[str, int] | None = None) -> Tree:
+    """Conjuncts about one variable are chained in the order in which their symbols are said, if that is given."""
     tree = language.tree(meaning)
     if language.notation != "prolog" or production(tree.label).is_value:
         return tree
-    return _as_tree(bind_variables(group_conjuncts(as_nodes(tree, has_variables=True), True, _chain)))
+    chain = functools.partial(_chain, said_at or {})
+    return _as_tree(bind_variables(group_conjuncts(as_nodes(tree, has_variables=True), True, chain)))
 
 
 def meaning_of(language: Language, tree: Tree) -> str:
@@ -28,16 +31,17 @@ def meaning_of(language: Language, tree: Tree) -> str:
     return language.write(tree)
 
 
-def _chain(meta: Node, conjuncts: Sequence[Node]) -> list[int]:
+def _chain(said_at: Mapping[str, int], meta: Node, conjuncts: Sequence[Node]) -> list[int]:
     """The parent of each conjunct: 0 for the meta-predicate, or i for the ith conjunct."""
     uses = {n: {v for node in conjunct.preorder() for v in node.variables} for n, conjunct in enumerate(conjuncts, 1)}
+    place = {n: said_at.get(conjunct.production.symbol, 0) for n, conjunct in enumerate(conjuncts, 1)}
     parents: dict[int, int] = {}
 
     def hang(members: list[int], parent: int, focus: set[str], known: set[str]) -> None:
-        """First comes a conjunct about the newest variables; if possible, one that brings in no others."""
+        """First comes a conjunct about the newest variables: the first said, or else one that brings in no others."""
         if not members:
             return
-        head = min(members, key=lambda n: (not uses[n] & focus, not uses[n] & known, bool(uses[n] - known)))
+        head = min(members, key=lambda n: (not uses[n] & focus, not uses[n] & known, place[n], bool(uses[n] - known)))
         parents[head], rest, new = parent, [n for n in members if n != head], uses[head] - known
         reached = set(new)
         for _ in rest:

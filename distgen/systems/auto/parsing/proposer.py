@@ -1,6 +1,7 @@
 """The hybrid-tree model that proposes most meanings, and the held-out lists from which its ranking is learned."""
 
 import functools
+import json
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,7 @@ import pyarrow as pa
 from distgen.corpus.addresses import join
 from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning import examples, perceptron
+from distgen.learning.alignment import Aligner, train_aligner
 from distgen.meaning import trees
 from distgen.runtime import store
 from distgen.runtime.pool import cached
@@ -21,12 +23,13 @@ from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.system import train_model
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.systems.mentions import Sentence, abstract_corpus, survey_mentions
+from distgen.systems.mentions import Sentence, abstract_corpus, read_tokens, survey_mentions
 from distgen.systems.sharding import hold_out
 from distgen.systems.system import Data
 
 KBEST = 30
 _SETTINGS = HybridTreeSettings(rerank=False)
+_ORDER_SMOOTHING = 1.0
 UNKNOWN = "<unk>"
 _SHORTEST_PREFIX, _PREFIX_SHARE = 4, 0.6
 
@@ -58,7 +61,9 @@ def with_features(candidates: Sequence[Candidate], sentence: Sentence) -> list[C
 
 def train_proposer(run: Run, data: Data) -> Files:
     files = survey_mentions(run, data, judge_numbers=True)
-    return files | train_model(run, abstract_corpus(run, data, files, functools.partial(_encode, files)), _SETTINGS)
+    aligner = _train_order(run.within("order"), data, files) if files.language().notation == "prolog" else None
+    corpus = abstract_corpus(run, data, files, functools.partial(_encode, files, aligner))
+    return files | train_model(run, corpus, _SETTINGS)
 
 
 def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]:
@@ -71,8 +76,23 @@ def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]
     return [shard for shard in phase.shards if shard.rows]
 
 
-def _encode(files: Files, meaning: str, sentence: Sentence) -> str:
-    return encode(trees.binarise(tree_of(files.language(), meaning)), sentence)
+def _train_order(run: Run, data: Data, files: Files) -> Aligner:
+    """Model 1 of symbols given words, which tells where each conjunct is said."""
+    corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files))
+    return train_aligner(run, corpus, json.loads, _SETTINGS.alignment_iterations, _ORDER_SMOOTHING, reverse=True)
+
+
+def _symbols_as_json(files: Files, meaning: str, _: Sentence) -> str:
+    return json.dumps(symbols(files.language().tree(meaning)))
+
+
+def _encode(files: Files, aligner: Aligner | None, meaning: str, sentence: Sentence) -> str:
+    said_at = {}
+    if aligner:
+        own = symbols(files.language().tree(meaning))
+        words = np.array(cached((files, "tokens"), lambda: read_tokens(files)).encode(sentence.tokens), np.int64)
+        said_at = dict(zip(own, aligner.emissions(own, words).argmax(axis=0).tolist(), strict=True))
+    return encode(trees.binarise(tree_of(files.language(), meaning, said_at)), sentence)
 
 
 def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
