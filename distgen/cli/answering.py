@@ -13,47 +13,46 @@ from distgen.errors import InputError
 from distgen.evaluation.report import heading
 from distgen.systems import api, files
 from distgen.systems.answering import GENERATE, PARSE, Task, open_answerer
-from distgen.systems.system import Output
+from distgen.systems.describing import Describer
 
 log = logging.getLogger(__name__)
 
 
+_ALTERNATIVES = 5
+
+
 def generate(arguments: Namespace) -> int:
-    return _answer_lines(arguments, GENERATE, meaning_of_line)
+    return _answer_lines(arguments, Task(files.find(arguments.run), GENERATE, strict=arguments.strict), meaning_of_line)
 
 
 def parse(arguments: Namespace) -> int:
-    return _answer_lines(arguments, PARSE, tidy)
+    return _answer_lines(arguments, Task(files.find(arguments.run), PARSE), tidy)
 
 
-def _answer_lines(arguments: Namespace, direction: str, read: Callable[[str], str]) -> int:
+def _answer_lines(arguments: Namespace, task: Task, read: Callable[[str], str]) -> int:
     """A bad line gets an empty answer and the lines after it their own; the status then is 2."""
-    answerer, status = open_answerer(Task(files.find(arguments.run), direction)), 0
-    from_file = arguments.file not in (None, "-")
+    answerer, status, k = open_answerer(task), 0, arguments.kbest or _ALTERNATIVES * arguments.json
+    from_file, describer = arguments.file not in (None, "-"), Describer(task)
     for number, line in read_lines(arguments.file) if from_file else decode_lines(sys.stdin.buffer):
-        place, outputs = f"{redact(arguments.file) if from_file else '<stdin>'}:{number}", []
+        place, outputs, question = f"{redact(arguments.file) if from_file else '<stdin>'}:{number}", [], ""
         try:
-            outputs = answerer.answer(read(line), arguments.kbest or 1) if line.strip() else []
+            outputs = answerer.answer(question := read(line), k or 1) if line.strip() else []
             silence = "the model abstains: it finds no answer that it trusts" if line.strip() else "the line is empty"
-            for warning in outputs[0].warnings if outputs else [silence]:
+            for warning in outputs[0].notes() if outputs else [silence]:
                 log.warning("%s: %s", place, warning)
         except InputError as error:
             log.error("%s", error.at(place))
             status = 2
-        print(_as_json(outputs, direction) if arguments.kbest else outputs[0].text if outputs else "", flush=True)
+        best = outputs[0].text if outputs else ""
+        print(json.dumps(describer.describe(question, outputs), ensure_ascii=False) if k else best, flush=True)
     return status
-
-
-def _as_json(outputs: list[Output], direction: str) -> str:
-    name = "text" if direction == GENERATE else "meaning"
-    return json.dumps([{name: o.text, "score": o.score, "features": o.features} for o in outputs], ensure_ascii=False)
 
 
 def evaluate(arguments: Namespace) -> None:
     from distgen.runtime.run import log_scores
     from distgen.systems.scoring import as_metrics
 
-    options = {name: getattr(arguments, name) for name in ("direction", "database", "workers", "address")}
+    options = {name: getattr(arguments, name) for name in ("direction", "database", "parser", "workers", "address")}
     scores = api.load(arguments.run).evaluate(arguments.test, **options)
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))

@@ -30,7 +30,12 @@ def parser() -> argparse.ArgumentParser:
         answer = _command(commands, name, f"answering:{name}", f"turn {given}s into {wanted}s, line by line")
         _add_run(answer)
         answer.add_argument("file", metavar="FILE", nargs="?", help=f"one {given} a line (default: standard input)")
-        answer.add_argument("-k", "--kbest", metavar="K", type=_positive, help="print the K best with scores, as JSON")
+        answer.add_argument("--json", action="store_true", help="print an object a line, with scores and alternatives")
+        answer.add_argument(
+            "-k", "--kbest", metavar="K", type=_positive, help="as --json, with the K best (default: 5)"
+        )
+        if name == "generate":
+            answer.add_argument("--strict", action="store_true", help="abstain rather than give a flagged text")
 
     evaluate = _command(commands, "evaluate", "answering:evaluate", "score a model on a test corpus")
     _add_run(evaluate)
@@ -38,6 +43,9 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
     evaluate.add_argument("--direction", choices=["generate", "parse"], help="for a model that can do both")
     evaluate.add_argument("--database", metavar="FILE", help="GeoQuery's geobase, to score parses by their answers")
+    evaluate.add_argument(
+        "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
+    )
     _add_pool(evaluate, default=0)
 
     run = _command(commands, "run", "training:run", "run the experiments of a job file")

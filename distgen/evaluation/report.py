@@ -12,9 +12,11 @@ _HEADINGS = {
     "p_bootstrap": "p, bootstrap",
     "p_t_test": "p, t-test",
     "1-ter": "1−TER",
+    "seen_bleu": "BLEU, seen",
+    "unseen_bleu": "BLEU, unseen",
     "character_bleu": "character BLEU",
 }
-_DIGITS = {"examples": 0, "answered": 0, "p_bootstrap": 3, "p_t_test": 3}
+_DIGITS = {"examples": 0, "answered": 0, "seen_shapes": 0, "unseen_shapes": 0, "p_bootstrap": 3, "p_t_test": 3}
 
 
 class Row(NamedTuple):

@@ -45,7 +45,7 @@ def score_texts(
         for name, metric in metrics.items()
         if only is None or name in only  # TER takes minutes on thousands of long texts
     }
-    return scores | {"nist": _nist(outputs, references, bleu.tokenizer)}
+    return scores | ({"nist": _nist(outputs, references, bleu.tokenizer)} if only is None or "nist" in only else {})
 
 
 def bleu_tokenizer(unsegmented: bool) -> Callable[[str], list[str]]:

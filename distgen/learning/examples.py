@@ -32,7 +32,10 @@ class Pair(NamedTuple):
 
 
 def rows(shard: Shard) -> Iterator[Row]:
-    table = shard.read()
+    return rows_of(shard.read())
+
+
+def rows_of(table: pa.Table) -> Iterator[Row]:
     texts = table["texts"].combine_chunks()
     words = iter(from_arrow(texts.flatten()).rows())
     columns = table["place"], table["meaning"], texts.value_lengths()

@@ -7,7 +7,7 @@ from typing import Any
 
 from distgen.errors import InputError
 from distgen.meaning import notation, prolog, records, trees
-from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply
+from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply, from_key
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
 from distgen.meaning.trees import SLOT, Production, Tree, production
@@ -18,6 +18,7 @@ LAMBDAS = ("lambda", "infix")  # a model of one reads the other too
 TREES = ("funql", "sexpr")
 LOGICAL_FORMS = (*LAMBDAS, "prolog", *TREES)
 NOTATIONS = (*LOGICAL_FORMS, RECORDS)
+KEYS = "keys"  # terms by their keys, as one system hands them to another
 WORDLESS = "·"  # the constant of a production that is only brackets
 
 _OPEN_AT = 3  # different words in one place
@@ -41,7 +42,7 @@ class Language:
     """`learn` sees the training meanings before `tree` or `term` is asked."""
 
     def __init__(self, name: str, grammar: TreeGrammar | None = None) -> None:
-        if name not in NOTATIONS:
+        if name not in (*NOTATIONS, KEYS):
             raise InputError(f"there is no notation '{name}'; choose from auto, {', '.join(NOTATIONS)}")
         if grammar and name not in TREES:
             raise InputError(f"a grammar is for variable-free meanings, and these are {name}; leave it out")
@@ -134,6 +135,8 @@ class Language:
         return Tree(tree.label, tuple(map(self._spelled, tree.children)))
 
     def _term(self, meaning: str) -> Term:
+        if self.notation == KEYS:
+            return from_key(meaning)
         if self.notation in TREES:
             return _as_term(trees.binarise(self.tree(meaning)))
         return prolog.read(meaning) if self.notation == "prolog" else notation.read(meaning)

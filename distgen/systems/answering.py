@@ -1,6 +1,8 @@
 """Putting many inputs through a stored model, in this process or on a pool's actors."""
 
+import dataclasses
 import itertools
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -11,9 +13,12 @@ from distgen.runtime.pool import Pool, cached
 from distgen.runtime.store import Shard, carried_shard
 from distgen.systems import registry
 from distgen.systems.files import HEADER, Files
+from distgen.systems.glossary.faithfulness import Checker
+from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.system import Answerer, Output
 
 GENERATE, PARSE = "generate", "parse"
+_SPARES = 10  # further texts looked at, where flagged ones will not do
 _ROWS_PER_SHARD = 64
 _SHARDS_PER_WORKER = 8  # read ahead of the answers
 
@@ -32,20 +37,41 @@ class Task(NamedTuple):
     files: Files
     direction: str = GENERATE
     settings: tuple[tuple[str, Any], ...] = ()  # to use instead of those that it was trained with
+    strict: bool = False  # give no text that has flags
 
 
 def directions(files: Files) -> list[str]:
     system = registry.system(files.json(HEADER)["system"])
-    return [name for name, opener in ((GENERATE, system.generator), (PARSE, system.parser)) if opener]
+    return [GENERATE] * bool(system.generator) + [PARSE] * bool(system.parser and system.can_parse(files))
 
 
 def open_answerer(task: Task) -> Answerer:
     header = task.files.json(HEADER)
     system = registry.system(header["system"])
     opener = {GENERATE: system.generator, PARSE: system.parser}.get(task.direction)
-    if opener is None:
-        raise InputError(f"a {header['system']} model cannot {task.direction}; train one with another --system")
-    return opener(task.files, system.settings.parse(header["settings"] | dict(task.settings)))
+    if opener is None or task.direction not in directions(task.files):
+        raise InputError(f"this {header['system']} model cannot {task.direction}; train one with another --system")
+    exact = {"approximate_numbers": False} if task.strict and "approximate_numbers" in header["settings"] else {}
+    answerer = opener(task.files, system.settings.parse(header["settings"] | dict(task.settings) | exact))
+    return _Checked(answerer, Checker.of(Glossary(task.files)), task.strict) if task.direction == GENERATE else answerer
+
+
+class _Checked(NamedTuple):
+    """Any generator, with the faithfulness flags of its texts."""
+
+    generator: Answerer
+    checker: Checker
+    strict: bool
+
+    def answer(self, line: str, k: int) -> list[Output]:
+        outputs = self.generator.answer(line, k + _SPARES * self.strict)
+        flagged = [dataclasses.replace(output, flags=self.checker.check(line, output.text)) for output in outputs]
+        if not self.strict or not flagged:
+            return flagged
+        reason = f"every text is flagged; the best has {', '.join(map(str, flagged[0].flags))}"
+        return [output for output in flagged if not output.flags][:k] or [
+            Output("", -math.inf, {}, (reason,), flagged[0].flags)
+        ]
 
 
 def reply(answerer: Answerer, question: Question, k: int) -> Reply:

@@ -13,9 +13,9 @@ from distgen.runtime.pool import open_pool
 from distgen.systems import files
 from distgen.systems.answering import GENERATE, PARSE, Task, directions, open_answerer
 from distgen.systems.files import HEADER, Files
-from distgen.systems.system import Answerer, Output
+from distgen.systems.system import Answerer, Flag, Output
 
-__all__ = ["Model", "Output", "load", "train"]
+__all__ = ["Flag", "Model", "Output", "load", "train"]
 
 log = logging.getLogger(__name__)
 
@@ -26,18 +26,21 @@ class Model:
     def __init__(self, stored: Files) -> None:
         self._files = stored
         self._turn = threading.Lock()
-        self._answerers: dict[str, Answerer] = {}
+        self._answerers: dict[Task, Answerer] = {}
         header = stored.json(HEADER)
         self.system: str = header["system"]
         self.settings: Mapping[str, Any] = header["settings"]
 
     @overload
-    def generate(self, meanings: str) -> str: ...  # type: ignore[overload-overlap]
+    def generate(self, meanings: str, *, strict: bool = False) -> str: ...  # type: ignore[overload-overlap]
     @overload
-    def generate(self, meanings: Iterable[str]) -> list[str]: ...
-    def generate(self, meanings: str | Iterable[str]) -> str | list[str]:
-        """The text for a meaning, or a list of texts for several. Warnings go to the `distgen` logger."""
-        return self._best(GENERATE, meanings, "meaning")
+    def generate(self, meanings: Iterable[str], *, strict: bool = False) -> list[str]: ...
+    def generate(self, meanings: str | Iterable[str], *, strict: bool = False) -> str | list[str]:
+        """The text for a meaning, or a list of texts for several. Warnings go to the `distgen` logger.
+
+        With `strict`, a text is empty rather than flagged.
+        """
+        return self._best(Task(self._files, GENERATE, strict=strict), meanings, "meaning")
 
     @overload
     def parse(self, texts: str) -> str: ...  # type: ignore[overload-overlap]
@@ -45,15 +48,15 @@ class Model:
     def parse(self, texts: Iterable[str]) -> list[str]: ...
     def parse(self, texts: str | Iterable[str]) -> str | list[str]:
         """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains."""
-        return self._best(PARSE, texts, "text")
+        return self._best(Task(self._files, PARSE), texts, "text")
 
     def texts(self, meaning: str, k: int = 10) -> list[Output]:
-        """Up to k distinct texts for a meaning, best first, each with its score and features."""
-        return self._answer(GENERATE, meaning, k)
+        """Up to k distinct texts for a meaning, best first, each with its score, features and flags."""
+        return self._answer(Task(self._files, GENERATE), meaning, k)
 
     def meanings(self, text: str, k: int = 10) -> list[Output]:
         """Up to k distinct meanings of a text, best first; each is in its Output's `text`."""
-        return self._answer(PARSE, text, k)
+        return self._answer(Task(self._files, PARSE), text, k)
 
     def evaluate(
         self,
@@ -61,39 +64,41 @@ class Model:
         *,
         direction: str | None = None,
         database: Address | None = None,
+        parser: Address | None = None,
         workers: int | None = 0,
         address: str | None = None,
     ) -> dict[str, Any]:
         """Scores on a test corpus by name, as `distgen evaluate --json` prints them.
 
-        The direction is "generate" or "parse"; by default, the first that the model can do.
+        The direction is "generate" or "parse"; by default, the first that the model can do. `parser` is the
+        run of a model that parses generated texts back; by default this model does, if it can.
         """
         from distgen.systems import scoring
 
         corpus, task = as_corpus(test, "test"), Task(self._files, direction or directions(self._files)[0])
         with open_pool(workers or None if address else workers, address) as pool:
-            tested = scoring.answer_corpus(task, corpus, pool)
+            tested = scoring.answer_corpus(task, corpus, pool, files.find(os.fspath(parser)) if parser else None)
             return scoring.score(task, tested, os.fspath(database) if database else None)
 
-    def _answer(self, direction: str, line: str, k: int) -> list[Output]:
+    def _answer(self, task: Task, line: str, k: int) -> list[Output]:
         if k < 1:
             raise InputError(f"k is {k}; ask for at least one answer")
         with self._turn:
-            if direction not in self._answerers:
-                self._answerers[direction] = open_answerer(Task(self._files, direction))
-            return self._answerers[direction].answer(tidy(line), k)
+            if task not in self._answerers:
+                self._answerers[task] = open_answerer(task)
+            return self._answerers[task].answer(tidy(line), k)
 
-    def _best(self, direction: str, lines: str | Iterable[str], place: str) -> str | list[str]:
+    def _best(self, task: Task, lines: str | Iterable[str], place: str) -> str | list[str]:
         if isinstance(lines, str):
-            return self._best_one(direction, lines, place)
-        return [self._best_one(direction, line, f"{place} {number}") for number, line in enumerate(lines, 1)]
+            return self._best_one(task, lines, place)
+        return [self._best_one(task, line, f"{place} {number}") for number, line in enumerate(lines, 1)]
 
-    def _best_one(self, direction: str, line: str, place: str) -> str:
+    def _best_one(self, task: Task, line: str, place: str) -> str:
         try:
-            outputs = self._answer(direction, line, 1)
+            outputs = self._answer(task, line, 1)
         except InputError as error:
             raise error.at(place) from None
-        for warning in outputs[0].warnings if outputs else ():
+        for warning in outputs[0].notes() if outputs else ():
             log.warning("%s: %s", place, warning)
         return outputs[0].text if outputs else ""
 

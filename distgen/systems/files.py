@@ -18,6 +18,7 @@ from distgen.text.vocabulary import Vocabulary
 
 FORMAT = 1
 HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
+OVERRIDES = "overrides.arrow"  # a lexicon given at generation time; no stored model has it
 
 Lexicon = Mapping[str, tuple[str, ...]]
 
@@ -40,6 +41,12 @@ class Files:
 
     def __getitem__(self, name: str) -> str:
         return dict(self.addresses)[name]
+
+    def only(self, *names: str) -> "Files":
+        return Files(tuple(entry for entry in self.addresses if entry[0] in names))
+
+    def without(self, *names: str) -> "Files":
+        return Files(tuple(entry for entry in self.addresses if entry[0] not in names))
 
     def named(self, part: str) -> "Files":
         """The files as those of one part of a model, whose other parts may have files of the same names."""
@@ -76,8 +83,9 @@ class Files:
     def __reduce__(self) -> tuple[Any, ...]:
         return Files, (self.addresses,)
 
-    def lexicon(self) -> Lexicon:
-        return {row["constant"]: tuple(row["wordings"]) for row in self.table(LEXICON).to_pylist()}
+    def lexicon(self, name: str = LEXICON) -> Lexicon:
+        rows = self.table(name).to_pylist() if name in self else []
+        return {row["constant"]: tuple(row["wordings"]) for row in rows}
 
 
 @functools.lru_cache(maxsize=16)

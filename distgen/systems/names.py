@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant
-from distgen.systems.files import Files
+from distgen.systems.files import OVERRIDES, Files
 from distgen.text.vocabulary import Vocabulary
 
 Span = tuple[int, int]
@@ -17,7 +17,10 @@ class Names:
     def __init__(self, files: Files, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._tokenizer = vocabulary, files.tokenizer()
         self._lexicon: dict[tuple[str, str], tuple[str, ...]] = {}
-        self._written = files.lexicon()
+        overrides = files.lexicon(OVERRIDES)
+        self._overridden = {name for symbol in overrides for name in (symbol, split_symbol(symbol)[0])}
+        kept = {s: own for s, own in files.lexicon().items() if split_symbol(s)[0] not in overrides}
+        self._written = {**kept, **overrides}
         for symbol, wordings in self._written.items():
             name, type_ = split_symbol(symbol)
             self._lexicon[name, type_] = wordings
@@ -28,6 +31,9 @@ class Names:
         result = types.applied(constant.type, types.arity(constant.type)) or ""
         entries = (self._lexicon.get((constant.name, type_)) for type_ in (constant.type, result, ""))
         return next(filter(None, entries), ())
+
+    def is_overridden(self, name: str) -> bool:
+        return name in self._overridden
 
     def of_value(self, value: str) -> tuple[str, ...]:
         """The lexicon's wordings for a value of a record."""

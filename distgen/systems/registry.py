@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from distgen.systems.system import System
 
 _PLACES = {
+    "auto": "auto.system:AUTO",
     "forest-to-string": "forest_to_string.system:FOREST_TO_STRING",
     "hybrid-tree": "hybrid_tree.system:HYBRID_TREE",
     "wasp": "wasp.system:WASP",
@@ -19,8 +20,9 @@ _PLACES = {
     "pharaoh++": "phrase.system:PHARAOH_PLUS",
     "hiero": "phrase.system:HIERO",
     "records": "records.system:RECORDS",
+    "retrieval": "auto.system:RETRIEVAL",
 }
-NAMES = ("auto", *_PLACES)
+NAMES = tuple(_PLACES)
 
 
 def system(name: str) -> "System[Any]":

@@ -12,24 +12,36 @@ from distgen.corpus.example import Corpus, Example
 from distgen.errors import InputError
 from distgen.evaluation.geoquery import Database
 from distgen.evaluation.parse_metrics import agreements, score_parses
-from distgen.evaluation.text_metrics import bleu_tokenizer, score_texts
+from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.hypergraph.ragged import Ragged, ragged
 from distgen.learning import bleu
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
-from distgen.systems.answering import PARSE, Question, Task, replies
+from distgen.systems.answering import PARSE, Question, Task, directions, replies
+from distgen.systems.files import Files
+from distgen.systems.glossary.faithfulness import ADDED, APPROXIMATE, OMITTED
+from distgen.systems.glossary.glossary import Glossary
+from distgen.systems.system import Flag
 from distgen.text.vocabulary import Vocabulary
 
 log = logging.getLogger(__name__)
+
+OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip"}  # figures that not every test of a generator has
 
 
 class Tested(NamedTuple):
     example: Example
     output: str  # empty where the model had no answer
+    flags: tuple[Flag, ...] = ()
+    is_familiar: bool = False  # training had a meaning of its shape
+    parsed: str | None = None  # the output, read back by a parser
 
 
-def answer_corpus(task: Task, corpus: Corpus, pool: Pool) -> list[Tested]:
-    """The model sees one side of each example. To be parsed, each of a meaning's texts is an example."""
+def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None = None) -> list[Tested]:
+    """The model sees one side of each example. To be parsed, each of a meaning's texts is an example.
+
+    Generated texts are read back by the `parser`, or by the model itself if it can parse.
+    """
     examples, tested, warned = list(corpus), [], []
     if not examples:
         raise InputError("the test corpus has no examples; give at least one")
@@ -41,11 +53,25 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool) -> list[Tested]:
     ):
         if isinstance(outputs, InputError):
             raise outputs
-        tested.append(Tested(example, outputs[0].text if outputs else ""))
+        tested.append(Tested(example, outputs[0].text, outputs[0].flags) if outputs else Tested(example, ""))
         warned += [f"{example.place}: {warning}" for output in outputs for warning in output.warnings[:1]]
     if warned:
         log.info("%d of %d inputs drew warnings; the first is %s", len(warned), len(examples), warned[0])
-    return tested
+    if task.direction == PARSE:
+        return tested
+    glossary, parser = Glossary(task.files), parser or (task.files if PARSE in directions(task.files) else None)
+    tested = [item._replace(is_familiar=glossary.has_shape(item.example.meaning)) for item in tested]
+    return _read_back(tested, parser, pool) if parser else tested
+
+
+def _read_back(tested: list[Tested], parser: Files, pool: Pool) -> list[Tested]:
+    if PARSE not in directions(parser):
+        raise InputError("the model given as parser cannot parse; give one that can, or leave it out")
+    parses = replies(Task(parser, PARSE), (Question(t.example.place, t.output) for t in tested), 1, pool)
+    return [
+        item._replace(parsed=outputs[0].text if outputs and not isinstance(outputs, InputError) else "")
+        for item, outputs in zip(tested, progress(parses, "round trip", len(tested)), strict=True)
+    ]
 
 
 def score(
@@ -55,7 +81,7 @@ def score(
     outputs = [t.output for t in tested]
     if task.direction == PARSE:
         canonical, answer = task.files.language().canonical, _database(database).answer if database else None
-        for example, _ in tested:
+        for example, *_ in tested:
             try:
                 canonical(example.meaning), answer and answer(example.meaning)
             except InputError as error:
@@ -63,12 +89,43 @@ def score(
         scores = score_parses(outputs, [t.example.meaning for t in tested], canonical, answer)
     else:
         scores = score_texts(outputs, [t.example.texts for t in tested], task.files.tokenizer().unsegmented, only)
+        scores |= _by_shape(task, tested) | _faithfulness(task, tested)
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),
         **{name: found.value for name, found in scores.items()},
         "signatures": {name: found.signature for name, found in scores.items() if found.signature},
     }
+
+
+def _by_shape(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
+    """A part without examples has no BLEU."""
+    scores = {}
+    for name, wanted in (("seen", True), ("unseen", False)):
+        part = [item for item in tested if item.is_familiar == wanted]
+        scores[f"{name}_shapes"] = Score(len(part))
+        if part:
+            texts = [t.output for t in part], [t.example.texts for t in part]
+            scores[f"{name}_bleu"] = Score(
+                score_texts(*texts, task.files.tokenizer().unsegmented, ["bleu"])["bleu"].value
+            )
+    return scores
+
+
+def _faithfulness(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
+    """Percentages of the texts given."""
+    given = [item for item in tested if item.output]
+
+    def without(*kinds: str) -> Score:
+        return Score(100 * sum(all(flag.kind not in kinds for flag in t.flags) for t in given) / max(1, len(given)))
+
+    scores = {"nothing_added": without(ADDED, APPROXIMATE), "nothing_omitted": without(OMITTED)}
+    if given and given[0].parsed is not None:
+        same = agreements(
+            [t.parsed or "" for t in given], [t.example.meaning for t in given], task.files.language().canonical
+        )
+        scores["round_trip"] = Score(100 * sum(same) / len(given))
+    return scores
 
 
 def statistics(task: Task, tested: Sequence[Tested], database: str | None) -> tuple[Ints, Callable[[Ints], float]]:

@@ -86,6 +86,18 @@ def hold_out(run: Run, data: Data, low: float, high: float) -> tuple[Data, tuple
     return Data(select("corpus", keep=False), (), data.files), select("held-out", keep=True)
 
 
+def pool_parts(run: Run, data: Data) -> Data:
+    """The tuning data as more training data. Its shards are copied, to have names of their own."""
+    if not data.dev:
+        return data
+    phase = run.phase("pooled", lambda folder: list(run.pool.map(_rename, data.dev, folder)))
+    return Data((*data.train, *phase.shards), (), data.files)
+
+
+def _rename(shard: Shard, folder: str) -> Shard:
+    return write_shard(join(folder, f"dev-{shard.name}.arrow"), shard.read(), shard.cost)
+
+
 def _select(shard: Shard, shared: tuple[str, float, float, bool]) -> Shard:
     folder, low, high, keep = shared
     inside = (pc.field("draw") >= low) & (pc.field("draw") < high)

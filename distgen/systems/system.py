@@ -22,6 +22,17 @@ class Data:
 
 
 @dataclass(frozen=True)
+class Flag:
+    """A name or number in which a text differs from its meaning."""
+
+    kind: str  # "omitted", "added" or "approximate"
+    value: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.value}"
+
+
+@dataclass(frozen=True)
 class Output:
     """One answer to an input."""
 
@@ -29,6 +40,12 @@ class Output:
     score: float
     features: Mapping[str, float]
     warnings: tuple[str, ...] = ()
+    flags: tuple[Flag, ...] = ()
+
+    def notes(self) -> list[str]:
+        """What its reader should be told."""
+        flagged = f"the text differs from its input: {', '.join(map(str, self.flags))}"
+        return [*self.warnings, *[flagged] * bool(self.flags and self.text)]
 
 
 class Answerer(Protocol):
@@ -43,3 +60,4 @@ class System(Generic[OwnSettings]):
     train: Callable[[Run, Data, OwnSettings], Files]
     generator: Callable[[Files, OwnSettings], Answerer] | None = None
     parser: Callable[[Files, OwnSettings], Answerer] | None = None
+    can_parse: Callable[[Files], bool] = bool  # for a system whose models do not all have a parser

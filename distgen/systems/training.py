@@ -16,7 +16,7 @@ from distgen.corpus.example import Corpus
 from distgen.corpus.lines import read_lines
 from distgen.errors import InputError
 from distgen.learning.table import check_size
-from distgen.meaning.language import RECORDS, Language, detect
+from distgen.meaning.language import Language, detect
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.runtime import store
 from distgen.runtime.pool import Pool
@@ -24,6 +24,8 @@ from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.store import Shard
 from distgen.systems import files, registry
 from distgen.systems.files import Files, Lexicon
+from distgen.systems.glossary.glossary import GLOSSARY
+from distgen.systems.glossary.survey import survey_values
 from distgen.systems.settings import FILE_SETTINGS, Settings
 from distgen.systems.sharding import Census, take_census, write_shards
 from distgen.systems.system import Data
@@ -68,12 +70,11 @@ def plan(
 ) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
     language = open_language(train, str(values.get("notation", "auto")), grammar)
-    name = _default_system(language) if system == "auto" else system
-    chosen = registry.system(name)
+    chosen = registry.system(system)
     settings = chosen.settings.parse(values)
     if language.notation not in chosen.notations:
         raise InputError(
-            f"{name} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
+            f"{system} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
             "choose another --system, or --set notation=NAME if that is not what they are"
         )
     survey, parts = TextSurvey(), {"train": train, "dev": dev}.items()
@@ -87,7 +88,7 @@ def plan(
     if language.grammar:
         inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
     inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
-    planned = Plan(absolute(out), name, settings, corpora, lexicon, survey.tokenizer(), language, inputs)
+    planned = Plan(absolute(out), system, settings, corpora, lexicon, survey.tokenizer(), language, inputs)
     check_run(planned.out, planned.identity(), inputs)
     return planned
 
@@ -102,9 +103,10 @@ def carry_out(
     """
     settings, inputs = planned.identity(), planned.inputs
     with open_run(planned.out, settings=settings, inputs=inputs, pool=pool, tracking=tracking, name=name) as run:
-        trained = registry.system(planned.system).train(
-            run, _store_corpus(run, planned, workers or pool.size), planned.settings
-        )
+        system, data = registry.system(planned.system), _store_corpus(run, planned, workers or pool.size)
+        trained = system.train(run, data, planned.settings)
+        if system.generator and GLOSSARY not in trained:
+            trained |= survey_values(run, data)
         model = run.phase("model", lambda folder: files.save(trained, folder))
         run.tracker.artifacts(model.address, "model")
         yield run
@@ -115,10 +117,6 @@ def open_language(corpus: Corpus, notation: str = "auto", grammar: str | None = 
         notation = detect([example.meaning for example in itertools.islice(corpus, _MEANINGS_TO_INSPECT)])
     lines = ((f"{redact(grammar)}:{number}", line) for number, line in read_lines(grammar)) if grammar else None
     return Language(notation, TreeGrammar(lines) if lines else None)
-
-
-def _default_system(language: Language) -> str:
-    return "records" if language.notation == RECORDS else "forest-to-string"
 
 
 def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:

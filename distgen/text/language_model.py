@@ -101,3 +101,16 @@ def score_word(cache: NgramCache, words: Ints, position: int) -> float:
         cache.hashes[slot] = hashed
     score: float = cache.scores[slot]
     return score
+
+
+@kernel
+def score_sentences(cache: NgramCache, sentences: tuple[Ints, Ints]) -> Floats:
+    """The log10 probability of each, given as the offsets of the sentences and all their words."""
+    first, values = sentences
+    scores, words = np.zeros(len(first) - 1), np.full(len(values) + 2, BEGIN)
+    for number in range(len(scores)):
+        size = first[number + 1] - first[number]
+        for position in range(1, size + 2):
+            words[position] = values[first[number] + position - 1] if position <= size else END
+            scores[number] += score_word(cache, words, position)
+    return scores

@@ -75,10 +75,14 @@ class Tokenizer:
 
     def join(self, tokens: Iterable[str]) -> str:
         """The text of any sequence of tokens. A mark with nothing to act on is dropped."""
+        is_cased = self.sentence_case and not self.pretokenized
+        return self.join_name(_capitalize_sentences(list(tokens)) if is_cased else tokens)
+
+    def join_name(self, tokens: Iterable[str]) -> str:
+        """The text of a name or phrase, with its case untouched."""
         if self.pretokenized:
             return " ".join(tokens)
-        cased = _capitalize_sentences(list(tokens)) if self.sentence_case else tokens
-        written = [SPACE, *(token for token in cased if token != LOWER)]
+        written = [SPACE, *(token for token in tokens if token != LOWER)]
         text = "".join(
             bare(token) if self._touch(previous, token) else f" {bare(token)}" for previous, token in pairwise(written)
         )

@@ -25,5 +25,5 @@ def learn(run: Run, data: Data, settings: ForestSettings) -> Files:
     return rules | survey_constants(run, data, formalism, aligner) | train_word_model(run, data, settings)
 
 
-_RECIPE = Recipe(learn, ForestGrammar, {"p_target": 1.0, "p_source": 0.5, "word_penalty": -0.7, "language_model": 1.0})
-FOREST_TO_STRING = System(ForestSettings, LOGICAL_FORMS, _RECIPE.train, generator=_RECIPE.generator)
+RECIPE = Recipe(learn, ForestGrammar, {"p_target": 1.0, "p_source": 0.5, "word_penalty": -0.7, "language_model": 1.0})
+FOREST_TO_STRING = System(ForestSettings, LOGICAL_FORMS, RECIPE.train, generator=RECIPE.generator)

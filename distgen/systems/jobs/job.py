@@ -38,6 +38,7 @@ class Experiment:
     curve: str = ""
     standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
+    test_on_dev: bool = False  # train without dev, test on it, and leave the test set alone
     seeds: list[int] = field(default_factory=lambda: [0])
     settings: dict[str, Any] = field(default_factory=dict)
     report: list[str] = field(default_factory=list)  # by default BLEU and 1−TER, or precision, recall and F
@@ -113,7 +114,7 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
     if experiment.folds == 1 or experiment.folds < 0:
         raise InputError(f"folds cannot be {experiment.folds}; give 2 or more, or leave it out")
-    if experiment.system != "auto":
+    if not experiment.reuse:
         registry.system(experiment.system).settings.parse(experiment.settings)
     return experiment
 

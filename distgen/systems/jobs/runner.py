@@ -77,7 +77,10 @@ def _carry_out(
 
 
 def _write_outputs(address: str, tested: Sequence[Tested]) -> None:
-    rows = ({"meaning": example.meaning, "text": example.texts, "output": output} for example, output in tested)
+    rows = (
+        {"meaning": t.example.meaning, "text": t.example.texts, "output": t.output, "flags": list(map(str, t.flags))}
+        for t in tested
+    )
     store.write_bytes(address, "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows).encode())
 
 

@@ -40,7 +40,7 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
         scores.append(score(experiment, first.task, tested, first.database) if others else first.scores)
     known = [name for name, value in scores[0].items() if isinstance(value, int | float)] if scores else []
     names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
-    if scores and (missing := set(experiment.report) - set(known)):
+    if scores and (missing := set(experiment.report) - set(known) - scoring.OPTIONAL):
         raise InputError(f"there is no figure '{min(missing)}' to report; choose from {', '.join(known)}")
     figures = {name: [float(found[name]) for found in scores] for name in names}
     if experiment.baseline not in ("", experiment.name):

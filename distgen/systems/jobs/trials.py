@@ -40,6 +40,10 @@ def _whole_trials(experiment: Experiment) -> Iterator[Trial]:
         return
     train, dev, test = (_split(experiment, name) for name in ("train", "dev", "test"))
     assert train is not None
+    if experiment.test_on_dev:
+        if dev is None:
+            raise InputError(f"'{experiment.name}' has no dev data to test on; give `dev`, or use folds")
+        dev, test = None, dev
     for repetition, seed in enumerate(experiment.seeds):
         folder = experiment.folder + (f"/seed-{seed}" if len(experiment.seeds) > 1 else "")
         if not experiment.folds:

@@ -11,8 +11,12 @@ from distgen.systems.recipe import Recipe
 from distgen.systems.system import System
 
 
+def recipe_for(shape: Shape) -> Recipe[PhraseSettings]:
+    return Recipe(functools.partial(learn, shape), functools.partial(PhraseGrammar, shape), WEIGHTS)
+
+
 def _system(settings: type[PhraseSettings], shape: Shape) -> System[Any]:
-    recipe = Recipe(functools.partial(learn, shape), functools.partial(PhraseGrammar, shape), WEIGHTS)
+    recipe = recipe_for(shape)
     return System(settings, LOGICAL_FORMS, recipe.train, generator=recipe.generator)
 
 

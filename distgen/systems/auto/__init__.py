@@ -1,0 +1,1 @@
+"""The default system, `auto`, and the baseline that it has to beat, `retrieval`."""

@@ -1,0 +1,22 @@
+"""A text that one of `auto`'s sources proposes."""
+
+from typing import NamedTuple, Protocol
+
+from distgen.systems.auto.evidence import Evidence
+from distgen.systems.auto.templates import Subject, Words
+
+
+class Candidate(NamedTuple):
+    words: Words
+    score: float
+    faults: int = 0  # that the source knows of, and the faithfulness check cannot see
+
+
+class Proposal(NamedTuple):
+    candidates: list[Candidate]  # best first
+    copy_faults: list[int]  # for each of the neighbours' texts, were it taken whole
+    warnings: tuple[str, ...] = ()
+
+
+class Source(Protocol):
+    def propose(self, subject: Subject, evidence: Evidence) -> Proposal: ...

@@ -1,0 +1,71 @@
+"""Candidates for a logical form: the k best of a grammar that was learned with slots, with the values put back."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from distgen.hypergraph.ragged import Ragged
+from distgen.runtime.run import Run
+from distgen.systems.auto.candidates import Candidate, Proposal
+from distgen.systems.auto.evidence import Evidence
+from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.settings import AutoSettings
+from distgen.systems.auto.slots import MARK, class_of
+from distgen.systems.auto.templates import Subject
+from distgen.systems.files import Files
+from distgen.systems.forest_to_string.settings import ForestSettings
+from distgen.systems.forest_to_string.system import RECIPE
+from distgen.systems.generator import Generator
+from distgen.systems.language_models import LANGUAGE_MODEL
+from distgen.systems.phrase.extraction import Shape
+from distgen.systems.phrase.settings import HierarchicalSettings
+from distgen.systems.phrase.system import recipe_for
+from distgen.systems.recipe import Recipe
+from distgen.systems.settings import GeneratorSettings
+from distgen.systems.system import Data
+
+_FALSE = 100  # faults of a text for another shape of form; it serves only if nothing else does
+GRAMMARS: Mapping[str, tuple[Recipe[Any], GeneratorSettings]] = {
+    "forest": (
+        RECIPE,
+        ForestSettings(alignment_iterations=15, unigram_iterations=5, bigram_iterations=5, subtree_rules=False),
+    ),
+    "phrases": (recipe_for(Shape(holes=True, subtrees=True)), HierarchicalSettings()),
+}
+
+
+def learn_grammar(name: str, run: Run, slotted: Data) -> Files:
+    """`slotted` has the class language model, which the grammar then needs no copy of."""
+    recipe, settings = GRAMMARS[name]
+    given = dataclasses.replace(settings, language_model=slotted.files[LANGUAGE_MODEL])
+    return recipe.learn(run.within(name), slotted, given).without(LANGUAGE_MODEL).named(name)
+
+
+class GrammarSource:
+    def __init__(self, name: str, files: Files, memory: Memory, settings: AutoSettings) -> None:
+        (recipe, own), files = GRAMMARS[name], files.part("slots").part(name)
+        self._slots, self._vocabulary, self._settings = slots, vocabulary, _ = memory.slots, memory.vocabulary, settings
+        self._shape = memory.glossary.shape
+        self._weights = list(recipe.weights.values())
+        self._generator = Generator(recipe.grammar(files, own, vocabulary), files, vocabulary, recipe.weights, 0)
+        self._classes = np.array(vocabulary.encode([class_of(word) for word in vocabulary.words]))
+        self._slot_ids = set(vocabulary.encode(slots.tokens()))
+
+    def propose(self, subject: Subject, evidence: Evidence) -> Proposal:
+        tokens = self._slots.of_values(subject.values)
+        space = self._generator.grammar.search_space(self._slots.form(subject.meaning, tokens))
+        targets = space.rules.targets
+        is_known = (targets.values >= 0) & (targets.values < len(self._classes))
+        scored = Ragged(targets.first, np.where(is_known, self._classes[targets.values * is_known], targets.values))
+        space = space._replace(rules=space.rules._replace(targets=scored, surfaces=space.rules.surfaces or targets))
+        found = self._generator.search(space, self._weights, self._settings.kbest, self._settings.beam)
+        fill = {self._vocabulary.id(t): words for t, words in zip(tokens, subject.wordings, strict=True) if t}
+        candidates = [
+            Candidate(tuple(word for token in text for word in fill.get(token, (token,))), score)
+            for text, score in zip((row.tolist() for row in found.words.rows()), found.scores.tolist(), strict=True)
+            if all(token in fill for token in self._slot_ids.intersection(text))
+        ]
+        other_shape = [_FALSE * (self._shape(t.meaning) != self._shape(subject.meaning)) for t in evidence.templates]
+        return Proposal(candidates, other_shape, tuple(warning for warning in space.warnings if MARK not in warning))

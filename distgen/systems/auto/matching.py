@@ -1,0 +1,47 @@
+"""Which value of one meaning takes the place of which value of another."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from distgen.meaning.values import Value
+
+UNMATCHED = -1
+
+
+class _Record(NamedTuple):
+    numbers: dict[str, int]  # of its values, by kind
+    traits: set[object]
+
+
+class Grouped:
+    """A meaning's values as records of each type. A constant is a record of its own, known by its role alone."""
+
+    def __init__(self, values: Sequence[Value], is_records: bool) -> None:
+        found: dict[str, dict[int, _Record]] = {}
+        for number, value in enumerate(values):
+            record = found.setdefault(value.role if is_records else value.kind, {}).setdefault(
+                value.record, _Record({}, set())
+            )
+            record.numbers[value.kind] = number
+            record.traits.update((value.kind, value.identity) if is_records else (value.role,))
+        self._types, self._size = {type_: list(records.values()) for type_, records in found.items()}, len(values)
+
+    def match(self, ours: "Grouped", shift: int = 0) -> list[int]:
+        """For each of these values, the one of ours in its place. Whole records are paired, the likest first.
+
+        With a `shift`, a record's partner is instead so many further on among those of its type.
+        """
+        found = [UNMATCHED] * self._size
+        for type_, left in self._types.items():
+            right, partners = ours._types.get(type_, []), dict[int, int]()
+            pairs = sorted((-len(a.traits & b.traits), i, j) for i, a in enumerate(left) for j, b in enumerate(right))
+            for _, i, j in pairs:
+                if i not in partners and j not in partners.values():
+                    partners[i] = j
+                    for kind, number in left[i].numbers.items():
+                        found[number] = right[(j + shift) % len(right)].numbers.get(kind, UNMATCHED)
+        return found
+
+    def shortfall(self, ours: "Grouped") -> int:
+        """The most records that we have more of, in any type that both have."""
+        return max([0, *(len(ours._types.get(type_, ())) - len(own) for type_, own in self._types.items())])

@@ -1,0 +1,21 @@
+"""What every part of `auto` and `retrieval` reads from a model, opened once."""
+
+from distgen.meaning.values import Value
+from distgen.systems.auto.neighbours import Exemplars
+from distgen.systems.auto.slots import Slots
+from distgen.systems.auto.templates import Templates
+from distgen.systems.files import Files
+from distgen.systems.glossary.glossary import Glossary
+
+
+class Memory:
+    def __init__(self, files: Files, approximate_numbers: bool = True) -> None:
+        self.glossary, self.vocabulary = Glossary(files), files.part("slots").vocabulary()
+        self.slots, self.exemplars = Slots(self.glossary), Exemplars(files, self.glossary)
+        self.templates = Templates(self.exemplars, self.glossary, self.vocabulary, approximate_numbers)
+
+    def class_id(self, value: Value) -> int:
+        return self.vocabulary.id(self.slots.classes[value.kind])
+
+    def text(self, words: tuple[int, ...]) -> str:
+        return self.glossary.tokenizer.join(self.vocabulary.decode(words))

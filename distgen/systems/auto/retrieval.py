@@ -1,0 +1,40 @@
+"""The standing baseline: swap the values into the nearest training texts, and return the most typical."""
+
+import numpy as np
+
+from distgen.runtime.run import Run
+from distgen.systems.auto.evidence import Ngrams, gather
+from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours import store_exemplars
+from distgen.systems.files import Files
+from distgen.systems.glossary.survey import survey_values
+from distgen.systems.settings import Settings
+from distgen.systems.sharding import pool_parts
+from distgen.systems.system import Data, Output
+
+_MOST = 40  # examples at the least distance
+
+
+def train(run: Run, data: Data, _: Settings) -> Files:
+    data = pool_parts(run, data)
+    files = data.files | survey_values(run, data)
+    return files | store_exemplars(run, Data(data.train, (), files))
+
+
+class Retrieval:
+    def __init__(self, files: Files, _: Settings) -> None:
+        self._memory = Memory(files)
+
+    def answer(self, line: str, k: int) -> list[Output]:
+        """Examples that differ from the nearest by less than any part of a structure count as just as near."""
+        found = gather(self._memory, self._memory.templates.subject(line), _MOST)
+        is_near, ngrams = found.distances <= found.distances[0] + 1, Ngrams(found.adapted)
+        lengths = np.array(list(map(len, found.adapted)))
+        matches = ngrams.sums(ngrams.chances(is_near / is_near.sum())).sum(axis=1)
+        typical = matches / (lengths + lengths[is_near].mean())
+        outputs: dict[str, Output] = {}
+        for number in np.lexsort((-typical, ~is_near)).tolist():
+            text = self._memory.text(found.adapted[number])
+            score = float(typical[number] if is_near[number] else -found.distances[number])
+            outputs.setdefault(text, Output(text, score, {"distance": float(found.distances[number])}))
+        return sorted(outputs.values(), key=lambda output: -output.score)[:k]

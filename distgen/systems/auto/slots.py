@@ -1,0 +1,115 @@
+"""The corpus with slots for its values, from which grammars, alignments and class language models are learned.
+
+A slot's token is `ǂkindǂnumber`, a single word to any tokeniser; `ǂkind` is its class. In a logical form the
+number counts the values of that kind. A value that comes again has a slot of its own, so that it can be "it".
+"""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from distgen.corpus.addresses import join
+from distgen.learning import examples
+from distgen.meaning.language import KEYS, RECORDS, Language
+from distgen.meaning.terms import Constant
+from distgen.meaning.values import Value, replace_values
+from distgen.runtime import store
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.files import LANGUAGE, WORDS, Files, write_json
+from distgen.systems.glossary.glossary import Glossary, Mention, glossary_of
+from distgen.systems.glossary.spellings import fold
+from distgen.systems.system import Data
+
+MARK, AGAIN = "ǂ", "r"
+_MOST = 16  # slots of a kind in one form; further values stay as they are
+
+
+class Slots:
+    def __init__(self, glossary: Glossary) -> None:
+        self._glossary = glossary
+        self.classes = {kind: f"{MARK}{number}" for number, kind in enumerate(sorted(glossary.known.kinds))}
+
+    def tokens(self) -> list[str]:
+        classes = list(self.classes.values())
+        if self._glossary.language.notation == RECORDS:
+            return classes
+        return classes + [f"{own}{MARK}{n}{again}" for own in classes for n in range(_MOST) for again in ("", AGAIN)]
+
+    def of_values(self, values: Sequence[Value]) -> list[str]:
+        """Each one's token, or the empty string."""
+        if self._glossary.language.notation == RECORDS:
+            return [self.classes[value.kind] if self._glossary.is_slot(value) else "" for value in values]
+        tokens, numbers, counts = list[str](), dict[tuple[str, str], int](), Counter[str]()
+        for value in values:
+            again, is_slot = AGAIN * (value.identity in numbers), self._glossary.is_slot(value)
+            if not again and is_slot and counts[value.kind] < _MOST:
+                numbers[value.identity], counts[value.kind] = counts[value.kind], counts[value.kind] + 1
+            number = numbers.get(value.identity) if is_slot else None
+            tokens.append("" if number is None else f"{self.classes[value.kind]}{MARK}{number}{again}")
+        return tokens
+
+    def form(self, meaning: str, tokens: Sequence[str]) -> str:
+        """The key of a logical form with these tokens for its values."""
+
+        def replace(value: Value, constant: Constant) -> Constant:
+            token, kind = tokens[value.record], self._glossary.values(meaning)[value.record].kind
+            return Constant(token, kind.rstrip("#")) if token else constant
+
+        return replace_values(self._glossary.language, meaning, replace).key
+
+
+def class_of(token: str) -> str:
+    return token.rpartition(MARK)[0] or token if token.startswith(MARK) else token
+
+
+def with_slots(words: Sequence[str], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
+    found, position = list[str](), 0
+    for start, stop, value, _ in (mention for mention in mentions if tokens[mention.value]):
+        found, position = [*found, *words[position:start], tokens[value]], stop
+    return [*found, *words[position:]]
+
+
+def symbols(values: Sequence[Value], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
+    """What words are aligned with, for each value of some records: its slot where the text has it, else itself."""
+    said = {mention.value for mention in mentions}
+    return [
+        tokens[n]
+        if tokens[n] and n in said
+        else value.kind
+        if value.amount is not None
+        else f"{value.kind}={value.name}"
+        for n, value in enumerate(values)
+    ]
+
+
+def abstract(run: Run, data: Data) -> Data:
+    """One row for each text, with the same draw. Its files differ from the corpus's in words and language."""
+
+    def work(folder: str) -> list[Shard]:
+        words = [*data.files.vocabulary().words, *Slots(Glossary(data.files)).tokens()]
+        store.write_table(join(folder, WORDS), pa.table({"word": words}))
+        write_json(join(folder, LANGUAGE), Language(KEYS).to_json())
+        shared = folder, data.files, Files(((WORDS, join(folder, WORDS)),))
+        return list(run.pool.map(_abstract, data.train, shared, "slots"))
+
+    phase = run.phase("slots", work)
+    return Data(phase.shards, (), data.files | Files.of(phase, WORDS, LANGUAGE))
+
+
+def _abstract(shard: Shard, shared: tuple[str, Files, Files]) -> Shard:
+    folder, files, extended = shared
+    glossary, vocabulary, rows = glossary_of(files), cached((extended, "words"), extended.vocabulary), []
+    slots = Slots(glossary)
+    for row, draw in zip(examples.rows(shard), shard.read()["draw"].to_pylist(), strict=True):
+        values = glossary.values(row.meaning)
+        tokens = slots.of_values(values)
+        for words in (vocabulary.decode(text.tolist()) for text in row.texts):
+            mentions = glossary.locate(values, tuple(map(fold, words)))
+            is_records = glossary.language.notation == RECORDS
+            meaning = json.dumps(symbols(values, mentions, tokens)) if is_records else slots.form(row.meaning, tokens)
+            rows.append((row.place, meaning, [vocabulary.encode(with_slots(words, mentions, tokens))], draw))
+    return store.write_shard(join(folder, f"{shard.name}.arrow"), store.table_of(rows, examples.SCHEMA), shard.cost)

@@ -1,0 +1,86 @@
+"""Training `auto`: learn the values, learn the parts with slots for them, and tune the reranker on held-out folds."""
+
+import functools
+import json
+from collections.abc import Iterator
+
+from distgen.learning import examples
+from distgen.learning.alignment import SYMBOLS, train_aligner
+from distgen.learning.em import PARAMETERS
+from distgen.meaning.language import NOTATIONS, RECORDS
+from distgen.runtime.pool import cached
+from distgen.runtime.run import Run
+from distgen.runtime.store import Shard
+from distgen.systems.auto import retrieval, slots
+from distgen.systems.auto.adequacy import learn_adequacy
+from distgen.systems.auto.generator import AutoGenerator, sources_of, starting_weights
+from distgen.systems.auto.grammars import GRAMMARS, learn_grammar
+from distgen.systems.auto.neighbours import store_exemplars
+from distgen.systems.auto.parsing.parser import AutoParser, train_parser
+from distgen.systems.auto.settings import AutoSettings
+from distgen.systems.auto.tuning import list_candidates, tune_weights
+from distgen.systems.files import LANGUAGE, WORDS, Files
+from distgen.systems.glossary.survey import survey_values
+from distgen.systems.language_models import train_language_model, train_word_model
+from distgen.systems.settings import GeneratorSettings, Settings
+from distgen.systems.sharding import hold_out, pool_parts
+from distgen.systems.system import Data, System
+
+_PARSER = "parser"
+_FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 600
+_LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
+
+
+def train(run: Run, data: Data, settings: AutoSettings) -> Files:
+    data = pool_parts(run, data)
+    parses = settings.parser and data.files.language().notation != RECORDS
+    parser = train_parser(run.within(_PARSER), data, settings.seed).named(_PARSER) if parses else Files()
+    data = Data(data.train, (), data.files | survey_values(run, data))
+    slotted = slots.abstract(run, data)
+    return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
+
+
+def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
+    files = data.files | store_exemplars(run, data) | train_word_model(run, data, _LANGUAGE_MODELS)
+    sentences = functools.partial(_classes, slotted.files)
+    shared = slotted.files.only(WORDS, LANGUAGE) | train_language_model(
+        run.within("classes"), slotted.train, sentences, _LANGUAGE_MODELS
+    )
+    for name in sources_of(data.files.language().notation, settings):
+        if name in GRAMMARS:
+            files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
+        else:
+            aligner = train_aligner(run, slotted.train, json.loads, iterations=8, smoothing=2.0)
+            shared |= Files(((SYMBOLS, aligner.symbols_file), (PARAMETERS, aligner.parameters_file)))
+    return files | shared.named("slots") | learn_adequacy(run, slotted)
+
+
+def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
+    """Folds are held out in turn, until enough examples have been; a large corpus needs only part of one."""
+    size = sum(shard.rows for shard in data.train)
+    if settings.folds < 2 or size < _FEWEST_TO_TUNE:
+        return Files()
+    share, lists = min(1 / settings.folds, _ENOUGH_TO_TUNE / size), list[Shard]()
+    for fold in range(min(settings.folds, round(_ENOUGH_TO_TUNE / size / share))):
+        part, bounds = run.within(f"fold-{fold}"), (fold * share, (fold + 1) * share)
+        rest, held_out = hold_out(part, data, *bounds)
+        files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
+        lists += list_candidates(part, held_out, files, settings)
+    return tune_weights(run, lists, starting_weights(data.files.language().notation, settings), settings.seed)
+
+
+def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
+    vocabulary = cached((files, "words"), files.vocabulary)
+    return (list(map(slots.class_of, vocabulary.decode(pair.words.tolist()))) for pair in examples.pairs(shard))
+
+
+def _open_parser(files: Files, _: AutoSettings) -> AutoParser:
+    return AutoParser(files.part(_PARSER))
+
+
+def _has_parser(files: Files) -> bool:
+    return files.part(_PARSER) != files | Files()
+
+
+AUTO = System(AutoSettings, NOTATIONS, train, AutoGenerator, _open_parser, _has_parser)
+RETRIEVAL = System(Settings, NOTATIONS, retrieval.train, generator=retrieval.Retrieval)

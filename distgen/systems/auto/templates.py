@@ -1,0 +1,84 @@
+"""Training texts as templates, and what each says once it is given another meaning's values."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from distgen.meaning.language import RECORDS
+from distgen.meaning.values import Value
+from distgen.systems.auto.matching import UNMATCHED, Grouped
+from distgen.systems.auto.neighbours import Exemplars
+from distgen.systems.glossary.glossary import Glossary, Mention
+from distgen.systems.glossary.spellings import amount_of, fold
+from distgen.text.vocabulary import Vocabulary
+
+Words = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Template:
+    place: str
+    meaning: str
+    values: Sequence[Value]
+    grouped: Grouped
+    words: Words
+    mentions: tuple[Mention, ...]
+
+
+class Subject(NamedTuple):
+    """A meaning to be said."""
+
+    meaning: str
+    values: list[Value]
+    grouped: Grouped
+    wordings: list[Words]
+    is_slot: list[bool]
+
+
+class Templates:
+    def __init__(self, exemplars: Exemplars, glossary: Glossary, vocabulary: Vocabulary, approximate: bool) -> None:
+        self._exemplars, self._glossary, self._vocabulary = exemplars, glossary, vocabulary
+        self._approximate, self._is_records = approximate, glossary.language.notation == RECORDS
+        self.of_row = functools.lru_cache(maxsize=8192)(self._of_row)
+
+    def subject(self, meaning: str) -> Subject:
+        values = self._glossary.values(meaning)
+        wordings = [tuple(self._vocabulary.encode(self._glossary.wording(value))) for value in values]
+        return Subject(
+            meaning, values, Grouped(values, self._is_records), wordings, list(map(self._glossary.is_slot, values))
+        )
+
+    def say(self, template: Template, mention: Mention, subject: Subject, ours: int) -> Words:
+        """The words for our value in the place of a mention. The same value keeps its inflection.
+
+        An approximate number stays if it is as close to ours as such numbers are to theirs.
+        """
+        own, value = template.words[mention.start : mention.stop], subject.values[ours]
+        if mention.tolerance and self._approximate and value.amount is not None:
+            said = amount_of(fold(self._vocabulary.words[own[0]]))
+            return own if said is not None and abs(said - value.amount) <= mention.tolerance else subject.wordings[ours]
+        is_same = template.values[mention.value].name == value.name and not self._glossary.is_fixed(value)
+        return own if is_same else subject.wordings[ours]
+
+    def adapt(self, template: Template, subject: Subject, matched: Sequence[int]) -> Words:
+        """A mention that nothing of the subject's matches stays as it is."""
+        words, position = list[int](), 0
+        for mention in template.mentions:
+            ours = matched[mention.value]
+            if ours != UNMATCHED and (
+                subject.is_slot[ours]
+                or self._glossary.is_required(subject.values[ours])
+                or self._glossary.is_fixed(subject.values[ours])
+            ):
+                words += [*template.words[position : mention.start], *self.say(template, mention, subject, ours)]
+                position = mention.stop
+        return (*words, *template.words[position:])
+
+    def _of_row(self, number: int) -> list[Template]:
+        place, meaning, listed = self._exemplars.row(number)
+        values, texts = self._glossary.values(meaning), list(map(tuple, listed))
+        folded = (tuple(map(fold, self._vocabulary.decode(words))) for words in texts)
+        mentions = (tuple(self._glossary.locate(values, text)) for text in folded)
+        grouped = Grouped(values, self._is_records)
+        return [Template(place, meaning, values, grouped, *own) for own in zip(texts, mentions, strict=True)]
