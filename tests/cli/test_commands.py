@@ -113,3 +113,16 @@ def test_a_job_compares_systems_and_draws_learning_curves(cli, tmp_path):
     client = MlflowClient()
     (run,) = client.search_runs([client.get_experiment_by_name("distgen").experiment_id], "run_name = 'curves'")
     assert [file.path for file in client.list_artifacts(run.info.run_id, "plots")] == ["plots/curves.png"]
+
+
+def test_json_gives_alternatives_scores_and_flags_and_strict_gives_no_flagged_text(cli, tmp_path):
+    corpus = tmp_path / "corpus.tsv"
+    corpus.write_text("".join(f"{verb} {n}\t(go:t {n}:e)\n" for verb in ("visit", "see") for n in ("oslo", "lima")))
+    assert cli("train", corpus, "--system", "retrieval", "--out", tmp_path / "run", "--workers", 0).status == 0
+    lines = "(go:t pune:e)\n(and (go:t pune:e) (go:t bern:e))\n(go:t\n"
+    good, flagged, bad = map(json.loads, cli("generate", tmp_path / "run", "--json", stdin=lines).out.splitlines())
+    assert {good["text"], good["alternatives"][0]["text"]} == {"visit pune", "see pune"} and good["seen_shape"]
+    assert not good["flags"] and [flag["kind"] for flag in flagged["flags"]] == ["omitted"]
+    assert (bad["text"], bad["score"]) == ("", None) and bad.keys() == good.keys()
+    _, out, err = cli("generate", tmp_path / "run", "--strict", stdin=lines)
+    assert out.splitlines() == [good["text"], "", ""] and "<stdin>:2: every text is flagged" in err

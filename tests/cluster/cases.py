@@ -30,6 +30,7 @@ CASES = {
     ),
     "hybrid-tree": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"reranker_folds": 2}, ("em",)),
     "wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
+    "auto": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"folds": 2}, ("slots",)),
     "hiero": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("rules",)),
 }
 
