@@ -43,12 +43,17 @@ class Run:
     def address(self) -> str:
         return self._folder.address
 
+    @property
+    def is_part(self) -> bool:
+        """Whether this is a fold or a component, of which a run has too many to tell the user of each."""
+        return bool(self._prefix)
+
     def phase(self, name: str, work: Callable[[str], Sequence[Shard] | None]) -> Phase:
         """Call `work` with the phase's folder, unless an earlier attempt at this run finished it."""
         name = self._prefix + name
         address = join(self.address, name)
         if self._folder.is_finished(name):
-            log.info("%s: already done", name)
+            log.log(logging.DEBUG if self.is_part else logging.INFO, "%s: already done", name)
         else:
             started = time.monotonic()
             if is_local(address):
@@ -58,7 +63,9 @@ class Run:
             seconds = time.monotonic() - started
             self._folder.finish(name, shards, seconds)
             self.tracker.metrics({f"{name}/seconds": seconds})
-            log.info("%s: done in %.1f s", name, seconds)
+            log.log(
+                logging.DEBUG if self.is_part and seconds < 1 else logging.INFO, "%s: done in %.1f s", name, seconds
+            )
         return Phase(address, self._folder.shards(name))
 
     def checkpoint(self, name: str, iteration: int, table: pa.Table) -> None:

@@ -10,6 +10,8 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import join, redact
 from distgen.errors import InputError
+from distgen.learning.alignment import SYMBOLS, Aligner
+from distgen.learning.em import PARAMETERS
 from distgen.meaning.language import Language
 from distgen.runtime import store
 from distgen.runtime.run import Phase
@@ -32,6 +34,10 @@ class Files:
     @staticmethod
     def of(phase: Phase, *names: str) -> "Files":
         return Files(tuple((name, phase.file(name)) for name in names))
+
+    @staticmethod
+    def of_aligner(aligner: Aligner) -> "Files":
+        return Files(((SYMBOLS, aligner.symbols_file), (PARAMETERS, aligner.parameters_file)))
 
     def __or__(self, other: "Files") -> "Files":
         return Files(tuple(sorted((dict(self.addresses) | dict(other.addresses)).items())))
@@ -68,6 +74,9 @@ class Files:
 
     def vocabulary(self) -> Vocabulary:
         return Vocabulary(self.table(WORDS)["word"].to_pylist())
+
+    def aligner(self, reverse: bool = False) -> Aligner:
+        return Aligner(self[SYMBOLS], self[PARAMETERS], reverse)
 
     def tokenizer(self) -> Tokenizer:
         return Tokenizer.from_json(self.json(HEADER)["tokenizer"])

@@ -94,9 +94,8 @@ def test_several_records_of_one_type_keep_their_own_values(train_inline):
 
 
 def test_a_corpus_of_approximate_numbers_gives_flagged_ones_unless_strict(train_inline):
-    model = train_inline(
-        [({"speed": n}, f"wind around {5 * round(n / 5)} mph") for n in range(3, 80, 2)], system="auto"
-    )
+    speeds = [n / 4 for n in range(12, 320) if n != 162]
+    model = train_inline([({"speed": n}, f"wind around {5 * round(n / 5)} mph") for n in speeds], system="auto")
     (best,) = model.texts('{"speed": 40.5}', k=1)
     assert (best.text, best.flags) == ("wind around 40 mph", (Flag("approximate", "40"),))
     assert model.generate('{"speed": 40.5}', strict=True) == "wind around 40.5 mph"

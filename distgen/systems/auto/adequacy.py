@@ -7,8 +7,7 @@ import numpy as np
 
 from distgen.compiled import Floats
 from distgen.hypergraph.ragged import ragged
-from distgen.learning.alignment import SYMBOLS, Aligner, train_aligner
-from distgen.learning.em import PARAMETERS
+from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import constants, from_key
 from distgen.runtime.run import Run
@@ -23,7 +22,7 @@ _FLOOR = 0.02
 
 def learn_adequacy(run: Run, slotted: Data) -> Files:
     aligner = train_aligner(run.within("adequacy"), slotted.train, _symbols, 5, 1.0, reverse=True)
-    return Files(((SYMBOLS, aligner.symbols_file), (PARAMETERS, aligner.parameters_file))).named("adequacy")
+    return Files.of_aligner(aligner).named("adequacy")
 
 
 def adequacy(files: Files, memory: Memory, subject: Subject, texts: Sequence[Words]) -> Floats:
@@ -35,7 +34,7 @@ def adequacy(files: Files, memory: Memory, subject: Subject, texts: Sequence[Wor
         names = _symbols(memory.slots.form(subject.meaning, tokens))
     flat = ragged(texts)
     words, rows = np.unique(flat.values, return_inverse=True)
-    emissions = Aligner(own[SYMBOLS], own[PARAMETERS], reverse=True).emissions(names, words)
+    emissions = own.aligner(reverse=True).emissions(names, words)
     scores: Floats = np.log(_FLOOR + np.maximum.reduceat(emissions[rows], flat.first[:-1])).sum(axis=1)
     return scores
 

@@ -46,7 +46,8 @@ def learn_grammar(name: str, run: Run, slotted: Data) -> Files:
 class GrammarSource:
     def __init__(self, name: str, files: Files, memory: Memory, settings: AutoSettings) -> None:
         (recipe, own), files = GRAMMARS[name], files.part("slots").part(name)
-        self._slots, self._vocabulary, self._settings = slots, vocabulary, _ = memory.slots, memory.vocabulary, settings
+        slots, vocabulary = memory.slots, memory.vocabulary
+        self._slots, self._vocabulary, self._settings = slots, vocabulary, settings
         self._shape = memory.glossary.shape
         self._weights = list(recipe.weights.values())
         self._generator = Generator(recipe.grammar(files, own, vocabulary), files, vocabulary, recipe.weights, 0)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.learning.alignment import SYMBOLS, Aligner
-from distgen.learning.em import PARAMETERS
 from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.matching import UNMATCHED
 from distgen.systems.auto.memory import Memory
@@ -41,7 +39,7 @@ class Stock(NamedTuple):
 
 class Cutter:
     def __init__(self, files: Files, memory: Memory) -> None:
-        aligner, self._memory = Aligner(files[SYMBOLS], files[PARAMETERS]), memory
+        aligner, self._memory = files.aligner(), memory
         self._segments = functools.lru_cache(maxsize=8192)(functools.partial(segment, aligner=aligner, memory=memory))
 
     def stock(self, subject: Subject, evidence: Evidence) -> Stock:

@@ -63,7 +63,7 @@ class Slots:
 
 
 def class_of(token: str) -> str:
-    return token.rpartition(MARK)[0] or token if token.startswith(MARK) else token
+    return (token.startswith(MARK) and token.rpartition(MARK)[0]) or token
 
 
 def with_slots(words: Sequence[str], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
@@ -76,14 +76,8 @@ def with_slots(words: Sequence[str], mentions: Sequence[Mention], tokens: Sequen
 def symbols(values: Sequence[Value], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
     """What words are aligned with, for each value of some records: its slot where the text has it, else itself."""
     said = {mention.value for mention in mentions}
-    return [
-        tokens[n]
-        if tokens[n] and n in said
-        else value.kind
-        if value.amount is not None
-        else f"{value.kind}={value.name}"
-        for n, value in enumerate(values)
-    ]
+    own = (value.kind if value.amount is not None else f"{value.kind}={value.name}" for value in values)
+    return [tokens[number] if tokens[number] and number in said else name for number, name in enumerate(own)]
 
 
 def abstract(run: Run, data: Data) -> Data:

@@ -5,18 +5,18 @@ import json
 from collections.abc import Iterator
 
 from distgen.learning import examples
-from distgen.learning.alignment import SYMBOLS, train_aligner
-from distgen.learning.em import PARAMETERS
+from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import NOTATIONS, RECORDS
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto import retrieval, slots
 from distgen.systems.auto.adequacy import learn_adequacy
-from distgen.systems.auto.generator import AutoGenerator, sources_of, starting_weights
+from distgen.systems.auto.features import starting_weights
+from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import GRAMMARS, learn_grammar
 from distgen.systems.auto.neighbours import store_exemplars
-from distgen.systems.auto.parsing.parser import AutoParser, train_parser
+from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
 from distgen.systems.files import LANGUAGE, WORDS, Files
@@ -43,15 +43,13 @@ def train(run: Run, data: Data, settings: AutoSettings) -> Files:
 def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
     files = data.files | store_exemplars(run, data) | train_word_model(run, data, _LANGUAGE_MODELS)
     sentences = functools.partial(_classes, slotted.files)
-    shared = slotted.files.only(WORDS, LANGUAGE) | train_language_model(
-        run.within("classes"), slotted.train, sentences, _LANGUAGE_MODELS
-    )
+    classes = train_language_model(run.within("classes"), slotted.train, sentences, _LANGUAGE_MODELS)
+    shared = slotted.files.only(WORDS, LANGUAGE) | classes
     for name in sources_of(data.files.language().notation, settings):
         if name in GRAMMARS:
             files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
         else:
-            aligner = train_aligner(run, slotted.train, json.loads, iterations=8, smoothing=2.0)
-            shared |= Files(((SYMBOLS, aligner.symbols_file), (PARAMETERS, aligner.parameters_file)))
+            shared |= Files.of_aligner(train_aligner(run, slotted.train, json.loads, iterations=8, smoothing=2.0))
     return files | shared.named("slots") | learn_adequacy(run, slotted)
 
 
@@ -66,7 +64,8 @@ def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
         rest, held_out = hold_out(part, data, *bounds)
         files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
         lists += list_candidates(part, held_out, files, settings)
-    return tune_weights(run, lists, starting_weights(data.files.language().notation, settings), settings.seed)
+    start = starting_weights(sources_of(data.files.language().notation, settings), settings)
+    return tune_weights(run, lists, start, settings.seed)
 
 
 def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
@@ -79,7 +78,7 @@ def _open_parser(files: Files, _: AutoSettings) -> AutoParser:
 
 
 def _has_parser(files: Files) -> bool:
-    return files.part(_PARSER) != files | Files()
+    return f"{_PARSER}.{RANKER}" in files
 
 
 AUTO = System(AutoSettings, NOTATIONS, train, AutoGenerator, _open_parser, _has_parser)

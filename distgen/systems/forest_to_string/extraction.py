@@ -46,7 +46,8 @@ def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, set
         table = rule_table.merge(
             (address for address, _ in parts), settings.rule_limit, settings.rule_smoothing, _typed
         )
-        if treeless := [place for _, places in parts for place in places]:
+        treeless = [place for _, places in parts for place in places]
+        if treeless and not run.is_part:
             log.warning(
                 "%d text(s) are too short to give each part of their meaning a word, and are learned only as "
                 "whole sentences; the first is %s",

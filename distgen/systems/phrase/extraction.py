@@ -96,7 +96,7 @@ def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files
         commonest_last = sorted(sum(names, Counter()).items(), key=lambda item: item[::-1])
         write_json(join(folder, STAND_INS), dict(sorted(dict(name for name, _ in commonest_last).items())))
 
-    known = Files(((SYMBOLS, aligners[0].symbols_file),))
+    known = Files.of_aligner(aligners[0]).only(SYMBOLS)
     return Files.of(run.phase("rules", extract), RULES, STAND_INS) | known | train_word_model(run, data, settings)
 
 
