@@ -12,7 +12,8 @@ from distgen.systems.settings import Settings
 from distgen.systems.sharding import pool_parts
 from distgen.systems.system import Data, Output
 
-_MOST = 40  # examples at the least distance
+_MOST = 40  # neighbours
+_REACH = 3.0  # a text so much further away has 1/e of the say in what is typical
 
 
 def train(run: Run, data: Data, _: Settings) -> Files:
@@ -29,9 +30,10 @@ class Retrieval:
         """Examples that differ from the nearest by less than any part of a structure count as just as near."""
         found = gather(self._memory, self._memory.templates.subject(line), _MOST)
         is_near, ngrams = found.distances <= found.distances[0] + 1, Ngrams(found.adapted)
+        votes = np.exp((found.distances[0] - found.distances) / _REACH)
         lengths = np.array(list(map(len, found.adapted)))
-        matches = ngrams.sums(ngrams.chances(is_near / is_near.sum())).sum(axis=1)
-        typical = matches / (lengths + lengths[is_near].mean())
+        matches = ngrams.sums(ngrams.chances(votes / votes.sum())).sum(axis=1)
+        typical = matches / (lengths + votes @ lengths / votes.sum())
         outputs: dict[str, Output] = {}
         for number in np.lexsort((-typical, ~is_near)).tolist():
             text = self._memory.text(found.adapted[number])
