@@ -113,9 +113,8 @@ def test_parse_prints_one_meaning_a_line_or_the_k_best(train_inline, tmp_path, c
     assert out == "(ship (box 5) (town 'lima'))\n\n" and "in.txt:2: the model abstains" in err
     main(["parse", str(tmp_path / "run"), str(tmp_path / "in.txt"), "-k", "3"])
     first, second = map(json.loads, capsys.readouterr().out.splitlines())
-    assert (
-        first[0]["meaning"] == "(ship (box 5) (town 'lima'))" and first[0]["score"] > first[1]["score"] and not second
-    )
+    assert first["meaning"] == "(ship (box 5) (town 'lima'))" and first["score"] > first["alternatives"][0]["score"]
+    assert (second["meaning"], second["alternatives"]) == ("", [])
 
 
 @pytest.mark.parametrize(
