@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN = .venv/bin
 
-.PHONY: demo test kill-points
+.PHONY: demo test kill-points fuzz
 
 demo: .venv/installed
 	$(BIN)/distgen demo
@@ -15,6 +15,9 @@ test: .venv/installed
 
 kill-points: .venv/installed
 	$(BIN)/pytest -m job -v tests/cluster
+
+fuzz: .venv/installed
+	$(BIN)/pytest -m job tests/corpus tests/meaning tests/text
 
 .venv/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "distgen needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from distgen.errors import DistgenError, InputError
 
 if TYPE_CHECKING:
-    from distgen.systems.api import Flag, Model, Output, load, train
+    from distgen.systems.api import Flag, Model, Output, Reading, load, train
 
-__all__ = ["DistgenError", "Flag", "InputError", "Model", "Output", "load", "train"]
+__all__ = ["DistgenError", "Flag", "InputError", "Model", "Output", "Reading", "load", "train"]
 
 
 def __getattr__(name: str) -> Any:

@@ -6,13 +6,16 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 
+from distgen.cli.reading import reading_of
 from distgen.corpus.addresses import redact
 from distgen.corpus.example import tidy
 from distgen.corpus.formats import decode_lines, meaning_of_line, read_lines
+from distgen.corpus.memory import as_corpus
 from distgen.errors import InputError
 from distgen.evaluation.report import heading
-from distgen.systems import api, files
-from distgen.systems.answering import GENERATE, PARSE, Task, open_answerer
+from distgen.runtime.pool import open_pool
+from distgen.systems import files
+from distgen.systems.answering import GENERATE, PARSE, Task, directions, open_answerer
 from distgen.systems.describing import Describer
 
 log = logging.getLogger(__name__)
@@ -49,11 +52,13 @@ def _answer_lines(arguments: Namespace, task: Task, read: Callable[[str], str]) 
 
 
 def evaluate(arguments: Namespace) -> None:
-    from distgen.runtime.run import log_scores
-    from distgen.systems.scoring import as_metrics
+    from distgen.systems import reporting, scoring
 
-    options = {name: getattr(arguments, name) for name in ("direction", "database", "parser", "workers", "address")}
-    scores = api.load(arguments.run).evaluate(arguments.test, **options)
+    stored, corpus = files.find(arguments.run), as_corpus(arguments.test, "test", reading_of(arguments))
+    task = Task(stored, arguments.direction or directions(stored)[0])
+    with open_pool(arguments.workers or None if arguments.address else arguments.workers, arguments.address) as pool:
+        tested = scoring.answer_corpus(task, corpus, pool, files.find(arguments.parser) if arguments.parser else None)
+        scores = scoring.score(task, tested, arguments.database)
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))
     else:
@@ -61,4 +66,4 @@ def evaluate(arguments: Namespace) -> None:
             if name != "signatures":
                 figure = f"{value:8.2f}" if isinstance(value, float) else f"{value:5}"
                 print(f"{heading(name):16}{figure}  {scores['signatures'].get(name, '')}".rstrip())
-    log_scores(arguments.run, as_metrics(scores))
+    reporting.report_test(arguments.run, task, tested, scores, arguments.html)

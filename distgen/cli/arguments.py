@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from distgen.cli.reading import add_reading
 from distgen.systems.registry import NAMES
 
 
@@ -24,6 +25,8 @@ def parser() -> argparse.ArgumentParser:
     train.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
     train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
     train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
+    train.add_argument("--skip-bad", action="store_true", help="count bad rows and go on, instead of stopping")
+    add_reading(train)
     _add_pool(train)
 
     for name, given, wanted in (("generate", "meaning", "text"), ("parse", "sentence", "meaning")):
@@ -34,6 +37,7 @@ def parser() -> argparse.ArgumentParser:
         answer.add_argument(
             "-k", "--kbest", metavar="K", type=_positive, help="as --json, with the K best (default: 5)"
         )
+        add_reading(answer)
         if name == "generate":
             answer.add_argument("--strict", action="store_true", help="abstain rather than give a flagged text")
 
@@ -46,6 +50,8 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument(
         "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
     )
+    evaluate.add_argument("--html", metavar="FILE", help="write the report to this file as well")
+    add_reading(evaluate)
     _add_pool(evaluate, default=0)
 
     run = _command(commands, "run", "training:run", "run the experiments of a job file")
@@ -70,7 +76,10 @@ def _add_data(data: argparse.ArgumentParser) -> None:
     actions = data.add_subparsers(required=True, metavar="ACTION")
     _command(actions, "list", "data:list_", "list the data sets that distgen knows")
     _command(actions, "fetch", "data:fetch", "download a data set into the cache").add_argument("name", metavar="NAME")
-    _command(actions, "check", "data:check", "list every bad row of a corpus").add_argument("file", metavar="FILE")
+    check = _command(actions, "check", "data:check", "list every bad row, with sizes, duplicates and overlap")
+    check.add_argument("files", metavar="FILE", nargs="+", help="a corpus, or several splits of one")
+    check.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
+    add_reading(check)
     export = _command(actions, "export", "data:export", "print a data set as JSON Lines")
     export.add_argument("name", metavar="NAME")
     export.add_argument("--split", default="train", help="train (the default), dev, test or lexicon")

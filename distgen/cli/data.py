@@ -37,7 +37,7 @@ def export(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    rows = open_corpus(arguments.file).rows
+    rows = open_corpus(arguments.files[0]).rows
     language, good, bad = open_language(row for row in rows() if isinstance(row, Example)), 0, 0
     for row in rows():
         if isinstance(row, Example):

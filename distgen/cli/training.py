@@ -7,6 +7,7 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from distgen.cli.reading import reading_of
 from distgen.corpus import catalogue
 from distgen.corpus.addresses import join, redact
 from distgen.evaluation.report import render_report
@@ -25,7 +26,14 @@ def train(arguments: Namespace) -> None:
     options = {
         name: getattr(arguments, name) for name in ("system", "dev", "lexicon", "grammar", "workers", "address", "seed")
     }
-    api.train(arguments.train, arguments.out, settings=dict(arguments.set), **options)
+    api.train(
+        arguments.train,
+        arguments.out,
+        settings=dict(arguments.set),
+        reading=reading_of(arguments),
+        skip_bad=arguments.skip_bad,
+        **options,
+    )
     log.info("the model is in %s", redact(join(arguments.out, "model")))
 
 

@@ -9,6 +9,7 @@ from distgen.corpus.example import Corpus, Example, raise_errors, tidy
 from distgen.corpus.formats import open_corpus
 from distgen.corpus.jsonl import read_jsonl
 from distgen.corpus.lexicon import Lexicon, read_lexicon
+from distgen.corpus.reading import Reading
 from distgen.errors import InputError
 
 Address: TypeAlias = str | os.PathLike[str]
@@ -16,10 +17,10 @@ CorpusSource: TypeAlias = Address | Iterable[Any]
 LexiconSource: TypeAlias = Address | Mapping[str, str | Sequence[str]] | None
 
 
-def as_corpus(source: CorpusSource, name: str) -> Corpus:
+def as_corpus(source: CorpusSource, name: str, reading: Reading | None = None) -> Corpus:
     """Rows in memory are (meaning, text) pairs or dictionaries with those keys; errors call them `name:N`."""
     if isinstance(source, str | os.PathLike):
-        return open_corpus(os.fspath(source))
+        return open_corpus(os.fspath(source), reading.format if reading else None)
     examples: list[Example] = []
     for number, row in enumerate(source, 1):
         is_ready = isinstance(row, Example)
@@ -38,7 +39,7 @@ def _json(row: Any, name: str, number: int) -> str:
         raise InputError(f"{name}:{number}: {error}; use strings, numbers, lists and dictionaries") from None
 
 
-def as_lexicon(source: LexiconSource) -> Lexicon:
+def as_lexicon(source: LexiconSource, reading: Reading | None = None) -> Lexicon:
     if source is None:
         return {}
     if isinstance(source, str | os.PathLike):

@@ -8,6 +8,7 @@ from typing import Any, overload
 
 from distgen.corpus.example import tidy
 from distgen.corpus.memory import Address, CorpusSource, LexiconSource, as_corpus, as_lexicon
+from distgen.corpus.reading import Reading
 from distgen.errors import InputError
 from distgen.runtime.pool import open_pool
 from distgen.systems import files
@@ -15,7 +16,7 @@ from distgen.systems.answering import GENERATE, PARSE, Task, directions, open_an
 from distgen.systems.files import HEADER, Files
 from distgen.systems.system import Answerer, Flag, Output
 
-__all__ = ["Flag", "Model", "Output", "load", "train"]
+__all__ = ["Flag", "Model", "Output", "Reading", "load", "train"]
 
 log = logging.getLogger(__name__)
 
@@ -121,12 +122,16 @@ def train(
     seed: int = 0,
     settings: Mapping[str, Any] | None = None,
     tracking: bool = True,
+    reading: Reading | None = None,
+    skip_bad: bool = False,
 ) -> Model:
     """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`."""
     from distgen.systems import training
 
-    corpora = as_corpus(corpus, "train"), None if dev is None else as_corpus(dev, "dev")
+    corpora = as_corpus(corpus, "train", reading), None if dev is None else as_corpus(dev, "dev", reading)
     values, grammar_file = {"seed": seed, **(settings or {})}, os.fspath(grammar) if grammar else None
-    planned = training.plan(os.fspath(out), *corpora, as_lexicon(lexicon), system, values, grammar_file)
+    planned = training.plan(
+        os.fspath(out), *corpora, as_lexicon(lexicon, reading), system, values, grammar_file, skip_bad
+    )
     with open_pool(workers, address) as pool, training.carry_out(planned, pool, tracking):
         return load(out)

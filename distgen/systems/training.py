@@ -26,6 +26,8 @@ from distgen.systems import files, registry
 from distgen.systems.files import Files, Lexicon
 from distgen.systems.glossary.glossary import GLOSSARY
 from distgen.systems.glossary.survey import survey_values
+from distgen.systems.publishing import publish
+from distgen.systems.reporting import report_training
 from distgen.systems.settings import FILE_SETTINGS, Settings
 from distgen.systems.sharding import Census, take_census, write_shards
 from distgen.systems.system import Data
@@ -67,6 +69,7 @@ def plan(
     system: str,
     values: Mapping[str, Any],
     grammar: str | None = None,
+    skip_bad: bool = False,
 ) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
     language = open_language(train, str(values.get("notation", "auto")), grammar)
@@ -108,7 +111,8 @@ def carry_out(
         if system.generator and GLOSSARY not in trained:
             trained |= survey_values(run, data)
         model = run.phase("model", lambda folder: files.save(trained, folder))
-        run.tracker.artifacts(model.address, "model")
+        publish(run, model.address)
+        report_training(run)
         yield run
 
 
