@@ -6,9 +6,21 @@ from typing import TYPE_CHECKING, Any
 from distgen.errors import DistgenError, InputError
 
 if TYPE_CHECKING:
-    from distgen.systems.api import Flag, Model, Output, Reading, load, train
+    from distgen.systems.api import Explanation, Flag, Model, Output, Reading, Rule, Step, load, train
 
-__all__ = ["DistgenError", "Flag", "InputError", "Model", "Output", "Reading", "load", "train"]
+__all__ = [
+    "DistgenError",
+    "Explanation",
+    "Flag",
+    "InputError",
+    "Model",
+    "Output",
+    "Reading",
+    "Rule",
+    "Step",
+    "load",
+    "train",
+]
 
 
 def __getattr__(name: str) -> Any:

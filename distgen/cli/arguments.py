@@ -37,15 +37,26 @@ def parser() -> argparse.ArgumentParser:
         answer.add_argument(
             "-k", "--kbest", metavar="K", type=_positive, help="as --json, with the K best (default: 5)"
         )
-        add_reading(answer)
         if name == "generate":
             answer.add_argument("--strict", action="store_true", help="abstain rather than give a flagged text")
+            _add_overrides(answer)
+        add_reading(answer)
+        _add_pool(answer, default=0)
+
+    explain = _command(commands, "explain", "explaining:explain", "show why a model says what it says, or its rules")
+    _add_run(explain)
+    explain.add_argument("input", metavar="INPUT", nargs="?", help="a meaning or sentence; with --rules, words to find")
+    explain.add_argument("--html", metavar="FILE", help="write the explanation as a web page as well")
+    explain.add_argument("--rules", action="store_true", help="list what the model has learned, one rule a line")
+    explain.add_argument("-k", "--kbest", metavar="K", type=_positive, default=5, help="show the K best (default: 5)")
+    _add_direction(explain)
+    _add_overrides(explain)
 
     evaluate = _command(commands, "evaluate", "answering:evaluate", "score a model on a test corpus")
     _add_run(evaluate)
     evaluate.add_argument("test", metavar="TEST", help="a corpus of meanings and texts")
     evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
-    evaluate.add_argument("--direction", choices=["generate", "parse"], help="for a model that can do both")
+    _add_direction(evaluate)
     evaluate.add_argument("--database", metavar="FILE", help="GeoQuery's geobase, to score parses by their answers")
     evaluate.add_argument(
         "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
@@ -94,6 +105,14 @@ def _command(commands: Any, name: str, function: str, summary: str) -> argparse.
 
 def _add_run(command: argparse.ArgumentParser) -> None:
     command.add_argument("run", metavar="RUN", help="a run folder, or its model/ folder")
+
+
+def _add_direction(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--direction", choices=["generate", "parse"], help="for a model that can do both")
+
+
+def _add_overrides(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--lexicon", metavar="FILE", help="wordings of names, to use instead of the learned ones")
 
 
 def _add_pool(command: argparse.ArgumentParser, default: int | None = None) -> None:

@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Protocol, TypeVar, cast
 
 from distgen.corpus.addresses import redact
@@ -89,6 +89,11 @@ def open_pool(workers: int | None = None, address: str | None = None) -> Iterato
 
         with ActorPool(session) as pool:
             yield pool
+
+
+def open_batch_pool(workers: int | None, address: str | None) -> AbstractContextManager[Pool]:
+    """For a command that runs inline unless it is told otherwise; an address alone asks for the whole cluster."""
+    return open_pool(workers or None if address else workers, address)
 
 
 def cached(key: Hashable, build: Callable[[], Result]) -> Result:

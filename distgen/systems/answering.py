@@ -1,13 +1,15 @@
 """Putting many inputs through a stored model, in this process or on a pool's actors."""
 
 import dataclasses
+import functools
 import itertools
 import math
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
 
+from distgen.corpus.inputs import Input
 from distgen.errors import InputError
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.store import Shard, carried_shard
@@ -23,11 +25,7 @@ _ROWS_PER_SHARD = 64
 _SHARDS_PER_WORKER = 8  # read ahead of the answers
 
 
-class Question(NamedTuple):
-    place: str
-    line: str
-
-
+Result = TypeVar("Result")
 Reply = list[Output] | InputError  # best first; an error is a value, so that later inputs are answered too
 
 
@@ -45,12 +43,18 @@ def directions(files: Files) -> list[str]:
     return [GENERATE] * bool(system.generator) + [PARSE] * bool(system.parser and system.can_parse(files))
 
 
+def check_direction(task: Task) -> None:
+    if task.direction not in directions(task.files):
+        name = task.files.json(HEADER)["system"]
+        raise InputError(f"this {name} model cannot {task.direction}; train one with another --system")
+
+
 def open_answerer(task: Task) -> Answerer:
+    check_direction(task)
     header = task.files.json(HEADER)
     system = registry.system(header["system"])
-    opener = {GENERATE: system.generator, PARSE: system.parser}.get(task.direction)
-    if opener is None or task.direction not in directions(task.files):
-        raise InputError(f"this {header['system']} model cannot {task.direction}; train one with another --system")
+    opener = system.generator if task.direction == GENERATE else system.parser
+    assert opener is not None
     exact = {"approximate_numbers": False} if task.strict and "approximate_numbers" in header["settings"] else {}
     answerer = opener(task.files, system.settings.parse(header["settings"] | dict(task.settings) | exact))
     return _Checked(answerer, Checker.of(Glossary(task.files)), task.strict) if task.direction == GENERATE else answerer
@@ -63,8 +67,8 @@ class _Checked(NamedTuple):
     checker: Checker
     strict: bool
 
-    def answer(self, line: str, k: int) -> list[Output]:
-        outputs = self.generator.answer(line, k + _SPARES * self.strict)
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        outputs = self.generator.answer(line, k + _SPARES * self.strict, derive)
         flagged = [dataclasses.replace(output, flags=self.checker.check(line, output.text)) for output in outputs]
         if not self.strict or not flagged:
             return flagged
@@ -74,26 +78,43 @@ class _Checked(NamedTuple):
         ]
 
 
-def reply(answerer: Answerer, question: Question, k: int) -> Reply:
+def reply(answerer: Answerer, k: int, question: Input) -> Reply:
     try:
-        return answerer.answer(question.line, k)
+        if question.fault:
+            raise InputError(question.fault)
+        return answerer.answer(question.line, k) if question.line.strip() else []
     except InputError as error:
         return error.at(question.place)
 
 
-def replies(task: Task, questions: Iterable[Question], k: int, pool: Pool) -> Iterator[Reply]:
-    """One reply for each question, in order, without holding them all."""
-    pool.check_visible(task.files[HEADER])
+def replies(task: Task, questions: Iterable[Input], k: int, pool: Pool) -> Iterator[Reply]:
+    return on_pool(_open_replier, (task, k), questions, pool)
+
+
+def on_pool(
+    open_: Callable[..., Callable[[Input], Result]],
+    request: tuple[Task, *tuple[Any, ...]],
+    questions: Iterable[Input],
+    pool: Pool,
+) -> Iterator[Result]:
+    """`open_(*request)(question)` for each question, in order, without holding them all. An actor opens once."""
+    pool.check_visible(request[0].files[HEADER])
     remaining = iter(questions)
     while batch := list(itertools.islice(remaining, _ROWS_PER_SHARD * _SHARDS_PER_WORKER * pool.size)):
         parts = (batch[start : start + _ROWS_PER_SHARD] for start in range(0, len(batch), _ROWS_PER_SHARD))
         tables = (pa.Table.from_pylist([question._asdict() for question in part]) for part in parts)
         shards = [carried_shard("inputs", table, table.nbytes) for table in tables]
-        for answered in pool.map(_answer_shard, shards, (task, k)):
+        for answered in pool.map(_answer_shard, shards, (open_, request)):
             yield from answered
 
 
-def _answer_shard(shard: Shard, shared: tuple[Task, int]) -> list[Reply]:
-    task, k = shared
-    answerer = cached(task, lambda: open_answerer(task))
-    return [reply(answerer, Question(**row), k) for row in shard.read().to_pylist()]
+def _open_replier(task: Task, k: int) -> Callable[[Input], Reply]:
+    return functools.partial(reply, open_answerer(task), k)
+
+
+def _answer_shard(
+    shard: Shard, shared: tuple[Callable[..., Callable[[Input], Result]], tuple[Any, ...]]
+) -> list[Result]:
+    open_, request = shared
+    answer = cached(shared, lambda: open_(*request))
+    return [answer(Input(**row)) for row in shard.read().to_pylist()]

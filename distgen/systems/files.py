@@ -20,7 +20,6 @@ from distgen.text.vocabulary import Vocabulary
 
 FORMAT = 1
 HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
-OVERRIDES = "overrides.arrow"  # a lexicon given at generation time; no stored model has it
 
 Lexicon = Mapping[str, tuple[str, ...]]
 
@@ -30,6 +29,7 @@ class Files:
     """Names with their addresses. Hashable, so that an actor can cache what it loads from them."""
 
     addresses: tuple[tuple[str, str], ...] = ()
+    overrides: tuple[tuple[str, tuple[str, ...]], ...] = ()  # a lexicon given at generation time
 
     @staticmethod
     def of(phase: Phase, *names: str) -> "Files":
@@ -40,7 +40,7 @@ class Files:
         return Files(((SYMBOLS, aligner.symbols_file), (PARAMETERS, aligner.parameters_file)))
 
     def __or__(self, other: "Files") -> "Files":
-        return Files(tuple(sorted((dict(self.addresses) | dict(other.addresses)).items())))
+        return Files(tuple(sorted((dict(self.addresses) | dict(other.addresses)).items())), self.overrides)
 
     def __contains__(self, name: str) -> bool:
         return name in dict(self.addresses)
@@ -90,10 +90,13 @@ class Files:
         return _read_language(store.read_bytes(self[LANGUAGE]))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Files, (self.addresses,)
+        return Files, (self.addresses, self.overrides)
 
-    def lexicon(self, name: str = LEXICON) -> Lexicon:
-        rows = self.table(name).to_pylist() if name in self else []
+    def overridden(self, lexicon: Lexicon) -> "Files":
+        return Files(self.addresses, tuple(lexicon.items()))
+
+    def lexicon(self) -> Lexicon:
+        rows = self.table(LEXICON).to_pylist() if LEXICON in self else []
         return {row["constant"]: tuple(row["wordings"]) for row in rows}
 
 

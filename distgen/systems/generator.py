@@ -1,13 +1,16 @@
 """Generation with a grammar, a language model and tuned weights, whatever system made the grammar."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from distgen.compiled import Ints
 from distgen.hypergraph.graph import Hypergraph, Rules
 from distgen.hypergraph.search import Hypotheses, search
 from distgen.runtime import store
+from distgen.systems import derivation
+from distgen.systems.derivation import Gloss, Step
 from distgen.systems.files import Files
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.systems.system import Output
@@ -20,6 +23,7 @@ class SearchSpace(NamedTuple):
 
     graph: Hypergraph
     rules: Rules
+    gloss: Callable[[int], Gloss | None]  # of an edge; asked only for explanations
     warnings: tuple[str, ...] = ()
 
 
@@ -43,17 +47,20 @@ class Generator:
                 break
         return found
 
-    def answer(self, line: str, k: int) -> list[Output]:
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         space = self.grammar.search_space(line)
         found = self.search(space, list(self._weights.values()), k, self._beam)
         return [
             Output(
-                self._tokenizer.join(self._vocabulary.decode(words.tolist())),
+                self._tokenizer.join(self._vocabulary.decode(found.words.row(rank).tolist())),
                 score,
-                dict(zip(self._weights, features, strict=True)),
+                dict(zip(self._weights, found.features[rank].tolist(), strict=True)),
                 space.warnings,
+                derivation=self.derive(space, found.edges.row(rank)) if derive else None,
             )
-            for words, score, features in zip(
-                found.words.rows(), found.scores.tolist(), found.features.tolist(), strict=True
-            )
+            for rank, score in enumerate(found.scores.tolist())
         ]
+
+    def derive(self, space: SearchSpace, edges: Ints, spell: Callable[[int], str | Step] | None = None) -> Step:
+        spell = spell or self._vocabulary.words.__getitem__
+        return derivation.derive(space.graph, space.rules, edges.tolist(), space.gloss, spell, list(self._weights))

@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant
-from distgen.systems.files import OVERRIDES, Files
+from distgen.systems.files import Files
 from distgen.text.vocabulary import Vocabulary
 
 Span = tuple[int, int]
@@ -17,7 +17,7 @@ class Names:
     def __init__(self, files: Files, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._tokenizer = vocabulary, files.tokenizer()
         self._lexicon: dict[tuple[str, str], tuple[str, ...]] = {}
-        overrides = files.lexicon(OVERRIDES)
+        overrides = dict(files.overrides)
         self._overridden = {name for symbol in overrides for name in (symbol, split_symbol(symbol)[0])}
         kept = {s: own for s, own in files.lexicon().items() if split_symbol(s)[0] not in overrides}
         self._written = {**kept, **overrides}

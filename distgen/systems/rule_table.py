@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +11,9 @@ import pyarrow as pa
 from distgen.hypergraph.graph import Rules, count_words
 from distgen.hypergraph.ragged import floats, from_arrow
 from distgen.runtime import store
+from distgen.systems.derivation import HOLE
+from distgen.systems.files import Files
+from distgen.systems.system import Rule
 
 RULES = "rules.arrow"
 _KEY = [("source", pa.string()), ("target", pa.list_(pa.int32()))]  # word ids; -1 and -2 stand for the children
@@ -64,3 +67,13 @@ def load(table: pa.Table, features: Sequence[str], zeros: int = 0) -> tuple[Rule
         rows[source] = range(start, start := start + len(list(group)))
     columns = [*(floats(table[name]) for name in features), -count_words(targets), np.zeros((table.num_rows, zeros))]
     return Rules(targets, np.column_stack(columns)), rows
+
+
+def listing(files: Files, readable: Callable[[str], str]) -> Iterator[Rule]:
+    """`readable` writes a source side out. The children of a target are numbered where there are two."""
+    words, tokenizer = files.vocabulary().words, files.tokenizer()
+    for row in files.table(RULES).to_pylist():
+        holes = sum(token < 0 for token in row["target"])
+        tokens = (words[token] if token >= 0 else HOLE + "₁₂"[~token] * (holes > 1) for token in row["target"])
+        figures = {"count": row["count"], "p_target": math.exp(row["log_p_target"])}
+        yield Rule("rule", readable(row["source"]), tokenizer.join_name(tokens), figures)

@@ -9,6 +9,7 @@ import numpy as np
 
 from distgen.compiled import Ints
 from distgen.corpus.example import Corpus, Example
+from distgen.corpus.inputs import Input
 from distgen.errors import InputError
 from distgen.evaluation.geoquery import Database
 from distgen.evaluation.parse_metrics import agreements, score_parses
@@ -17,7 +18,7 @@ from distgen.hypergraph.ragged import Ragged, ragged
 from distgen.learning import bleu
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
-from distgen.systems.answering import PARSE, Question, Task, directions, replies
+from distgen.systems.answering import PARSE, Task, directions, replies
 from distgen.systems.files import Files
 from distgen.systems.glossary.faithfulness import ADDED, APPROXIMATE, OMITTED
 from distgen.systems.glossary.glossary import Glossary
@@ -47,7 +48,7 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None =
         raise InputError("the test corpus has no examples; give at least one")
     if task.direction == PARSE:
         examples = [dataclasses.replace(example, texts=(text,)) for example in examples for text in example.texts]
-    questions = (Question(e.place, e.texts[0] if task.direction == PARSE else e.meaning) for e in examples)
+    questions = (Input(e.place, e.texts[0] if task.direction == PARSE else e.meaning) for e in examples)
     for example, outputs in zip(
         examples, progress(replies(task, questions, 1, pool), "test", len(examples)), strict=True
     ):
@@ -67,7 +68,7 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None =
 def _read_back(tested: list[Tested], parser: Files, pool: Pool) -> list[Tested]:
     if PARSE not in directions(parser):
         raise InputError("the model given as parser cannot parse; give one that can, or leave it out")
-    parses = replies(Task(parser, PARSE), (Question(t.example.place, t.output) for t in tested), 1, pool)
+    parses = replies(Task(parser, PARSE), (Input(t.example.place, t.output) for t in tested), 1, pool)
     return [
         item._replace(parsed=outputs[0].text if outputs and not isinstance(outputs, InputError) else "")
         for item, outputs in zip(tested, progress(parses, "round trip", len(tested)), strict=True)

@@ -1,11 +1,12 @@
 """What a system supplies to be trained, stored and used like any other."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
+from distgen.systems.derivation import Step
 from distgen.systems.files import Files
 from distgen.systems.settings import Settings
 
@@ -41,6 +42,7 @@ class Output:
     features: Mapping[str, float]
     warnings: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
+    derivation: Step | None = None  # only where an explanation was asked for
 
     def notes(self) -> list[str]:
         """What its reader should be told."""
@@ -48,9 +50,19 @@ class Output:
         return [*self.warnings, *[flagged] * bool(self.flags and self.text)]
 
 
+@dataclass(frozen=True)
+class Rule:
+    """Something that a model has learned, as its user may read it."""
+
+    kind: str  # such as "name", "rule" or "template"
+    source: str
+    target: str
+    figures: Mapping[str, float | str]
+
+
 class Answerer(Protocol):
-    def answer(self, line: str, k: int) -> list[Output]:
-        """Up to k distinct answers, best first."""
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        """Up to k distinct answers, best first. Their derivations are over tokens."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +70,7 @@ class System(Generic[OwnSettings]):
     settings: type[OwnSettings]
     notations: tuple[str, ...]  # that it can learn from
     train: Callable[[Run, Data, OwnSettings], Files]
+    rules: Callable[[Files, OwnSettings], Iterable[Rule]]
     generator: Callable[[Files, OwnSettings], Answerer] | None = None
     parser: Callable[[Files, OwnSettings], Answerer] | None = None
     can_parse: Callable[[Files], bool] = bool  # for a system whose models do not all have a parser

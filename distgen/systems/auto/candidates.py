@@ -1,14 +1,17 @@
 """A text that one of `auto`'s sources proposes."""
 
+from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.templates import Subject, Words
+from distgen.systems.derivation import Step
 
 
 class Candidate(NamedTuple):
     words: Words
     score: float
+    derive: Callable[[], Step]
     faults: int = 0  # that the source knows of, and the faithfulness check cannot see
 
 

@@ -1,6 +1,7 @@
 """Candidates for a logical form: the k best of a grammar that was learned with slots, with the values put back."""
 
 import dataclasses
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,15 +10,17 @@ import numpy as np
 from distgen.hypergraph.ragged import Ragged
 from distgen.runtime.run import Run
 from distgen.systems.auto.candidates import Candidate, Proposal
+from distgen.systems.auto.derivations import with_values
 from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.slots import MARK, class_of
 from distgen.systems.auto.templates import Subject
+from distgen.systems.derivation import Step
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.forest_to_string.system import RECIPE
-from distgen.systems.generator import Generator
+from distgen.systems.generator import Generator, SearchSpace
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.systems.phrase.extraction import Shape
 from distgen.systems.phrase.settings import HierarchicalSettings
@@ -48,7 +51,7 @@ class GrammarSource:
         (recipe, own), files = GRAMMARS[name], files.part("slots").part(name)
         slots, vocabulary = memory.slots, memory.vocabulary
         self._slots, self._vocabulary, self._settings = slots, vocabulary, settings
-        self._shape = memory.glossary.shape
+        self._name, self._memory, self._shape = name, memory, memory.glossary.shape
         self._weights = list(recipe.weights.values())
         self._generator = Generator(recipe.grammar(files, own, vocabulary), files, vocabulary, recipe.weights, 0)
         self._classes = np.array(vocabulary.encode([class_of(word) for word in vocabulary.words]))
@@ -64,9 +67,17 @@ class GrammarSource:
         found = self._generator.search(space, self._weights, self._settings.kbest, self._settings.beam)
         fill = {self._vocabulary.id(t): words for t, words in zip(tokens, subject.wordings, strict=True) if t}
         candidates = [
-            Candidate(tuple(word for token in text for word in fill.get(token, (token,))), score)
-            for text, score in zip((row.tolist() for row in found.words.rows()), found.scores.tolist(), strict=True)
+            Candidate(
+                tuple(word for token in text for word in fill.get(token, (token,))),
+                found.scores[rank].item(),
+                functools.partial(self._derive, subject, space, found.edges, rank),
+            )
+            for rank, text in enumerate(row.tolist() for row in found.words.rows())
             if all(token in fill for token in self._slot_ids.intersection(text))
         ]
         other_shape = [_FALSE * (self._shape(t.meaning) != self._shape(subject.meaning)) for t in evidence.templates]
         return Proposal(candidates, other_shape, tuple(warning for warning in space.warnings if MARK not in warning))
+
+    def _derive(self, subject: Subject, space: SearchSpace, edges: Ragged, rank: int) -> Step:
+        slotted = self._generator.derive(space, edges.row(rank))
+        return dataclasses.replace(with_values(self._memory, slotted, subject), origin=f"the {self._name} grammar")

@@ -3,6 +3,7 @@
 import numpy as np
 
 from distgen.runtime.run import Run
+from distgen.systems.auto.derivations import derive_copy
 from distgen.systems.auto.evidence import Ngrams, gather
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.neighbours import store_exemplars
@@ -26,9 +27,9 @@ class Retrieval:
     def __init__(self, files: Files, _: Settings) -> None:
         self._memory = Memory(files)
 
-    def answer(self, line: str, k: int) -> list[Output]:
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         """Examples that differ from the nearest by less than any part of a structure count as just as near."""
-        found = gather(self._memory, self._memory.templates.subject(line), _MOST)
+        found = gather(self._memory, subject := self._memory.templates.subject(line), _MOST)
         is_near, ngrams = found.distances <= found.distances[0] + 1, Ngrams(found.adapted)
         votes = np.exp((found.distances[0] - found.distances) / _REACH)
         lengths = np.array(list(map(len, found.adapted)))
@@ -38,5 +39,8 @@ class Retrieval:
         for number in np.lexsort((-typical, ~is_near)).tolist():
             text = self._memory.text(found.adapted[number])
             score = float(typical[number] if is_near[number] else -found.distances[number])
-            outputs.setdefault(text, Output(text, score, {"distance": float(found.distances[number])}))
+            steps = derive_copy(self._memory, found.templates[number], subject) if derive else None
+            outputs.setdefault(
+                text, Output(text, score, {"distance": float(found.distances[number])}, derivation=steps)
+            )
         return sorted(outputs.values(), key=lambda output: -output.score)[:k]

@@ -4,6 +4,7 @@ Node (n, v) holds the openings that say n values and end with v. A piece follows
 its own text freely, and any other at a cost.
 """
 
+import functools
 import math
 from collections import Counter
 from collections.abc import Sequence
@@ -15,11 +16,13 @@ from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import search
 from distgen.runtime import store
 from distgen.systems.auto.candidates import Candidate, Proposal
+from distgen.systems.auto.derivations import labels_of
 from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.pieces import ANY, LAST_RESORT, START, Cutter, Piece, Stock
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.templates import Subject
+from distgen.systems.derivation import Step
 from distgen.systems.files import Files
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel
@@ -32,7 +35,7 @@ _BEGIN, _FORGET = Piece(START, (), (), ()), Piece(ANY, (), (), ())  # rules 0 an
 
 class SpliceSource:
     def __init__(self, files: Files, memory: Memory, settings: AutoSettings) -> None:
-        files = files.part("slots")
+        files, self._memory = files.part("slots"), memory
         self._cutter, self._kinds, self._settings = Cutter(files, memory), memory.glossary.known.kinds, settings
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), memory.vocabulary)
 
@@ -46,12 +49,27 @@ class SpliceSource:
         options = np.array(list(WEIGHTS.values())), self._settings.kbest, self._settings.beam // 2 + 1
         found, candidates = search(graph, rules, self._language_model.cache, *options), []
         for words, score, edges in zip(found.words.rows(), found.scores.tolist(), found.edges.rows(), strict=True):
-            order = [value for rule in graph.rule[edges][::-1].tolist() for value in pieces[rule].values]
+            used = graph.rule[edges][::-1].tolist()
+            order = [value for rule in used for value in pieces[rule].values]
             faults = _returns(subject, order) + len(stock.required.difference(order))
-            candidates.append(Candidate(tuple(words.tolist()), score, faults))
+            derive = functools.partial(self._derive, subject, stock, pieces, rules, used)
+            candidates.append(Candidate(tuple(words.tolist()), score, derive, faults))
         unseen = dict.fromkeys(value.kind for value in subject.values if value.kind not in self._kinds)
         warnings = tuple(f"{kind} was not seen in training; its value stands alone" for kind in unseen)
         return Proposal(candidates, stock.copy_faults, warnings)
+
+    def _derive(self, subject: Subject, stock: Stock, pieces: Sequence[Piece], rules: Rules, used: list[int]) -> Step:
+        root, labels = Step(origin="pieces of training texts"), labels_of(self._memory, subject)
+        places = {piece[1:]: place for piece, place in reversed(stock.origins.items())}
+        for rule in (rule for rule in used if pieces[rule].words):
+            said, place = tuple(labels[value] for value in pieces[rule].values), places[pieces[rule][1:]]
+            features = {
+                name: value for name, value in zip(WEIGHTS, rules.features[rule].tolist(), strict=False) if value
+            }
+            origin = f"piece of {place}" if place else "the value alone: no training text fits"
+            words = self._memory.vocabulary.decode(pieces[rule].words)
+            root.parts.append(Step(", ".join(said) or "ending", said, origin, features, [*words]))
+        return root
 
 
 def _pruned(stock: Stock, values: set[int]) -> dict[Piece, float]:

@@ -10,7 +10,7 @@ from distgen.meaning.language import NOTATIONS, RECORDS
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.auto import retrieval, slots
+from distgen.systems.auto import listing, retrieval, slots
 from distgen.systems.auto.adequacy import learn_adequacy
 from distgen.systems.auto.features import starting_weights
 from distgen.systems.auto.generator import AutoGenerator, sources_of
@@ -81,5 +81,5 @@ def _has_parser(files: Files) -> bool:
     return f"{_PARSER}.{RANKER}" in files
 
 
-AUTO = System(AutoSettings, NOTATIONS, train, AutoGenerator, _open_parser, _has_parser)
-RETRIEVAL = System(Settings, NOTATIONS, retrieval.train, generator=retrieval.Retrieval)
+AUTO = System(AutoSettings, NOTATIONS, train, listing.list_rules, AutoGenerator, _open_parser, _has_parser)
+RETRIEVAL = System(Settings, NOTATIONS, retrieval.train, listing.list_examples, generator=retrieval.Retrieval)

@@ -1,7 +1,7 @@
 """Training texts as templates, and what each says once it is given another meaning's values."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -62,8 +62,14 @@ class Templates:
         return own if is_same else subject.wordings[ours]
 
     def adapt(self, template: Template, subject: Subject, matched: Sequence[int]) -> Words:
-        """A mention that nothing of the subject's matches stays as it is."""
         words, position = list[int](), 0
+        for mention, ours in self.exchanged(template, subject, matched):
+            words += [*template.words[position : mention.start], *self.say(template, mention, subject, ours)]
+            position = mention.stop
+        return (*words, *template.words[position:])
+
+    def exchanged(self, template: Template, subject: Subject, matched: Sequence[int]) -> Iterator[tuple[Mention, int]]:
+        """Mentions with the values that take their place. One that nothing of the subject's matches stays as it is."""
         for mention in template.mentions:
             ours = matched[mention.value]
             if ours != UNMATCHED and (
@@ -71,9 +77,7 @@ class Templates:
                 or self._glossary.is_required(subject.values[ours])
                 or self._glossary.is_fixed(subject.values[ours])
             ):
-                words += [*template.words[position : mention.start], *self.say(template, mention, subject, ours)]
-                position = mention.stop
-        return (*words, *template.words[position:])
+                yield mention, ours
 
     def _of_row(self, number: int) -> list[Template]:
         place, meaning, listed = self._exemplars.row(number)

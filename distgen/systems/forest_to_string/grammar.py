@@ -5,15 +5,18 @@ rule covers can be glued instead: its constants are worded one by one and set am
 keeps only the derivations that need the least glue, so glue never competes with what was learned.
 """
 
+import functools
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.hypergraph.builder import Builder
-from distgen.hypergraph.graph import Hypergraph, Rules
-from distgen.meaning.forest import Forest, Production, build_forest
+from distgen.meaning import infix
+from distgen.meaning.forest import Forest, Production, build_forest, read_label
 from distgen.meaning.language import WORDLESS
-from distgen.meaning.terms import Constant, constants
+from distgen.meaning.terms import Constant, Lambda, apply, constants
 from distgen.systems import rule_table
+from distgen.systems.derivation import GLUE, HOLE, LEARNED, Gloss
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import Constants
 from distgen.systems.forest_to_string.formalism import START, utterance
@@ -21,6 +24,7 @@ from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
 from distgen.systems.names import as_known
 from distgen.systems.rule_table import RULES
+from distgen.systems.system import Rule
 from distgen.text.vocabulary import Vocabulary
 
 _SILENT = ("and", "exists", START, WORDLESS)  # glue may leave these unsaid, as languages do
@@ -38,6 +42,8 @@ class ForestGrammar:
         self._language = files.language()
         self._rules, self._by_source = rule_table.load(files.table(RULES), ("log_p_target", "log_p_source"))
         self._trained_words = set(self._rules.targets.values.tolist())
+        if files.overrides:
+            self._by_source = {label: rows for label, rows in self._by_source.items() if not self._is_overridden(label)}
 
     def search_space(self, meaning: str) -> SearchSpace:
         term = self._constants.resolve(self._language.term(meaning))
@@ -45,7 +51,11 @@ class ForestGrammar:
         forest = build_forest(utterance(term), self._settings.decoding_budget, self._constants.positions, contexts)
         unseen = [c for c in constants(term) if not self._constants.is_known(c) and c.name not in _SILENT]
         warnings = tuple(dict.fromkeys(self._constants.names.warning(constant) for constant in unseen))
-        return SearchSpace(*self._expand(_reachable(self._choose(forest))), warnings)
+        builder = self._expand(_reachable(self._choose(forest)))
+        return SearchSpace(*builder.finish(), functools.partial(_gloss, builder), warnings)
+
+    def _is_overridden(self, label: str) -> bool:
+        return any(self._constants.names.is_overridden(constant.name) for constant in constants(read_label(label)[0]))
 
     def _choose(self, forest: Forest) -> list[list[_Choice]]:
         glue_needed: list[int] = []
@@ -64,16 +74,16 @@ class ForestGrammar:
             chosen.append([choice for choice, cost in zip(choices, costs, strict=True) if cost == glue_needed[-1]])
         return chosen
 
-    def _expand(self, chosen: list[list[_Choice]]) -> tuple[Hypergraph, Rules]:
-        builder = Builder(self._rules)
+    def _expand(self, chosen: list[list[_Choice]]) -> Builder[Production]:
+        builder = Builder[Production](self._rules)
         for choices in chosen:
             for production, found in choices:
-                builder.add_learned(found or range(0), production.children)
+                builder.add_learned(found or range(0), production.children, production)
                 for target, log_p in () if found else self._glue(production):
                     features = log_p, 0.0, -sum(token >= 0 for token in target)
-                    builder.add(self._as_known(target, production), production.children, features, target)
+                    builder.add(self._as_known(target, production), production.children, features, target, production)
             builder.close()
-        return builder.finish()
+        return builder
 
     def _as_known(self, target: list[int], production: Production) -> list[int]:
         name = production.functor
@@ -92,6 +102,26 @@ class ForestGrammar:
             parts = [part for part in (words, *([~k] for k in range(len(production.children)))) if part]
             targets += [(list(itertools.chain(*order)), -float(rank)) for order in itertools.permutations(parts)]
         return targets
+
+
+def list_rules(files: Files, _: object) -> Iterator[Rule]:
+    return rule_table.listing(files, _readable)
+
+
+def _gloss(builder: Builder[Production], edge: int) -> Gloss:
+    production, is_learned = builder.label(edge)
+    assert production is not None
+    names = tuple(constant.name for constant in _spoken(production))
+    return Gloss(_readable(production.label), names, LEARNED if is_learned else GLUE)
+
+
+def _readable(label: str) -> str:
+    """The functor, applied to a hole for each child."""
+    functor, children = read_label(label)
+    for number in range(children):
+        assert isinstance(functor, Lambda)
+        functor = apply(functor, [Constant(HOLE + "₁₂"[number] * (children > 1), functor.type)])
+    return infix.write(functor)
 
 
 def _spoken(production: Production) -> list[Constant]:

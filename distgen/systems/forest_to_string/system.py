@@ -7,7 +7,7 @@ from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import survey_constants
 from distgen.systems.forest_to_string.extraction import extract_rules
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
-from distgen.systems.forest_to_string.grammar import ForestGrammar
+from distgen.systems.forest_to_string.grammar import ForestGrammar, list_rules
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.language_models import train_word_model
@@ -26,4 +26,4 @@ def learn(run: Run, data: Data, settings: ForestSettings) -> Files:
 
 
 RECIPE = Recipe(learn, ForestGrammar, {"p_target": 1.0, "p_source": 0.5, "word_penalty": -0.7, "language_model": 1.0})
-FOREST_TO_STRING = System(ForestSettings, LOGICAL_FORMS, RECIPE.train, generator=RECIPE.generator)
+FOREST_TO_STRING = System(ForestSettings, LOGICAL_FORMS, RECIPE.train, list_rules, generator=RECIPE.generator)

@@ -14,6 +14,7 @@ from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.examples import Pair
 from distgen.learning.perceptron import Reranker
 from distgen.meaning.trees import Tree, production, unbinarise
+from distgen.systems.derivation import Step
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.backoff import LABELS
 from distgen.systems.hybrid_tree.decoder import Decoder
@@ -25,6 +26,7 @@ from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
 from distgen.systems.mentions import Mentions, Sentence, read_tokens
+from distgen.systems.readings import over_words, read_template
 from distgen.systems.system import Output
 from distgen.text.vocabulary import Vocabulary
 
@@ -37,9 +39,12 @@ class Candidate(NamedTuple):
     tree: Tree  # of the meaning
     log_probability: float
     features: Ints
+    nodes: Ints  # of its hybrid tree, in preorder: rows of (label, argument, start, stop)
 
 
 class HybridTreeParser:
+    drops_unknown = True
+
     def __init__(self, files: Files, settings: HybridTreeSettings) -> None:
         self.language, self._settings, self._tokenizer = files.language(), settings, files.tokenizer()
         self._mentions, self._tokens, table = Mentions(files), read_tokens(files), files.table(LABELS)
@@ -51,8 +56,8 @@ class HybridTreeParser:
         self._decoder = Decoder(parameters, self._model, self._arity.tolist())
         self._reranker = Reranker.from_arrow(files.table(RERANKER)) if RERANKER in files and settings.rerank else None
 
-    def answer(self, line: str, k: int) -> list[Output]:
-        sentence, unknown = self.read(self._tokenizer.split(line))
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        sentence, unknown = self.read(words := self._tokenizer.split(line))
         if len(sentence.tokens) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
@@ -61,9 +66,23 @@ class HybridTreeParser:
         if self._reranker and scored and scored[0][0] < self._reranker.threshold:
             return []
         return [
-            Output(self.language.write(c.tree), score, {"log_probability": c.log_probability}, warnings)
+            Output(
+                self.language.write(c.tree),
+                score,
+                {"log_probability": c.log_probability},
+                warnings,
+                derivation=self.steps(c, sentence, words) if derive else None,
+            )
             for score, c in scored[:k]
         ]
+
+    def steps(self, candidate: Candidate, sentence: Sentence, words: Sequence[str]) -> Step:
+        spans = []
+        for label, _, start, stop in candidate.nodes.tolist():
+            name = self._labels.words[label]
+            template = production(sentence.values[start].get(name, name)).template
+            spans.append((Step(*read_template(template), "production"), start, stop))
+        return over_words(spans, self._mentions, words, self._tokens if self.drops_unknown else None)
 
     def read(self, words: Sequence[str]) -> tuple[Sentence, list[str]]:
         """The sentence without the words that training never saw, and those words."""
@@ -80,7 +99,9 @@ class HybridTreeParser:
             rows = np.column_stack((steps[:, 0] // 2, steps[:, 0] % 2, steps[:, 1:]))
             tree = unbinarise(self._meaning(iter(rows.tolist()), sentence)[1])
             if tree not in found:
-                found[tree] = Candidate(tree, float(score), features(rows, self._arity, self._label_hashes, hashes))
+                found[tree] = Candidate(
+                    tree, float(score), features(rows, self._arity, self._label_hashes, hashes), rows
+                )
         return list(found.values())
 
     def reference(self, tree: Tree, sentence: Sentence) -> Candidate | None:
@@ -92,7 +113,7 @@ class HybridTreeParser:
         rows, score = best_tree(instance, self._model)
         rows[:, PRODUCTION] = instance.labels[instance.label[rows[:, PRODUCTION]]]
         return (
-            Candidate(unbinarise(tree), score, features(rows, self._arity, self._label_hashes, hashes))
+            Candidate(unbinarise(tree), score, features(rows, self._arity, self._label_hashes, hashes), rows)
             if len(rows)
             else None
         )

@@ -17,6 +17,7 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.backoff import finish_parameters
+from distgen.systems.hybrid_tree.listing import list_rules
 from distgen.systems.hybrid_tree.parser import RERANKER, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
@@ -95,4 +96,4 @@ def _decode(shard: Shard, shared: tuple[str, Files, HybridTreeSettings]) -> Shar
     return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
 
 
-HYBRID_TREE = System(HybridTreeSettings, (*TREES, "prolog"), train, parser=HybridTreeParser)
+HYBRID_TREE = System(HybridTreeSettings, (*TREES, "prolog"), train, list_rules, parser=HybridTreeParser)

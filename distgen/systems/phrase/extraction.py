@@ -25,6 +25,7 @@ from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
+from distgen.systems.derivation import HOLE
 from distgen.systems.files import Files, write_json
 from distgen.systems.language_models import train_word_model
 from distgen.systems.names import Names
@@ -33,7 +34,6 @@ from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
 from distgen.systems.system import Data
 
-HOLE = "□"
 STAND_INS = "stand-ins.json"  # for each kind of name, the word that is most often one
 _HARDLY = 1e-6
 LEXICAL = ("log_lexical_target", "log_lexical_source")

@@ -3,21 +3,24 @@
 A symbol that no rule covers alone can be glued: a name is spelled out, and anything else is left unsaid.
 """
 
+import functools
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from distgen.hypergraph.builder import Builder
 from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
 from distgen.learning.alignment import SYMBOLS, read_symbols
 from distgen.systems import rule_table
+from distgen.systems.derivation import GLUE, LEARNED, Gloss
 from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
 from distgen.systems.names import Names, as_known
 from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
-from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise
+from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise, readable
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES
+from distgen.systems.system import Rule
 from distgen.text.vocabulary import Vocabulary
 
 WEIGHTS = {
@@ -33,6 +36,8 @@ WEIGHTS = {
 }
 _COVERAGES = 12  # kept for each number of symbols covered
 _SPELLINGS = 4
+
+_Use = tuple[Span, Sequence[Span]]  # the symbols that a rule covers, and its holes
 
 
 class _Features(NamedTuple):
@@ -57,8 +62,8 @@ class PhraseGrammar:
         self._estimates = self._table.features[:, :2].sum(axis=1).tolist()
 
     def search_space(self, meaning: str) -> SearchSpace:
-        linear, builder = linearise(self._language, meaning, self._shape.order(self._settings)), Builder(self._table)
-        keys, nodes = [symbol.key for symbol in linear.symbols], dict[Span, int]()
+        linear = linearise(self._language, meaning, self._shape.order(self._settings))
+        builder, keys, nodes = Builder[_Use](self._table), list(map(self._key, linear.symbols)), dict[Span, int]()
         for span in self._shape.spans(linear, self._settings):
             matches = (
                 (holes, self._rows.get(source_side(keys, span, holes)))
@@ -66,19 +71,24 @@ class PhraseGrammar:
             )
             found = [(holes, rows) for holes, rows in matches if rows]
             for holes, rows in found:
-                builder.add_learned(rows, [nodes[hole] for hole in holes])
+                builder.add_learned(rows, [nodes[hole] for hole in holes], (span, holes))
             if not found and (self._shape.subtrees or span[1] - span[0] == 1):
                 children = linear.subtrees[span] if self._shape.subtrees else []
-                self._glue(builder, linear.symbols[span[0]], [nodes[child] for child in children])
+                self._glue(builder, linear.symbols[span[0]], [nodes[child] for child in children], (span, children))
             elif not found:
                 continue
             nodes[span] = builder.close()
         if not self._shape.subtrees:
-            self._join(builder, nodes, linear)
+            self._join(builder, nodes, keys)
         unseen = (s.constant for s in linear.symbols if s.constant and s.key not in self._known)
-        return SearchSpace(*builder.finish(), tuple(dict.fromkeys(map(self._names.warning, unseen))))
+        warnings = tuple(dict.fromkeys(map(self._names.warning, unseen)))
+        return SearchSpace(*builder.finish(), functools.partial(_gloss, builder, linear), warnings)
 
-    def _glue(self, builder: Builder, symbol: Symbol, tails: list[int]) -> None:
+    def _key(self, symbol: Symbol) -> str:
+        """No rule has that of a name whose wording is overridden."""
+        return "" if symbol.constant and self._names.is_overridden(symbol.constant.name) else symbol.key
+
+    def _glue(self, builder: Builder[_Use], symbol: Symbol, tails: list[int], use: _Use) -> None:
         constant, holes = symbol.constant, [~k for k in range(len(tails))]
         spellings = self._names.spellings(constant)[:_SPELLINGS] if constant else []
         is_said = constant is not None and bool(
@@ -89,12 +99,11 @@ class PhraseGrammar:
             scored = words if stand_in is None else as_known(words, self._trained_words, stand_in)
             features = _Features(p_target=-rank, word_penalty=-len(words), glue=-1)
             for order in itertools.permutations(holes):
-                builder.add([*scored, *order], tails, features, [*words, *order])
+                builder.add([*scored, *order], tails, features, [*words, *order], use)
 
-    def _join(self, builder: Builder, phrases: dict[Span, int], linear: Linear) -> None:
+    def _join(self, builder: Builder[_Use], phrases: dict[Span, int], keys: list[str]) -> None:
         """A node for each coverage and last position. Only monotone where rules do the reordering."""
-        size, limit = len(linear.symbols), 0 if self._shape.holes else self._settings.distortion_limit
-        keys = [symbol.key for symbol in linear.symbols]
+        size, limit = len(keys), 0 if self._shape.holes else self._settings.distortion_limit
         gains = {
             span: self._estimates[rows[0]] if (rows := self._rows.get(source_side(keys, span, ()))) else -6.0
             for span in phrases
@@ -111,11 +120,27 @@ class PhraseGrammar:
                     stacks[covered + span[1] - span[0]].setdefault(state, []).append(arrival)
         self._arrive(builder, list(itertools.chain(*stacks[size].values())), phrases)
 
-    def _arrive(self, builder: Builder, arrivals: list[tuple[float, int, Span, int]], phrases: dict[Span, int]) -> int:
+    def _arrive(
+        self, builder: Builder[_Use], arrivals: list[tuple[float, int, Span, int]], phrases: dict[Span, int]
+    ) -> int:
         for _, before, span, jump in arrivals:
             tails = [phrases[span]] if before < 0 else [before, phrases[span]]
             builder.add([FIRST_TAIL, SECOND_TAIL][: len(tails)], tails, _Features(joins=-1, distortion=-jump))
         return builder.close()
+
+
+def list_rules(files: Files, _: object) -> Iterator[Rule]:
+    return rule_table.listing(files, readable)
+
+
+def _gloss(builder: Builder[_Use], linear: Linear, edge: int) -> Gloss | None:
+    use, is_learned = builder.label(edge)
+    if use is None:
+        return None
+    span, holes = use
+    own = (linear.symbols[n].constant for n in range(*span) if not any(start <= n < stop for start, stop in holes))
+    source = readable(source_side([symbol.key for symbol in linear.symbols], span, holes))
+    return Gloss(source, tuple(constant.name for constant in own if constant), LEARNED if is_learned else GLUE)
 
 
 def _continuations(coverage: int, phrases: dict[Span, int], limit: int) -> Iterator[tuple[Span, int]]:

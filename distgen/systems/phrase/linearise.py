@@ -1,6 +1,7 @@
 """A meaning as a sequence of symbols, in one of Lu and Ng's (2011) four orders."""
 
 import itertools
+import re
 from typing import NamedTuple
 
 from distgen.meaning import trees
@@ -10,6 +11,8 @@ from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
 
 Span = tuple[int, int]
+
+_TECHNICAL = re.compile(r"^\S+?␣[-=]>␣|:(?:<\S*>|\w+)(?:/[x.]*)?$")  # a production's category; a constant's type
 
 
 class Symbol(NamedTuple):
@@ -40,6 +43,12 @@ def linearise(language: Language, meaning: str, order: str) -> Linear:
     root = _of_tree(trees.binarise(language.tree(meaning))) if is_tree else _of_term(language.term(meaning))
     _walk(root or _Node(Symbol("λ", None), []), {"preorder": 0, "inorder": 1, "postorder": 2}[order], linear)
     return linear
+
+
+def readable(keys: str) -> str:
+    """Symbols' keys, with spaces between them, as a person would write them."""
+    plain = (_TECHNICAL.sub("", re.sub(rf"{re.escape(trees.SLOT)}[^␣]*", "·", key)) for key in keys.split(" "))
+    return " ".join(re.sub(r"␣(?=[(),])|(?<=[(,])␣", "", key).replace("␣", " ") for key in plain)
 
 
 def _walk(node: _Node, before: int, linear: Linear) -> Span:

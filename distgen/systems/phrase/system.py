@@ -5,7 +5,7 @@ from typing import Any
 
 from distgen.meaning.language import LOGICAL_FORMS
 from distgen.systems.phrase.extraction import Shape, learn
-from distgen.systems.phrase.grammar import WEIGHTS, PhraseGrammar
+from distgen.systems.phrase.grammar import WEIGHTS, PhraseGrammar, list_rules
 from distgen.systems.phrase.settings import FlatSettings, HierarchicalSettings, PhraseSettings
 from distgen.systems.recipe import Recipe
 from distgen.systems.system import System
@@ -17,7 +17,7 @@ def recipe_for(shape: Shape) -> Recipe[PhraseSettings]:
 
 def _system(settings: type[PhraseSettings], shape: Shape) -> System[Any]:
     recipe = recipe_for(shape)
-    return System(settings, LOGICAL_FORMS, recipe.train, generator=recipe.generator)
+    return System(settings, LOGICAL_FORMS, recipe.train, list_rules, generator=recipe.generator)
 
 
 PHARAOH = _system(FlatSettings, Shape(holes=False))

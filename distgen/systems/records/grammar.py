@@ -18,8 +18,11 @@ from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.meaning import records
 from distgen.meaning.records import Scenario, Value
+from distgen.systems.derivation import Gloss
 from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
+from distgen.systems.names import Names
+from distgen.systems.readings import field_labels
 from distgen.systems.records import parameters as keys
 from distgen.systems.records.lattice import ANY_LAYER, Transitions, unroll
 from distgen.systems.records.length import predict_length, read_length_weights
@@ -77,15 +80,16 @@ class RecordGrammar:
         model = keys.Model(parameters.table(), outcomes_of(files))
         self._book = Phrasebook(parameters, model, vocabulary, settings.phrases)
         self._phrase_rules = functools.lru_cache(maxsize=8192)(self._list_phrase_rules)
+        self._names = Names(files, vocabulary)
         self._length_weights = read_length_weights(files)
 
     def search_space(self, meaning: str) -> SearchSpace:
-        scenario = self._identify(records.read(meaning))
+        scenario = self._identify(given := records.read(meaning))
         required, warnings = self._requirements(scenario)
         nonterminals = self._nonterminals(scenario, required)
         length = predict_length(self._length_weights, [field.id for record in scenario for field in record.fields])
         for longest in (length + 2 * len(required), length + 11 * (len(required) + len(scenario))):
-            space = _pack(nonterminals, required, length, longest)
+            space = _pack(given, nonterminals, required, length, longest)
             if space.graph.first_edge[-1] > space.graph.first_edge[-2]:
                 break
         if self._settings.language_model and space.rules.surfaces:  # which knows words, and not our classes
@@ -95,10 +99,15 @@ class RecordGrammar:
     def _identify(self, scenario: Scenario) -> list[_Record]:
         schema, identified = self._encoder.schema, []
         for type_, fields in scenario:
-            own = [_Field(n, value, schema.field(type_, n), schema.value(type_, n, value)) for n, value in fields]
+            own = [_Field(n, value, schema.field(type_, n), self._value_id(type_, n, value)) for n, value in fields]
             identified.append(_Record(schema.type(type_), [*own, _Field("", None, schema.null_field(type_), UNKNOWN)]))
         null = _Record(NULL_TYPE, [_Field("", None, NULL_TYPES_FIELD, UNKNOWN)])
         return identified + [null] * self._settings.null_record
+
+    def _value_id(self, type_: str, field: str, value: Value) -> int:
+        """A value whose wording is overridden is copied, as an unseen one is."""
+        is_overridden = self._names.is_overridden(str(value))
+        return UNKNOWN if is_overridden else self._encoder.schema.value(type_, field, value)
 
     def _requirements(self, scenario: list[_Record]) -> tuple[list[Hashable], list[str]]:
         """What the text must have, in the order in which training texts had it: (record, field or None)."""
@@ -190,7 +199,11 @@ class RecordGrammar:
 
 
 def _pack(
-    nonterminals: dict[Nonterminal, list[_Rule]], required: list[Hashable], length: int, longest: int
+    scenario: Scenario,
+    nonterminals: dict[Nonterminal, list[_Rule]],
+    required: list[Hashable],
+    length: int,
+    longest: int,
 ) -> SearchSpace:
     number: dict[Nonterminal | None, int] = {name: index for index, name in enumerate(nonterminals)}
     number[None] = NO_TAIL
@@ -207,4 +220,17 @@ def _pack(
     targets = ragged([rule.classes + tail for rule, tail in zip(rules, tails, strict=True)])
     surfaces = ragged([rule.surface + tail for rule, tail in zip(rules, tails, strict=True)])
     marks = np.array([bit.get(rule.mark, 0) for rule in rules], np.int64)
-    return SearchSpace(unroll(grammar, len(required), longest), Rules(targets, features, surfaces, marks))
+    graph = unroll(grammar, len(required), longest)
+    return SearchSpace(
+        graph, Rules(targets, features, surfaces, marks), lambda e: _gloss(scenario, rules[graph.rule[e]])
+    )
+
+
+def _gloss(scenario: Scenario, rule: _Rule) -> Gloss | None:
+    if rule.following is None or rule.following[0] != _AFTER_FIELD:
+        return None
+    _, r, f = rule.following
+    fields = field_labels(scenario)[r] if r < len(scenario) else []
+    if f < len(fields):
+        return Gloss(fields[f], (fields[f],), "word chain of a field", is_link=True)
+    return Gloss(scenario[r].type if r < len(scenario) else "no record", (), "word chain of no field", is_link=True)

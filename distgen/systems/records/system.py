@@ -3,9 +3,10 @@
 from distgen.meaning import language
 from distgen.systems.recipe import Recipe
 from distgen.systems.records.grammar import WEIGHTS, RecordGrammar
+from distgen.systems.records.listing import list_rules
 from distgen.systems.records.settings import RecordSettings
 from distgen.systems.records.training import learn
 from distgen.systems.system import System
 
 _RECIPE = Recipe(learn, RecordGrammar, WEIGHTS)
-RECORDS = System(RecordSettings, (language.RECORDS,), _RECIPE.train, generator=_RECIPE.generator)
+RECORDS = System(RecordSettings, (language.RECORDS,), _RECIPE.train, list_rules, generator=_RECIPE.generator)

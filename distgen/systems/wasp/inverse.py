@@ -5,6 +5,7 @@ The language model sees the parser's tokens, in which names and numbers are clas
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Iterator
 
@@ -18,11 +19,13 @@ from distgen.meaning.trees import SLOT, Production, production
 from distgen.meaning.types import ENTITY
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
+from distgen.systems.derivation import GLUE, LEARNED, Gloss
 from distgen.systems.files import Files
 from distgen.systems.generator import Generator, SearchSpace
 from distgen.systems.language_models import train_language_model
 from distgen.systems.mentions import Mentions, class_token, generic, is_class, mentions_of, training_pairs
 from distgen.systems.names import Names
+from distgen.systems.readings import read_template
 from distgen.systems.system import Data, Output
 from distgen.systems.wasp import training
 from distgen.systems.wasp.extraction import COPY
@@ -32,6 +35,8 @@ from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import InverseSettings
 
 WEIGHTS = {"derivation": 1.0, "glue": 10.0, "language_model": math.log(10)}
+
+_Builder = Builder[tuple[tuple[str, ...], str, str]]  # a rule's side, the value that it copies, and its origin
 
 
 @dataclasses.dataclass(frozen=True)
@@ -55,9 +60,9 @@ class InverseWasp:
         self._names, self._fillers = Names(files, self._vocabulary), files.json(training.FILLERS)
         self._generator = Generator(self, files, self._vocabulary, WEIGHTS, settings.beam)
 
-    def answer(self, line: str, k: int) -> list[Output]:
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         outputs = []
-        for output in self._generator.answer(line, max(k, self._settings.kbest)):
+        for output in self._generator.answer(line, max(k, self._settings.kbest), derive):
             sentence, _ = self._mentions.read(self._tokenizer.split(output.text)).known_to(self._parser.grammar.tokens)
             normaliser = min(self._parser.log_partition(sentence), WEIGHTS["glue"] + output.features["derivation"] + 20)
             features = {**output.features, "normaliser": normaliser}
@@ -65,10 +70,13 @@ class InverseWasp:
         return sorted(outputs, key=lambda output: -output.score)[:k]
 
     def search_space(self, meaning: str) -> SearchSpace:
-        root, builder = as_nodes(self._language.tree(meaning), False), Builder(Rules(ragged([]), np.zeros((0, 2))))
+        root = as_nodes(self._language.tree(meaning), False)
+        builder = _Builder(Rules(ragged([]), np.zeros((0, 2))))
         for node in root.preorder():
             if node.production.is_value and self._is_copied(node.production):
                 node.value, node.production = node.production.value, production(generic(node.production))
+            elif node.production.is_value and self._names.is_overridden(node.production.value):
+                node.value = node.production.value  # which keeps it out of other nodes' rules
         sizes = {size for gaps in self._parser.grammar.gaps for size in gaps if size}
         gaps, warnings = {size: self._gap(builder, size) for size in sorted(sizes)}, list[str]()
         nodes: dict[Node, int] = {}
@@ -77,27 +85,30 @@ class InverseWasp:
                 self._glue(builder, node, nodes)
                 warnings += [f"no rule has {node.production.symbol or node.production.value} alone; it is glued"]
             nodes[node] = builder.close()
-        return SearchSpace(*builder.finish(), tuple(warnings))
+        return SearchSpace(*builder.finish(), functools.partial(_gloss, builder), tuple(warnings))
 
     def _is_copied(self, leaf: Production) -> bool:
         return (f"{leaf.category}/0", *production(generic(leaf)).template) in self._parser.grammar.by_side
 
-    def _gap(self, builder: Builder, size: int) -> int:
+    def _gap(self, builder: _Builder, size: int) -> int:
         for words in [[], *(words for words in self._fillers if len(words) <= size)]:
             score = self._parser.weights[self._parser.grammar.word_features(words)].sum()
-            builder.add(self._vocabulary.encode(words), [], (score, 0.0))
+            builder.add(
+                self._vocabulary.encode(words), [], (score, 0.0), label=(("", "gap"), "", "filler of a word gap")
+            )
         return builder.close()
 
-    def _apply_rules(self, builder: Builder, node: Node, nodes: dict[Node, int], gaps: dict[int, int]) -> bool:
+    def _apply_rules(self, builder: _Builder, node: Node, nodes: dict[Node, int], gaps: dict[int, int]) -> bool:
         grammar, applied = self._parser.grammar, False
         for side, holes in fragments(node, self._settings.rule_size):
             for number in grammar.by_side.get(side, ()):
                 pattern, features = grammar.rules[number].pattern, (self._parser.weights[FIRST_RULE + number], 0.0)
+                label = side, node.value, LEARNED
                 if pattern == (COPY,):
                     token = self._vocabulary.id(_as_word(class_token([node.production.category])))
-                    builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0])
-                elif any(isinstance(item, str) and is_class(item) for item in pattern):
-                    continue  # it has a name that the meaning lacks
+                    builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0], label)
+                elif self._names.is_overridden(node.value) or any(is_class(str(item)) for item in pattern):
+                    continue  # it has the wrong wording, or a name that the meaning lacks
                 else:
                     target, tails = list[int](), list[int]()
                     for size, item in zip(grammar.gaps[number], (*pattern, None), strict=True):
@@ -107,11 +118,11 @@ class InverseWasp:
                             target, tails = [*target, ~len(tails)], [*tails, nodes[holes[item]]]
                         elif item:
                             target.append(self._vocabulary.id(item))
-                    builder.add(target, tails, features)
+                    builder.add(target, tails, features, label=label)
                 applied = True
         return applied
 
-    def _glue(self, builder: Builder, node: Node, nodes: dict[Node, int]) -> None:
+    def _glue(self, builder: _Builder, node: Node, nodes: dict[Node, int]) -> None:
         """A production without a rule: its children in order, or else a leaf's own words."""
         own, tails = node.production, [nodes[child] for child in node.children]
         name = (
@@ -120,7 +131,16 @@ class InverseWasp:
             else " ".join(t for t in own.template if t[0].isalnum() and not t.startswith(SLOT))
         )
         words = [] if tails else self._names.spellings(Constant(name, ENTITY))[0]
-        builder.add([*words, *(~k for k in range(len(tails)))], tails, (0.0, -1.0))
+        builder.add(
+            [*words, *(~k for k in range(len(tails)))], tails, (0.0, -1.0), label=(("", *own.template), "", GLUE)
+        )
+
+
+def _gloss(builder: _Builder, edge: int) -> Gloss | None:
+    if (label := builder.label(edge)[0]) is None:
+        return None
+    (_, *template), value, origin = label
+    return Gloss(*read_template([value] if value else template), origin)
 
 
 def _as_word(token: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +12,11 @@ from distgen.hypergraph.inside_outside import inside
 from distgen.hypergraph.ragged import floats, integers
 from distgen.hypergraph.span_parsing import SILENT
 from distgen.meaning.trees import Production, Tree, production
+from distgen.systems.derivation import HOLE, LEARNED, Step
 from distgen.systems.files import Files
 from distgen.systems.mentions import Mentions, Sentence
-from distgen.systems.system import Output
+from distgen.systems.readings import over_words, read_template
+from distgen.systems.system import Output, Rule
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import ANAPHOR, Derivation, meaning_tokens
@@ -22,6 +25,12 @@ from distgen.systems.wasp.settings import WaspSettings
 from distgen.systems.wasp.training import MAX_TOKENS, MAXENT, SIGNATURES
 
 _DERIVATIONS = 20  # looked at for each meaning wanted, where some may repeat or be ill-typed
+
+
+class Parse(NamedTuple):
+    meaning: str
+    score: float
+    rules: list[list[int]]  # rows of (feature, start, stop), in preorder
 
 
 class WaspParser:
@@ -33,40 +42,54 @@ class WaspParser:
         listed = files.json(SIGNATURES) if settings.type_checking and SIGNATURES in files else {}
         self._signatures = {name: set(map(tuple, rows)) for name, rows in listed.items()}
 
-    def answer(self, line: str, k: int) -> list[Output]:
-        sentence, unknown = self._mentions.read(self._tokenizer.split(line)).known_to(self.grammar.tokens)
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        words = self._tokenizer.split(line)
+        sentence, unknown = self._mentions.read(words).known_to(self.grammar.tokens)
         if len(sentence.tokens) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
-        parses = list(self.parses(sentence, k * _DERIVATIONS))
-        if not parses or (self._confidence and self._share(parses[:_DERIVATIONS]) < self._confidence):
-            return []
-        found: dict[str, float] = {}
-        for meaning, score in parses:
-            found.setdefault(meaning, score)
+        parses = self.parses(sentence, k * _DERIVATIONS)
+        if self._confidence:
+            listed = list(parses)
+            parses = iter(listed if listed and self._share(listed[:_DERIVATIONS]) >= self._confidence else ())
+        found: dict[str, Output] = {}
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
-        return [Output(meaning, score, {"derivation": score}, warnings) for meaning, score in found.items()][:k]
+        for meaning, score, rules in parses:
+            steps = self.steps(rules, sentence, words) if derive else None
+            found.setdefault(meaning, Output(meaning, score, {"derivation": score}, warnings, derivation=steps))
+            if len(found) == k:
+                break
+        return list(found.values())
 
-    def parses(self, sentence: Sentence, derivations: int) -> Iterator[tuple[str, float]]:
-        """The valid meanings among the best so many derivations, with their scores, best first."""
+    def parses(self, sentence: Sentence, derivations: int) -> Iterator[Parse]:
+        """The valid meanings among the best so many derivations, best first."""
         chart = self.grammar.parsing_chart(sentence)
         symbols = chart.grammar.symbol
         weighted = chart.grammar._replace(log_weight=np.where(symbols == SILENT, 0.0, self.weights[symbols]))
         leaves = chart.leaves(readings(sentence), self.weights[self.grammar.word_features(sentence.tokens)])
         for score, steps in zip(*span_parsing.parse(weighted, leaves, None, derivations), strict=True):
-            rules = (step for step in steps.tolist() if FIRST_RULE <= step[0] < self.grammar.first_word)
-            tokens = meaning_tokens(self._derivation(rules, sentence), self._language.notation == "prolog")
+            rules = [step for step in steps.tolist() if FIRST_RULE <= step[0] < self.grammar.first_word]
+            tokens = meaning_tokens(self._derivation(iter(rules), sentence), self._language.notation == "prolog")
             if any(token.startswith(ANAPHOR) for token in tokens):
                 continue
             meaning = self._language.write(Tree(Production("", tuple(tokens)).label))
             if not self._signatures or signatures.is_well_typed(
                 signatures.literals(self._language.tree(meaning)), self._signatures
             ):
-                yield meaning, float(score)
+                yield Parse(meaning, float(score), rules)
 
-    def _share(self, parses: Sequence[tuple[str, float]]) -> float:
+    def steps(self, rules: Sequence[list[int]], sentence: Sentence, words: Sequence[str]) -> Step:
+        spans = []
+        for symbol, start, stop in rules:
+            template = self._side(symbol, start, sentence)[1:]
+            spans.append(
+                (Step(*read_template(template), LEARNED, {"weight": float(self.weights[symbol])}), start, stop)
+            )
+        return over_words(spans, self._mentions, words, self.grammar.tokens)
+
+    def _share(self, parses: Sequence[Parse]) -> float:
         """The part of their weight that goes to the first one's meaning."""
-        keys = np.array([self._language.canonical(meaning) for meaning, _ in parses])
-        weights = np.exp([score - parses[0][1] for _, score in parses])
+        keys = np.array([self._language.canonical(meaning) for meaning, *_ in parses])
+        weights = np.exp([parse.score - parses[0].score for parse in parses])
         return float(weights[keys == keys[0]].sum() / weights.sum())
 
     def log_partition(self, sentence: Sentence) -> float:
@@ -78,8 +101,20 @@ class WaspParser:
 
     def _derivation(self, preorder: Iterator[list[int]], sentence: Sentence) -> Derivation:
         symbol, start, _ = next(preorder)
-        side, pattern = self.grammar.rules[symbol - FIRST_RULE]
-        if pattern == (COPY,):
-            return Derivation((side[0], *production(sentence.values[start][generic_label(side)]).template), ())
+        pattern = self.grammar.rules[symbol - FIRST_RULE].pattern
         children = {item: self._derivation(preorder, sentence) for item in pattern if isinstance(item, int)}
-        return Derivation(side, [children[slot] for slot in sorted(children)])
+        return Derivation(self._side(symbol, start, sentence), [children[slot] for slot in sorted(children)])
+
+    def _side(self, symbol: int, start: int, sentence: Sentence) -> tuple[str, ...]:
+        """A rule's, with the value that it copies from the sentence."""
+        side, pattern = self.grammar.rules[symbol - FIRST_RULE]
+        return (
+            (side[0], *production(sentence.values[start][generic_label(side)]).template) if pattern == (COPY,) else side
+        )
+
+
+def list_rules(files: Files, settings: WaspSettings) -> Iterator[Rule]:
+    parser, tokenizer = WaspParser(files, settings), files.tokenizer()
+    for number, (side, pattern) in enumerate(parser.grammar.rules):
+        target = tokenizer.join_name(HOLE if isinstance(item, int) else item or "*" for item in pattern)
+        yield Rule("rule", read_template(side[1:])[0], target, {"weight": float(parser.weights[FIRST_RULE + number])})

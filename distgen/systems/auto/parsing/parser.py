@@ -27,7 +27,7 @@ from distgen.systems.auto.parsing.proposer import (
 )
 from distgen.systems.auto.parsing.ranking import train_ranker
 from distgen.systems.files import Files
-from distgen.systems.hybrid_tree.parser import MAX_TOKENS
+from distgen.systems.hybrid_tree.parser import MAX_TOKENS, Candidate
 from distgen.systems.mentions import Sentence
 from distgen.systems.system import Data, Output
 from distgen.systems.wasp.parser import WaspParser
@@ -72,37 +72,39 @@ class AutoParser:
         self._dialect = Dialect(**files.json(DIALECT)) if DIALECT in files else None
         self._key = functools.lru_cache(maxsize=4096)(self._language.canonical)
 
-    def answer(self, line: str, k: int) -> list[Output]:
-        sentence, unknown = self._proposer.read(self._tokenizer.split(line))
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        sentence, unknown = self._proposer.read(words := self._tokenizer.split(line))
         if len(sentence.tokens) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
         if all(token == UNKNOWN for token in sentence.tokens):
             return []
         warnings = (f"guessed at unknown words: {' '.join(unknown)}",) if unknown else ()
         found: dict[str, Output] = {}
-        for tree, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
-            if len(found) < k and (spelled := self._spelled(meaning_of(self._language, tree))):
-                found.setdefault(spelled[0], Output(spelled[1], sum(parts.values()), parts, warnings))
+        for candidate, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
+            if len(found) < k and (spelled := self._spelled(meaning_of(self._language, candidate.tree))):
+                steps = self._proposer.steps(candidate, sentence, words) if derive else None
+                found.setdefault(spelled[0], Output(spelled[1], sum(parts.values()), parts, warnings, derivation=steps))
         return list(found.values())
 
-    def _scored(self, sentence: Sentence, k: int) -> Iterator[tuple[trees.Tree, dict[str, float]]]:
+    def _scored(self, sentence: Sentence, k: int) -> Iterator[tuple[Candidate, dict[str, float]]]:
         """Meanings with the parts of their scores. One that WASP finds gets its best hybrid tree."""
         shares, candidates = self._shares(sentence), self._proposer.candidates(sentence, max(k, KBEST))
         by_key = {self._key(meaning): share for meaning, share in shares.items()}
         proposed = [tree_of(self._language, meaning) for meaning in shares]
         known, bags = {candidate.tree for candidate in candidates}, list(map(symbols, proposed))
         others = (self._proposer.reference(trees.binarise(tree), sentence) for tree in proposed if tree not in known)
-        for tree, log_probability, features in with_features([*candidates, *filter(None, others)], sentence):
+        for candidate in with_features([*candidates, *filter(None, others)], sentence):
+            tree, log_probability, features, _ = candidate
             share = by_key.get(self._key(meaning_of(self._language, tree)), 0.0) if symbols(tree) in bags else 0.0
             rank = perceptron.score(features, log_probability, self._weights)
-            yield tree, {"hybrid_tree": rank, "wasp": math.log(share + _LEAST_SHARE)}
+            yield candidate, {"hybrid_tree": rank, "wasp": math.log(share + _LEAST_SHARE)}
 
     def _shares(self, sentence: Sentence) -> dict[str, float]:
         """Each distinct meaning's part of the weight of WASP's best derivations."""
         known = sentence.known_to(self._wasp.grammar.tokens)[0] if self._wasp else None
         parses = list(self._wasp.parses(known, KBEST)) if self._wasp and known and known.tokens else []
         first, weights = dict[str, str](), dict[str, float]()
-        for meaning, score in parses:
+        for meaning, score, _ in parses:
             same = first.setdefault(self._key(meaning), meaning)
             weights[same] = weights.get(same, 0.0) + math.exp(score - parses[0][1])
         return {meaning: weight / sum(weights.values()) for meaning, weight in weights.items()}

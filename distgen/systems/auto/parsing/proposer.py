@@ -35,6 +35,8 @@ _SHORTEST_PREFIX, _PREFIX_SHARE = 4, 0.6
 
 
 class Proposer(HybridTreeParser):
+    drops_unknown = False
+
     def __init__(self, files: Files) -> None:
         super().__init__(files, _SETTINGS)
 
