@@ -4,8 +4,11 @@ import functools
 import logging
 import os
 import shlex
+import sys
 import tempfile
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,6 +29,7 @@ _DEFAULTS = {  # MLflow takes these from the environment only
     "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2",
     "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
 }
+_TAKEN_OVER = ("mlflow", "sqlalchemy.engine", "alembic", "huey")
 
 _connecting = threading.Lock()
 
@@ -44,7 +48,8 @@ class MlflowStore:
     def connect(self) -> Any:
         """An `MlflowClient`."""
         with _connecting:
-            from mlflow import MlflowClient
+            with _callers_loggers_kept():
+                from mlflow import MlflowClient
 
             _silence_our_threads()
             if self.database:
@@ -76,10 +81,38 @@ class MlflowStore:
                 draft.replace(database)
 
 
+class _Quiet:
+    """Our defaults and log filters. They are the whole process's, so they last only while a tracker is at work."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._holders = 0
+        self._added: set[str] = set()
+
+    def acquire(self) -> None:
+        with self._lock:
+            self._holders += 1
+            for name in _DEFAULTS.keys() - os.environ.keys():
+                os.environ[name] = _DEFAULTS[name]
+                self._added.add(name)
+
+    def release(self) -> None:
+        with self._lock:
+            self._holders -= 1
+            if self._holders:
+                return
+            while self._added:
+                if os.environ.get(name := self._added.pop()) == _DEFAULTS[name]:  # unless the caller has set it since
+                    del os.environ[name]
+            for source in _noisy():
+                source.removeFilter(_is_wanted)
+
+
+quiet = _Quiet()
+
+
 def configured_store() -> MlflowStore:
     """The store that the environment names, or else the user's own."""
-    for name, value in _DEFAULTS.items():
-        os.environ.setdefault(name, value)
     experiment = os.environ.get("MLFLOW_EXPERIMENT_NAME") or "distgen"
     uri = os.environ.get("MLFLOW_TRACKING_URI")
     if not uri:
@@ -99,10 +132,26 @@ def _announce(uri: str) -> None:
 
 def _silence_our_threads() -> None:
     """Drop what MLflow and its libraries log on our behalf. The caller's own use of them logs as before."""
-    logging.getLogger("urllib3.connectionpool").addFilter(_is_wanted)
-    for name in ("mlflow", "alembic"):
-        for handler in logging.getLogger(name).handlers:
-            handler.addFilter(_is_wanted)
+    for source in _noisy():
+        source.addFilter(_is_wanted)
+
+
+def _noisy() -> list[logging.Filterer]:
+    handlers = [handler for name in ("mlflow", "alembic") for handler in logging.getLogger(name).handlers]
+    return [logging.getLogger("urllib3.connectionpool"), *handlers]
+
+
+@contextmanager
+def _callers_loggers_kept() -> Iterator[None]:
+    """Importing MLflow takes over these loggers, even one that the caller has set up."""
+    loggers = [] if "mlflow" in sys.modules else map(logging.getLogger, _TAKEN_OVER)
+    before = [(own, own.level, own.handlers[:], own.propagate) for own in loggers if own.level or own.handlers]
+    try:
+        yield
+    finally:
+        for logger, level, handlers, propagate in before:
+            logger.setLevel(level)
+            logger.handlers, logger.propagate = handlers, propagate
 
 
 def _is_wanted(record: logging.LogRecord) -> bool:

@@ -10,7 +10,7 @@ import socket
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,9 +21,12 @@ from distgen.corpus.addresses import redact
 from distgen.errors import DistgenError, InputError
 from distgen.runtime.cores import usable_cores
 
+log = logging.getLogger(__name__)
+
 CONNECT_SECONDS = 5
 _LONGEST_TEMPORARY_ROOT = 20  # Ray's sockets lie some 80 characters deeper, and their paths end at 103
 
+_SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
 _LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 _NO_REINSTALL = {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}  # or else, under `uv run`, each worker installs anew
 _FEW_RETRIES = {"RAY_gcs_server_port_wait_time_s": "2", "RAY_py_gcs_connect_timeout_s": str(CONNECT_SECONDS)}
@@ -74,6 +77,8 @@ def open_session(workers: int | None, address: str | None) -> Iterator[Session]:
         address = "auto"
     with ExitStack() as cleanup:
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():
+            if address and address != "auto":
+                log.warning("Ray is already running in this process, so it is used instead of %s", redact(address))
             yield Session(workers or _cluster_cpus(), private=False)
         elif address:
             _join(address, cleanup)
@@ -132,13 +137,29 @@ def _init(variables: dict[str, str], cleanup: ExitStack, **options: Any) -> None
     """`ray.init` under other environment variables, which only Ray's own processes keep."""
     if threading.current_thread() is threading.main_thread():  # Ray installs a handler and leaves it
         cleanup.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM) or signal.SIG_DFL)
+    level = logging.getLogger("ray").level
+    cleanup.enter_context(_variables_kept(*_SET_BY_RAY))
     with environment(variables):
         import ray
 
+        cleanup.callback(_logging_restorer(level))
         _reread_environment()
         cleanup.callback(_reread_environment)
         cleanup.callback(ray.shutdown, wait_for_processes=True)
         ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
+
+
+def _logging_restorer(level: int) -> Callable[[], None]:
+    """What undoes the changes of `ray.init` to Ray's logger. `level` is the caller's, from before Ray's import."""
+    logger = logging.getLogger("ray")
+    level, formatters = level or logger.level, {handler: handler.formatter for handler in logger.handlers}
+
+    def restore() -> None:
+        logger.setLevel(level)
+        for handler, formatter in formatters.items():
+            handler.setFormatter(formatter)
+
+    return restore
 
 
 def _reread_environment() -> None:
@@ -151,8 +172,14 @@ def _reread_environment() -> None:
 
 @contextmanager
 def environment(variables: dict[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in variables}
-    os.environ.update(variables)
+    with _variables_kept(*variables):
+        os.environ.update(variables)
+        yield
+
+
+@contextmanager
+def _variables_kept(*names: str) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in names}
     try:
         yield
     finally:

@@ -4,6 +4,7 @@ import logging
 import os
 import queue
 import re
+import shlex
 import tempfile
 import threading
 import time
@@ -15,7 +16,8 @@ from typing import Any, Self
 
 from distgen.corpus.addresses import absolute, is_local, join, redact
 from distgen.runtime import store
-from distgen.runtime.mlflow_store import THREAD_NAME, configured_store
+from distgen.runtime.mlflow_model import Pyfunc, log_model
+from distgen.runtime.mlflow_store import THREAD_NAME, configured_store, quiet
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +48,7 @@ class Tracker:
     def __enter__(self) -> Self:
         if self._enabled:
             self._store = configured_store()
+            quiet.acquire()  # until the thread ends, which is after we do if MLflow keeps it waiting
             self._thread.start()
         return self
 
@@ -84,6 +87,10 @@ class Tracker:
         """Copy a folder into the run's artifacts. It must stay as it is until the tracker closes."""
         self._submit(partial(self._log_artifacts, absolute(folder_address), name))
 
+    def model(self, describe: Callable[[], Pyfunc]) -> None:
+        """Log the run's model, once however often it is resumed, and tell the user its URI."""
+        self._submit(partial(self._log_model, describe))
+
     def _submit(self, call: Callable[[], None]) -> None:
         if self._enabled and not self._failed:
             self._calls.put(call)
@@ -94,6 +101,7 @@ class Tracker:
                 self._try(call)
         if self._started:  # even after a failure, which may have been the artifact store's alone
             self._try(lambda: self._client.set_terminated(self._run_id, self._status))
+        quiet.release()
 
     def _try(self, call: Callable[[], None]) -> None:
         try:
@@ -147,6 +155,10 @@ class Tracker:
             batch = [self._metrics.popleft() for _ in range(min(len(self._metrics), _LARGEST_BATCH))]
             metrics = [Metric(_legal(name), *rest) for name, *rest in batch]
             self._client.log_batch(self._run_id, metrics=metrics, synchronous=True)
+
+    def _log_model(self, describe: Callable[[], Pyfunc]) -> None:
+        uri = log_model(self._client, str(self._run_id), describe())
+        log.info("MLflow has the model as %s, with MLFLOW_TRACKING_URI=%s", uri, shlex.quote(redact(self._store.uri)))
 
     def _log_artifacts(self, folder: str, name: str) -> None:
         if is_local(folder):

@@ -1,8 +1,19 @@
 """Handing a finished model to MLflow."""
 
+from functools import partial
+
+from distgen.meaning.language import RECORDS
+from distgen.runtime.mlflow_model import Pyfunc
 from distgen.runtime.run import Run
+from distgen.systems import files
+from distgen.systems.answering import directions
 
 
 def publish(run: Run, model: str) -> None:
-    """`model` is the address of the run's `model/` folder."""
-    run.tracker.artifacts(model, "model")
+    """Log it as a pyfunc model. `model` is the address of the run's `model/` folder."""
+    run.tracker.model(partial(_describe, model))
+
+
+def _describe(model: str) -> Pyfunc:
+    stored = files.find(model)
+    return Pyfunc(model, directions(stored)[0], stored.json(files.LANGUAGE)["notation"] == RECORDS)

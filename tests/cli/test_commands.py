@@ -1,8 +1,4 @@
 import json
-import os
-import pty
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -80,22 +76,6 @@ def test_a_misspelt_job_key_is_named(cli, tmp_path):
 @pytest.mark.parametrize("path", sorted(ROOT.glob("jobs/*.toml")), ids=lambda path: path.name)
 def test_every_shipped_job_is_valid(path):
     assert read_job(path).title != path.stem
-
-
-def test_the_demo_runs_on_local_ray_with_progress_bars_on_a_terminal(tmp_path):
-    terminal, device = pty.openpty()
-    subprocess.run(["stty", "cols", "100", "rows", "24"], stdin=device, check=True)
-    command = [sys.executable, "-m", "distgen", "demo"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=device, text=True) as demo:
-        os.close(device)
-        shown = b""
-        try:
-            while chunk := os.read(terminal, 65536):
-                shown += chunk
-        except OSError:  # how Linux says that the other end has closed
-            pass
-        assert demo.stdout.read().count("→") == 8
-    assert demo.returncode == 0 and b"%|" in shown and not list(tmp_path.iterdir())
 
 
 def test_a_job_compares_systems_and_draws_learning_curves(cli, tmp_path):

@@ -10,6 +10,7 @@ import pytest
 
 from distgen.corpus.addresses import join
 from distgen.runtime import lock, store, tracking
+from distgen.runtime.mlflow_model import Pyfunc
 from distgen.runtime.mlflow_store import configured_store
 from distgen.runtime.pool import InlinePool
 from distgen.runtime.run import log_scores, open_run
@@ -54,6 +55,29 @@ def test_settings_metrics_and_the_model_are_recorded(folder, client, tmp_path, m
     assert configured_store().database.parent in artifacts.parents
     assert (artifacts / "model/lm/arpa").read_bytes() == b"ngrams"
     assert set(os.listdir()) <= {"run"} and "mlflow" not in "".join(capfd.readouterr())
+
+
+def test_a_model_is_logged_once_however_often_its_run_is_cut_short_or_resumed(folder, client, monkeypatch, caplog):
+    def train():
+        with opened(folder) as run:
+            model = run.phase("model", lambda address: store.write_bytes(join(address, "lm"), b"ngrams"))
+            run.tracker.model(lambda: Pyfunc(model.address, "generate", records=False))
+        record = client.get_run(run_id(folder))
+        (model,) = client.search_logged_models([record.info.experiment_id], f"source_run_id = '{run_id(folder)}'")
+        return record, model, Path(model.artifact_location.removeprefix("file://"))
+
+    monkeypatch.setattr(lock, "SETTLE_SECONDS", 0)
+    caplog.set_level(logging.INFO, "distgen")
+    with monkeypatch.context() as patch:
+        patch.setattr(type(client), "finalize_logged_model", lambda *_: 1 / 0)
+        record, model, _ = train()
+    assert (record.info.status, model.status, len(warnings(caplog))) == ("FINISHED", "PENDING", 1)
+    record, model, artifacts = train()
+    assert model.status == "READY" and [output.model_id for output in record.outputs.model_outputs] == [model.model_id]
+    assert (artifacts / "data/lm").read_bytes() == b"ngrams" and "hunter2" not in (artifacts / "MLmodel").read_text()
+    written = (artifacts / "MLmodel").stat().st_mtime_ns
+    train()
+    assert (artifacts / "MLmodel").stat().st_mtime_ns == written and caplog.text.count(model.model_uri) == 2
 
 
 @pytest.mark.parametrize(("error", "status"), [(KeyboardInterrupt, "KILLED"), (ValueError, "FAILED")])

@@ -41,7 +41,8 @@ def test_unsmoothed_em_never_lowers_the_likelihood_and_mlflow_has_the_whole_run(
     assert {"0.0", json.loads((tmp_path / "manifest.json").read_text())["inputs"]["train"]} <= set(
         run.data.params.values()
     )
-    assert "model/rules.arrow" in [file.path for file in client.list_artifacts(run.info.run_id, "model")]
+    (model,) = run.outputs.model_outputs
+    assert "data/rules.arrow" in [file.path for file in client.list_logged_model_artifacts(model.model_id, "data")]
 
 
 def test_without_tuning_data_the_model_still_learns_from_every_example(sample, train_inline, tmp_path):

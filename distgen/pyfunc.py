@@ -1,0 +1,125 @@
+"""A model as MLflow loads and serves it. Every logged model names this module, so it can never move."""
+
+import json
+import logging
+import os
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from distgen.corpus.jsonl import meaning_of_line
+from distgen.errors import InputError
+from distgen.runtime.mlflow_model import UNNAMED, refusal
+from distgen.systems.api import Model, Output, load
+
+log = logging.getLogger(__name__)
+
+_READS = {"generate": "meaning", "parse": "text"}
+
+
+class Row(NamedTuple):
+    """An input with its answer."""
+
+    meaning: str
+    text: str
+    flags: list[str]
+    warnings: list[str]
+    error: str
+
+
+class _Asked(NamedTuple):
+    side: str  # "meaning" or "text"
+    strict: bool
+    named: bool  # or else the inputs came as a bare list
+
+
+class Predictor:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    def predict(self, frame: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
+        """One row for each input. MLflow has made a frame of them, and filled in the signature's defaults."""
+        column, side = _choose_column(frame, params["direction"])
+        cells = frame[column]
+        if len(cells) == 1 and _is_list_of_strings(cells.iloc[0]):  # what MLflow makes of {"meaning": ["a", "b"]}
+            cells = pd.Series(cells.iloc[0])
+        asked = _Asked(side, params["strict"], column != UNNAMED)
+        rows = [self._row(cell, asked, number) for number, cell in enumerate(cells, 1)]
+        return pd.DataFrame(rows, index=cells.index, columns=Row._fields, dtype=object)
+
+    def _row(self, cell: Any, asked: _Asked, number: int) -> Row:
+        side, line, answer, error = asked.side, "", Output("", 0.0, {}), ""
+        try:
+            if isinstance(cell, dict) and not asked.named:  # of a list in a list, MLflow passes on the first item
+                raise InputError("a bare list takes strings only; put the records in a column named `meaning`")
+            line = _line(cell, side)
+            answer = self._generate(meaning_of_line(line), asked.strict) if side == "meaning" else self._parse(line)
+        except InputError as bad:
+            error = str(bad.at(f"row {number}"))
+        except Exception as failure:  # the other rows are still owed their answers
+            log.exception("row %d failed", number)
+            error = f"row {number}: distgen failed on it ({type(failure).__name__}); the log has the details"
+        meaning, text = (line, answer.text) if side == "meaning" else (answer.text, line)
+        return Row(meaning, text, list(map(str, answer.flags)), list(answer.warnings), error)
+
+    def _generate(self, meaning: str, strict: bool) -> Output:
+        best = _best(self.model.texts(meaning, 1))
+        if not (strict and best.flags):
+            return best
+        if text := self.model.generate(meaning, strict=True):
+            return Output(text, 0.0, {})
+        return Output("", 0.0, {}, ("every text is flagged; the flags are those of the best",), best.flags)
+
+    def _parse(self, text: str) -> Output:
+        return _best(self.model.meanings(text, 1))
+
+
+def _load_pyfunc(path: str) -> Predictor:
+    """MLflow's entry point."""
+    return Predictor(load(os.path.abspath(path)))
+
+
+def _best(outputs: list[Output]) -> Output:
+    return outputs[0] if outputs else Output("", 0.0, {}, ("the model abstains: it finds no answer that it trusts",))
+
+
+def _choose_column(frame: pd.DataFrame, direction: str) -> tuple[str | int, str]:
+    """The column to answer, and which side it holds. The direction decides where the names do not."""
+    if direction not in _READS:
+        raise refusal(f"the direction is {direction!r}; give 'generate' or 'parse'")
+    for side in (_READS[direction], *_READS.values()):
+        if side in frame:
+            return side, side
+    if UNNAMED not in frame:
+        raise refusal("there is nothing to answer; send a list of strings, or a column named `meaning` or `text`")
+    return UNNAMED, _READS[direction]
+
+
+def _is_list_of_strings(cell: Any) -> bool:
+    return isinstance(cell, list) and bool(cell) and all(isinstance(item, str) for item in cell)
+
+
+def _line(cell: Any, side: str) -> str:
+    """The cell as a line of input to `distgen generate` or `distgen parse`."""
+    cell = _plain(cell) if isinstance(cell, np.ndarray | np.generic) else cell
+    if side == "meaning" and isinstance(cell, list | dict):
+        try:
+            cell = json.dumps(cell, ensure_ascii=False, default=_plain)
+        except (TypeError, ValueError, RecursionError) as error:
+            raise InputError(f"the records are not JSON ({error}); use strings, numbers and booleans") from None
+    if pd.isna(cell) is True or (isinstance(cell, str) and not cell.strip()):
+        raise InputError(f"the {side} is empty; fill it in or leave the row out")
+    if not isinstance(cell, str):
+        raise InputError(f"the {side} is of type {type(cell).__name__}; give a string")
+    try:
+        cell.encode()
+    except UnicodeEncodeError as error:
+        raise InputError(f"{cell[error.start]!a} is half of a character; complete it or remove it") from None
+    return cell
+
+
+def _plain(value: Any) -> Any:
+    if not isinstance(value, np.ndarray | np.generic):
+        raise TypeError(f"one value is of type {type(value).__name__}")
+    return value.tolist()
