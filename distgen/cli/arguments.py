@@ -10,7 +10,7 @@ from distgen.systems.registry import NAMES
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("distgen", description="Learn to turn meanings into text from paired examples.")
     top.add_argument("--version", action=_Version, nargs=0, help="print the version and exit")
-    commands = top.add_subparsers(required=True, metavar="COMMAND")
+    commands = top.add_subparsers(required=True, metavar="COMMAND", parser_class=_Command)
 
     demo = _command(commands, "demo", "training:demo", "train on the sample corpus and show what the model says")
     demo.add_argument("--out", metavar="FOLDER", help="keep the runs in this folder")
@@ -133,6 +133,18 @@ def _setting(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"'{text}' has no value; write KEY=VALUE")
     return key.strip().replace("-", "_"), value.strip()
+
+
+class _Command(argparse.ArgumentParser):
+    """Takes options and positional arguments in any order; by itself argparse refuses `RUN --json FILE`."""
+
+    _is_parsing = False
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        if self._is_parsing or not self.get_default("command"):
+            return super().parse_known_args(args, namespace)
+        self._is_parsing = True
+        return self.parse_known_intermixed_args(args, namespace)
 
 
 class _Version(argparse.Action):

@@ -58,6 +58,11 @@ def read(form: str, connectives: Connectives) -> Term:
     return elaborate(_Reader(tree, connectives).syntax())
 
 
+def readable(goals: str) -> str:
+    """Part of a form, with the spelling of its constant for each functor."""
+    return unquote(re.sub(r"\b[pfs]\w*?_(?:9|3a)_\w*", lambda functor: _fields(functor[0])[0], goals))
+
+
 def _functor(kind: str, fields: Sequence[str]) -> str:
     return kind + re.sub(r"[^A-Za-z0-9]", lambda found: f"_{ord(found[0]):x}_", "\t".join(fields))
 

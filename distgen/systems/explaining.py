@@ -39,7 +39,7 @@ class Explanation:
         lines += [f"score    {best.score:.2f}  ({figures(best.features)})", *(f"warning  {n}" for n in best.notes())]
         lines += ["", "derivation"]
         for depth, step in steps_of(best):
-            lines.append(f"{'  ' * (depth + 1)}{step.source}{' ' * bool(step.source)}→ {pattern(step)}")
+            lines.append(f"{'  ' * (depth + 1)}{step.source or '…'} → {pattern(step)}")
             lines[-1] += f"    [{'; '.join(filter(None, (step.origin, figures(step.features))))}]".removesuffix(
                 "    []"
             )
@@ -66,10 +66,11 @@ def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
 
 
 def steps_of(output: Output) -> list[tuple[int, Step]]:
-    """Those worth showing, with their depths: not a root that only holds another step."""
+    """Those worth showing, with their depths: not an empty one, nor a root that only holds another."""
     root = output.derivation or Step()
     is_bare = not (root.origin or root.features) and [type(part) for part in root.parts] == [Step]
-    return [(depth - is_bare, step) for depth, step in root.walk() if depth or not is_bare]
+    steps = ((depth, step) for depth, step in root.walk() if step.parts or step.symbols or step.features)
+    return [(depth - is_bare, step) for depth, step in steps if depth or not is_bare]
 
 
 def pattern(step: Step) -> str:
@@ -84,7 +85,7 @@ def differences(output: Output, best: Output) -> dict[str, float]:
 
 
 def figures(values: Mapping[str, float | str], sign: str = "") -> str:
-    shown = (v if isinstance(v, str) else f"{v:{sign}.2f}".removesuffix(".00") for v in values.values())
+    shown = (v if isinstance(v, str) else f"{v:{sign}z.2f}".removesuffix(".00") for v in values.values())
     return ", ".join(f"{name} {value}" for name, value in zip(values, shown, strict=True))
 
 

@@ -17,18 +17,17 @@ mark { color: inherit; border-radius: .25em; padding: .08em .1em; white-space: p
 """
 
 Classes = Mapping[int, str]  # by the identity of a step
+Claims = dict[int, tuple[int, Step]]  # by where a symbol starts in the meaning: where it stops, and whose it is
 
 
 def render(explanation: Explanation) -> str:
     best = explanation.outputs[0] if explanation.outputs else Output("", 0.0, {})
     steps = steps_of(best) if explanation.outputs else []
-    names = {
-        step.symbols if "=" in step.source else id(step): f"s{n}" for n, (_, step) in reversed([*enumerate(steps)])
-    }
-    classes = {id(step): names[step.symbols if "=" in step.source else id(step)] for _, step in steps if step.symbols}
+    claims = _claims(explanation.meaning, [step for _, step in steps])
+    classes = _classes([step for _, step in steps], claims)
     words = _words(best.derivation, classes) if best.derivation else explanation.text
     sides = [
-        (tag("h2", "Meaning"), tag("p", tag("code", _symbols(explanation.meaning, steps, classes)), class_="meaning")),
+        (tag("h2", "Meaning"), tag("p", tag("code", _symbols(explanation.meaning, claims, classes)), class_="meaning")),
         (tag("h2", "Text"), tag("p", words, class_="text", dir="auto")),
     ]
     notes = best.notes() if explanation.outputs else ["The model abstains: it finds no answer that it trusts."]
@@ -64,9 +63,9 @@ def _words(step: Step, classes: Classes) -> Iterator[Content]:
         run = ""
 
 
-def _symbols(meaning: str, steps: Sequence[tuple[int, Step]], classes: Classes) -> Iterator[Content]:
+def _claims(meaning: str, steps: Sequence[Step]) -> Claims:
     """Each step claims the first free occurrence of each of its symbols, or else of the symbol's words."""
-    claimed: dict[int, tuple[int, Step]] = {}
+    claimed: Claims = {}
 
     def claim(symbol: str, step: Step) -> bool:
         spelled = "[ _]+".join(map(re.escape, symbol.strip("_").split()))
@@ -76,13 +75,24 @@ def _symbols(meaning: str, steps: Sequence[tuple[int, Step]], classes: Classes) 
                 return True
         return False
 
-    for _, step in steps:
+    for step in steps:
         for symbol in step.symbols:
-            if not claim(symbol, step) and "=" not in symbol:
+            if not claim(symbol, step) and symbol not in meaning:
                 for word in symbol.split():
                     claim(word, step)
+    return claimed
+
+
+def _classes(steps: Sequence[Step], claims: Claims) -> Classes:
+    """A step that says again what another has claimed, as a field may, takes that one's colour."""
+    classes = {id(step): f"s{number}" for number, (_, step) in enumerate(claims.values())}
+    by_symbols = {step.symbols: classes[id(step)] for _, step in claims.values()}
+    return {id(step): by_symbols[step.symbols] for step in steps if step.symbols in by_symbols} | classes
+
+
+def _symbols(meaning: str, claims: Claims, classes: Classes) -> Iterator[Content]:
     position = 0
-    for start, (stop, step) in sorted(claimed.items()):
+    for start, (stop, step) in sorted(claims.items()):
         yield meaning[position:start], _marked(meaning[start:stop], step, classes)
         position = stop
     yield meaning[position:]
@@ -91,7 +101,7 @@ def _symbols(meaning: str, steps: Sequence[tuple[int, Step]], classes: Classes) 
 def _derivation(steps: Sequence[tuple[int, Step]], classes: Classes) -> Content:
     rows = (
         [
-            tag("code", step.source, class_="rule", style=f"--depth: {depth}"),
+            tag("code", step.source or "…", class_="rule", style=f"--depth: {depth}"),
             _marked(pattern(step), step, classes),
             step.origin,
             tag("small", figures(step.features)),
@@ -102,7 +112,7 @@ def _derivation(steps: Sequence[tuple[int, Step]], classes: Classes) -> Content:
 
 
 def _ranking(outputs: Sequence[Output]) -> Content:
-    def row(output: Output) -> list[Content | float]:
+    def row(output: Output) -> "list[Content | float]":
         shown = figures(output.features) if output is outputs[0] else figures(differences(output, outputs[0]), "+")
         flags: list[Markup] = [tag("span", f" ({flag})", class_="warning") for flag in output.flags]
         return [output.score, (output.text, flags), tag("small", shown)]

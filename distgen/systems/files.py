@@ -2,6 +2,7 @@
 
 import functools
 import json
+import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +21,7 @@ from distgen.text.vocabulary import Vocabulary
 
 FORMAT = 1
 HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
+_LARGEST_CHECKED = 1 << 27  # bytes; reading a larger file just to check it would hold up every start
 
 Lexicon = Mapping[str, tuple[str, ...]]
 
@@ -120,7 +122,12 @@ def save(files: Files, folder: str) -> None:
     for name in names:
         store.copy(files[name], join(folder, name))
     sizes = store.file_sizes(folder)
-    write_json(join(folder, HEADER), files.json(HEADER) | {"files": {name: sizes[name] for name in names}})
+    checksums = {name: _checksum(files[name], sizes[name]) for name in names}
+    write_json(join(folder, HEADER), files.json(HEADER) | {"files": {n: sizes[n] for n in names}, "crc32": checksums})
+
+
+def _checksum(address: str, size: int) -> int | None:
+    return zlib.crc32(store.read_bytes(address)) if size <= _LARGEST_CHECKED else None
 
 
 def find(address: str) -> Files:
@@ -143,10 +150,12 @@ def _listed(header: Files, folder: str) -> Files:
             f"{redact(folder)}: the model has format {content['format']}, and this distgen reads up to "
             f"format {FORMAT}; upgrade distgen"
         )
-    if missing := {"system", "settings", "tokenizer", "files"} - set(content):
+    if missing := {"system", "settings", "tokenizer", "files", "crc32"} - set(content):
         raise store.damaged(header[HEADER], f"it lacks {', '.join(sorted(missing))}")
     sizes = store.file_sizes(folder)
     for name, size in content["files"].items():
         if sizes.get(name) != size:
             raise store.damaged(join(folder, name), f"it has {sizes.get(name, 0)} bytes, not {size}")
+        if _checksum(join(folder, name), size) != content["crc32"].get(name):
+            raise store.damaged(join(folder, name), "its checksum is not the one that was stored")
     return Files(tuple((name, join(folder, name)) for name in content["files"]))

@@ -1,15 +1,19 @@
 """The derivations of `auto`'s candidates, in terms of the input's own values."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
+from distgen.systems.auto.candidates import Candidate
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.templates import Subject, Template, Words
 from distgen.systems.derivation import Step
 from distgen.systems.readings import field_labels
+
+_MOST_NAMED = 3
 
 
 def labels_of(memory: Memory, subject: Subject) -> list[str]:
@@ -17,6 +21,15 @@ def labels_of(memory: Memory, subject: Subject) -> list[str]:
     if memory.glossary.language.notation == RECORDS:
         return [label for labels in field_labels(records.read(subject.meaning)) for label in labels]
     return [value.name for value in subject.values]
+
+
+def most_telling(candidates: Sequence[Candidate]) -> Step:
+    """Of the faithful ways to one text, the derivation with the most steps. Its root names the others."""
+    fewest = min(candidate.faults for candidate in candidates)
+    derivations = [candidate.derive() for candidate in candidates if candidate.faults == fewest]
+    best = max(derivations, key=lambda derivation: len(list(derivation.walk())))
+    others = [derivation.origin for derivation in derivations if derivation is not best][:_MOST_NAMED]
+    return replace(best, origin=f"{best.origin}; also {', '.join(others)}") if others else best
 
 
 def derive_copy(memory: Memory, template: Template, subject: Subject) -> Step:

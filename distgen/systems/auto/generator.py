@@ -14,7 +14,7 @@ from distgen.meaning.language import RECORDS
 from distgen.runtime import store
 from distgen.systems.auto.adequacy import adequacy
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
-from distgen.systems.auto.derivations import derive_copy
+from distgen.systems.auto.derivations import derive_copy, most_telling
 from distgen.systems.auto.evidence import Evidence, gather
 from distgen.systems.auto.features import expectations, starting_weights
 from distgen.systems.auto.grammars import GRAMMARS, GrammarSource
@@ -35,7 +35,7 @@ class Pool(NamedTuple):
     subject: Subject
     texts: list[Words]
     features: Floats
-    candidates: list[Candidate]  # for each text: of those who propose it, the one with the fewest faults
+    candidates: list[list[Candidate]]  # for each text: all that have its words
     warnings: tuple[str, ...]
 
 
@@ -66,7 +66,7 @@ class AutoGenerator:
                 score,
                 dict(zip(self.weights, pool.features[row].tolist(), strict=True)),
                 pool.warnings,
-                derivation=pool.candidates[row].derive() if derive else None,
+                derivation=most_telling(pool.candidates[row]) if derive else None,
             )
             for _, score, row in self.best(pool, k)
         ]
@@ -84,27 +84,24 @@ class AutoGenerator:
         subject = self.memory.templates.subject(meaning)
         evidence = gather(self.memory, subject, self._settings.neighbours)
         proposals = {name: source.propose(subject, evidence) for name, source in self._sources.items()}
-        best: dict[Words, Candidate] = {}
-        for candidate in (
-            *self._copies(subject, evidence, proposals),
-            *(c for p in proposals.values() for c in p.candidates),
-        ):
-            if candidate.words not in best or candidate.faults < best[candidate.words].faults:
-                best[candidate.words] = candidate
-        texts = [words for words in best if words]
+        proposers: dict[Words, list[Candidate]] = {}
+        copies = self._copies(subject, evidence, proposals)
+        for candidate in (*copies, *(c for p in proposals.values() for c in p.candidates)):
+            proposers.setdefault(candidate.words, []).append(candidate)
+        texts = [words for words in proposers if words]
         columns = expectations(texts, evidence, proposals)
         columns["language_model"] = score_sentences(self._language_model.cache, ragged(texts))
         columns["adequacy"] = adequacy(self._files, self.memory, subject, texts)
         warnings = tuple(dict.fromkeys(warning for own in proposals.values() for warning in own.warnings))
         features = np.column_stack([columns[name] for name in self.weights])
-        return Pool(subject, texts, features, [best[words] for words in texts], warnings)
+        return Pool(subject, texts, features, [proposers[words] for words in texts], warnings)
 
     def _faults(self, pool: Pool, row: int) -> int:
         """Where most training texts would be flagged themselves, flags do not tell a good text from a bad one."""
         if self._is_lenient:
             return 0
         tokens = self.memory.vocabulary.decode(pool.texts[row])
-        return pool.candidates[row].faults + len(self._checker.flags(pool.subject.values, tokens))
+        return min(own.faults for own in pool.candidates[row]) + len(self._checker.flags(pool.subject.values, tokens))
 
     def _copies(self, subject: Subject, evidence: Evidence, proposals: dict[str, Proposal]) -> Iterator[Candidate]:
         for number, words in enumerate(evidence.adapted):

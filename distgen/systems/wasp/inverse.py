@@ -93,9 +93,7 @@ class InverseWasp:
     def _gap(self, builder: _Builder, size: int) -> int:
         for words in [[], *(words for words in self._fillers if len(words) <= size)]:
             score = self._parser.weights[self._parser.grammar.word_features(words)].sum()
-            builder.add(
-                self._vocabulary.encode(words), [], (score, 0.0), label=(("", "gap"), "", "filler of a word gap")
-            )
+            builder.add(self._vocabulary.encode(words), [], (score, 0.0), label=(("", "…"), "", "filler of a word gap"))
         return builder.close()
 
     def _apply_rules(self, builder: _Builder, node: Node, nodes: dict[Node, int], gaps: dict[int, int]) -> bool:

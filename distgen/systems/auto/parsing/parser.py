@@ -1,5 +1,6 @@
 """The parser of `auto`: a reranked hybrid-tree model and a WASP grammar both propose meanings, and both score them."""
 
+import dataclasses
 import functools
 import logging
 import math
@@ -11,6 +12,7 @@ from distgen.learning import perceptron
 from distgen.learning.perceptron import Reranker
 from distgen.meaning import goals, trees
 from distgen.meaning.dialect import Dialect
+from distgen.meaning.inference import split_symbol
 from distgen.meaning.language import LAMBDAS
 from distgen.runtime import store
 from distgen.runtime.run import Run
@@ -26,6 +28,7 @@ from distgen.systems.auto.parsing.proposer import (
     with_features,
 )
 from distgen.systems.auto.parsing.ranking import train_ranker
+from distgen.systems.derivation import Step
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.parser import MAX_TOKENS, Candidate
 from distgen.systems.mentions import Sentence
@@ -82,9 +85,13 @@ class AutoParser:
         found: dict[str, Output] = {}
         for candidate, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
             if len(found) < k and (spelled := self._spelled(meaning_of(self._language, candidate.tree))):
-                steps = self._proposer.steps(candidate, sentence, words) if derive else None
+                steps = self._steps(candidate, sentence, words) if derive else None
                 found.setdefault(spelled[0], Output(spelled[1], sum(parts.values()), parts, warnings, derivation=steps))
         return list(found.values())
+
+    def _steps(self, candidate: Candidate, sentence: Sentence, words: list[str]) -> Step:
+        steps = self._proposer.steps(candidate, sentence, words)
+        return _in_lambda_spelling(steps) if self._dialect else steps
 
     def _scored(self, sentence: Sentence, k: int) -> Iterator[tuple[Candidate, dict[str, float]]]:
         """Meanings with the parts of their scores. One that WASP finds gets its best hybrid tree."""
@@ -119,3 +126,14 @@ class AutoParser:
             return term.key, self._dialect.write(term)
         except InputError:
             return None
+
+
+def _in_lambda_spelling(step: Step) -> Step:
+    """A derivation of goals, with the constants that their functors spell."""
+    names = tuple(
+        split_symbol(spelling)[0]
+        for symbol in step.symbols
+        if (spelling := goals.readable(symbol))[:1] not in ("", ":")
+    )
+    parts = [part if isinstance(part, str) else _in_lambda_spelling(part) for part in step.parts]
+    return dataclasses.replace(step, source=goals.readable(step.source), symbols=names, parts=parts)
