@@ -7,7 +7,7 @@ from typing import NamedTuple
 from distgen.hypergraph.graph import FIRST_TAIL, Hypergraph, Rules
 from distgen.text.tokenizer import Tokenizer
 
-HOLE = "□"  # in a rule: what another rule fills
+HOLE = "◌"  # in a rule: what another rule fills
 LEARNED, GLUE = "learned rule", "glue: no learned rule fits"
 
 

@@ -25,11 +25,10 @@ from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
-from distgen.systems.derivation import HOLE
 from distgen.systems.files import Files, write_json
 from distgen.systems.language_models import train_word_model
 from distgen.systems.names import Names
-from distgen.systems.phrase.linearise import Linear, Span, linearise
+from distgen.systems.phrase.linearise import CUT, Linear, Span, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
 from distgen.systems.system import Data
@@ -77,7 +76,7 @@ class Aligned(NamedTuple):
 def source_side(keys: Sequence[str], span: Span, holes: Sequence[Span]) -> str:
     parts, position = list[str](), span[0]
     for start, stop in holes:
-        parts, position = [*parts, *keys[position:start], HOLE], stop
+        parts, position = [*parts, *keys[position:start], CUT], stop
     return " ".join((*parts, *keys[position : span[1]]))
 
 

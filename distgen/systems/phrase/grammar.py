@@ -138,9 +138,12 @@ def _gloss(builder: Builder[_Use], linear: Linear, edge: int) -> Gloss | None:
     if use is None:
         return None
     span, holes = use
-    own = (linear.symbols[n].constant for n in range(*span) if not any(start <= n < stop for start, stop in holes))
+    own = (linear.symbols[n] for n in range(*span) if not any(start <= n < stop for start, stop in holes))
     source = readable(source_side([symbol.key for symbol in linear.symbols], span, holes))
-    return Gloss(source, tuple(constant.name for constant in own if constant), LEARNED if is_learned else GLUE)
+    names = (symbol.constant.name if symbol.constant else readable(symbol.key) for symbol in own)
+    return Gloss(
+        source, tuple(name for name in names if name not in ("and", *"(){}[],")), LEARNED if is_learned else GLUE
+    )
 
 
 def _continuations(coverage: int, phrases: dict[Span, int], limit: int) -> Iterator[tuple[Span, int]]:

@@ -9,9 +9,11 @@ from distgen.meaning.language import TREES, Language
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
+from distgen.systems.derivation import HOLE
 
 Span = tuple[int, int]
 
+CUT = "□"  # the key of a hole in a rule
 _TECHNICAL = re.compile(r"^\S+?␣[-=]>␣|:(?:<\S*>|\w+)(?:/[x.]*)?$")  # a production's category; a constant's type
 
 
@@ -47,7 +49,10 @@ def linearise(language: Language, meaning: str, order: str) -> Linear:
 
 def readable(keys: str) -> str:
     """Symbols' keys, with spaces between them, as a person would write them."""
-    plain = (_TECHNICAL.sub("", re.sub(rf"{re.escape(trees.SLOT)}[^␣]*", "·", key)) for key in keys.split(" "))
+    plain = (
+        _TECHNICAL.sub("", re.sub(rf"{re.escape(trees.SLOT)}[^␣]*", "·", key))
+        for key in keys.replace(CUT, HOLE).split(" ")
+    )
     return " ".join(re.sub(r"␣(?=[(),])|(?<=[(,])␣", "", key).replace("␣", " ") for key in plain)
 
 
