@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from distgen.corpus.jsonl import meaning_of_line
 from distgen.errors import InputError
 from distgen.runtime.mlflow_model import UNNAMED, refusal
 from distgen.systems.api import Model, Output, load
@@ -16,6 +15,7 @@ from distgen.systems.api import Model, Output, load
 log = logging.getLogger(__name__)
 
 _READS = {"generate": "meaning", "parse": "text"}
+_ABSTAINS = "the model abstains: it finds no answer that it trusts"
 
 
 class Row(NamedTuple):
@@ -54,7 +54,7 @@ class Predictor:
             if isinstance(cell, dict) and not asked.named:  # of a list in a list, MLflow passes on the first item
                 raise InputError("a bare list takes strings only; put the records in a column named `meaning`")
             line = _line(cell, side)
-            answer = self._generate(meaning_of_line(line), asked.strict) if side == "meaning" else self._parse(line)
+            answer = self._answer(line, asked)
         except InputError as bad:
             error = str(bad.at(f"row {number}"))
         except Exception as failure:  # the other rows are still owed their answers
@@ -63,25 +63,15 @@ class Predictor:
         meaning, text = (line, answer.text) if side == "meaning" else (answer.text, line)
         return Row(meaning, text, list(map(str, answer.flags)), list(answer.warnings), error)
 
-    def _generate(self, meaning: str, strict: bool) -> Output:
-        best = _best(self.model.texts(meaning, 1))
-        if not (strict and best.flags):
-            return best
-        if text := self.model.generate(meaning, strict=True):
-            return Output(text, 0.0, {})
-        return Output("", 0.0, {}, ("every text is flagged; the flags are those of the best",), best.flags)
-
-    def _parse(self, text: str) -> Output:
-        return _best(self.model.meanings(text, 1))
+    def _answer(self, line: str, asked: _Asked) -> Output:
+        parsing = asked.side == "text"
+        outputs = self.model.meanings(line, 1) if parsing else self.model.texts(line, 1, strict=asked.strict)
+        return outputs[0] if outputs else Output("", 0.0, {}, (_ABSTAINS,))
 
 
 def _load_pyfunc(path: str) -> Predictor:
     """MLflow's entry point."""
     return Predictor(load(os.path.abspath(path)))
-
-
-def _best(outputs: list[Output]) -> Output:
-    return outputs[0] if outputs else Output("", 0.0, {}, ("the model abstains: it finds no answer that it trusts",))
 
 
 def _choose_column(frame: pd.DataFrame, direction: str) -> tuple[str | int, str]:
