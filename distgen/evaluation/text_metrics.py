@@ -48,6 +48,17 @@ def score_texts(
     return scores | ({"nist": _nist(outputs, references, bleu.tokenizer)} if only is None or "nist" in only else {})
 
 
+def sentence_bleus(
+    outputs: Sequence[str], references: Sequence[Sequence[str]], unsegmented: bool = False
+) -> list[Score]:
+    """Smoothed, and over the orders that a short text has."""
+    bleu = BLEU(lowercase=True, tokenize="char" if unsegmented else "13a", effective_order=True)
+    return [
+        Score(bleu.sentence_score(output, list(texts)).score, str(bleu.get_signature()))
+        for output, texts in zip(outputs, references, strict=True)
+    ]
+
+
 def bleu_tokenizer(unsegmented: bool) -> Callable[[str], list[str]]:
     tokenizer = BLEU(tokenize="char" if unsegmented else "13a").tokenizer
     return lambda text: str(tokenizer(text.lower())).split()

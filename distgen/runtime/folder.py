@@ -1,5 +1,6 @@
-"""A run folder that is open for writing: its lock, its record of finished phases, and its checkpoints."""
+"""A run folder that is open for writing: its lock, its record of finished phases, its checkpoints and metrics."""
 
+import json
 import logging
 import posixpath
 import threading
@@ -19,12 +20,13 @@ from distgen.runtime.manifest import (
     read_manifest,
     write_manifest,
 )
+from distgen.runtime.metrics import Metrics, from_rows, read_metrics, to_rows, write_metrics
 from distgen.runtime.store import Shard
 
 log = logging.getLogger(__name__)
 
 CHECKPOINT = "checkpoint.arrow"
-_ITERATION = b"distgen.iteration"
+_ITERATION, _METRICS = b"distgen.iteration", b"distgen.metrics"
 
 
 def resumable(address: str, wanted: Manifest) -> Manifest:
@@ -53,10 +55,12 @@ class RunFolder:
         self.address = absolute(address)
         self._writing = threading.RLock()
         self._closed = False
+        self._new_metrics: Metrics = {}  # until a phase finishes, only checkpoints hold these
         resumable(address, wanted)  # before the lock, which would leave a file in a stranger's folder
         self._lock = lock.acquire(self.address)
         try:
             self._save(resumable(address, wanted))
+            self._saved_metrics = read_metrics(self.address)
         except BaseException:
             self._lock.release()
             raise
@@ -69,6 +73,21 @@ class RunFolder:
     def set_mlflow_run(self, run_id: str) -> None:
         with self._writing:
             self._save(replace(self.manifest, mlflow_run_id=run_id))
+
+    def metrics(self) -> Metrics:
+        with self._writing:
+            return self._saved_metrics | self._new_metrics
+
+    def add_metrics(self, metrics: Metrics) -> None:
+        with self._writing:
+            self._new_metrics |= metrics
+
+    def save_metrics(self) -> None:
+        with self._writing:
+            if self._new_metrics:
+                self._check_ours()
+                write_metrics(self.address, metrics := self.metrics())
+                self._saved_metrics, self._new_metrics = metrics, {}
 
     def is_finished(self, name: str) -> bool:
         """Whether a phase is recorded and still has all its files. A file of the wrong size is an error."""
@@ -93,6 +112,7 @@ class RunFolder:
         scraps = [file for file in sizes if _is_partial(file) or posixpath.basename(file) == CHECKPOINT]
         files = {file: size for file, size in sizes.items() if file not in scraps}
         with self._writing:
+            self.save_metrics()
             phases = self.manifest.phases | {name: PhaseRecord(files, records, round(seconds, 3))}
             self._save(replace(self.manifest, phases=phases))
         for file in scraps:
@@ -103,9 +123,11 @@ class RunFolder:
         return tuple(Shard(join(self.address, r.file), r.rows, r.cost, r.digest) for r in records)
 
     def write_checkpoint(self, name: str, iteration: int, table: pa.Table) -> None:
-        """The iteration is stored inside the file, so that one write replaces both or neither."""
+        """The iteration and the metrics so far are stored inside the file, so that one write keeps all or none."""
         self._check_ours()
-        metadata = (table.schema.metadata or {}) | {_ITERATION: str(iteration)}
+        with self._writing:
+            metrics = json.dumps(to_rows(self._new_metrics))
+        metadata = (table.schema.metadata or {}) | {_ITERATION: str(iteration), _METRICS: metrics}
         store.write_table(join(self.address, name, CHECKPOINT), table.replace_schema_metadata(metadata))
 
     def read_checkpoint(self, name: str) -> tuple[int, pa.Table] | None:
@@ -116,7 +138,11 @@ class RunFolder:
         metadata = dict(table.schema.metadata or {})
         if _ITERATION not in metadata:
             raise store.damaged(address, "it names no iteration")
-        iteration = int(metadata.pop(_ITERATION))
+        try:
+            iteration = int(metadata.pop(_ITERATION))
+            self.add_metrics(from_rows(json.loads(metadata.pop(_METRICS, "[]"))))
+        except (ValueError, TypeError) as error:
+            raise store.damaged(address, str(error)) from None
         return iteration, table.replace_schema_metadata(metadata or None)
 
     def _save(self, manifest: Manifest) -> None:

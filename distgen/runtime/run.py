@@ -2,10 +2,12 @@
 
 import logging
 import posixpath
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
@@ -13,7 +15,8 @@ import pyarrow as pa
 from distgen.corpus.addresses import is_local, join, locate
 from distgen.runtime import lock, store
 from distgen.runtime.folder import RunFolder, resumable
-from distgen.runtime.manifest import MANIFEST, new_manifest, read_manifest
+from distgen.runtime.manifest import MANIFEST, Manifest, new_manifest, read_manifest
+from distgen.runtime.metrics import Metrics
 from distgen.runtime.pool import Pool
 from distgen.runtime.store import Shard
 from distgen.runtime.tracking import Tracker
@@ -37,11 +40,16 @@ class Run:
     pool: Pool
     tracker: Tracker
     _folder: RunFolder
+    _scratch: ExitStack  # closes after the tracker
     _prefix: str = ""
 
     @property
     def address(self) -> str:
         return self._folder.address
+
+    @property
+    def manifest(self) -> Manifest:
+        return self._folder.manifest
 
     @property
     def is_part(self) -> bool:
@@ -76,7 +84,18 @@ class Run:
         return self._folder.read_checkpoint(self._prefix + name)
 
     def metrics(self, values: Mapping[str, float], step: int = 0) -> None:
-        self.tracker.metrics({self._prefix + name: value for name, value in values.items()}, step)
+        """Record values in the run folder and in MLflow. A loop does so before its checkpoint."""
+        named = {self._prefix + name: float(value) for name, value in values.items()}
+        self._folder.add_metrics({(name, int(step)): value for name, value in named.items()})
+        self.tracker.metrics(named, step)
+
+    def recorded_metrics(self) -> Metrics:
+        """Those of the whole run, earlier attempts included."""
+        return self._folder.metrics()
+
+    def artifacts(self, contents: Mapping[str, bytes]) -> None:
+        """Give the MLflow run these files, each named `folder/file`."""
+        _log_artifacts(self.tracker, contents, self._scratch)
 
     def within(self, prefix: str) -> "Run":
         """The same run, with the names of phases, checkpoints and metrics under `prefix/`."""
@@ -102,17 +121,32 @@ def open_run(
     """Start a run in a new or empty folder, or resume the one there. `inputs` holds content hashes."""
     with closing(RunFolder(address, new_manifest(settings, inputs))) as folder:
         pool.check_visible(join(folder.address, MANIFEST))
-        with Tracker(enabled=tracking) as tracker:
+        with ExitStack() as scratch, Tracker(enabled=tracking) as tracker:
             name = name or posixpath.basename(locate(address)[1])
             tracker.start(name, folder.manifest.mlflow_run_id, on_new_run=folder.set_mlflow_run)
             tracker.params(folder.manifest.identity())
-            yield Run(pool, tracker, folder)
+            yield Run(pool, tracker, folder, scratch)
+            folder.save_metrics()
 
 
-def log_scores(address: str, scores: Mapping[str, float]) -> None:
-    """Add scores to the MLflow run of a finished run folder, if it has one."""
+def log_scores(address: str, scores: Mapping[str, float], artifacts: Mapping[str, bytes] | None = None) -> None:
+    """Add scores and files to the MLflow run of a finished run folder, if it has one."""
     manifest = read_manifest(address)
     if manifest and manifest.mlflow_run_id:
-        with Tracker() as tracker:
+        with ExitStack() as scratch, Tracker() as tracker:
             tracker.attach(manifest.mlflow_run_id)
             tracker.metrics(scores)
+            _log_artifacts(tracker, artifacts or {}, scratch)
+
+
+def _log_artifacts(tracker: Tracker, contents: Mapping[str, bytes], scratch: ExitStack) -> None:
+    """The tracker copies whole folders, in its own time, so each file gets one that lasts as long as `scratch`."""
+    for path, content in contents.items():
+        name, file = posixpath.split(path)
+        try:
+            folder = scratch.enter_context(tempfile.TemporaryDirectory(prefix="distgen-artifact-"))
+            Path(folder, file).write_bytes(content)
+        except OSError as error:
+            log.warning("cannot pass %s to MLflow (%s); check the folder for temporary files", file, error)
+        else:
+            tracker.artifacts(folder, name)

@@ -12,6 +12,7 @@ import pytest
 from distgen.corpus.addresses import join
 from distgen.errors import DistgenError, InputError
 from distgen.runtime import lock, store
+from distgen.runtime.metrics import read_metrics
 from distgen.runtime.pool import InlinePool
 from distgen.runtime.run import check_run, open_run
 
@@ -26,6 +27,7 @@ from distgen.runtime.run import open_run
 
 with open_run(sys.argv[1], settings={}, inputs={}, pool=InlinePool(), tracking=False) as run:
     for iteration in itertools.count():
+        run.metrics({"em/likelihood": -iteration}, iteration)
         run.checkpoint("em", iteration, pa.table({"value": pa.repeat(iteration, 200_000)}))
         print(iteration, flush=True)
 """
@@ -167,8 +169,42 @@ def test_a_killed_driver_leaves_a_whole_checkpoint_and_a_free_lock(tmp_path):
     with opened(tmp_path, {}, {}) as run:
         iteration, table = run.last_checkpoint("em")
         assert iteration >= reported and table["value"].unique().to_pylist() == [iteration]
+        assert run.recorded_metrics() == {("em/likelihood", step): -step for step in range(iteration + 1)}
         run.phase("em", lambda _: None)
     assert os.listdir(tmp_path / "em") == []
+
+
+def test_curves_have_each_step_once_however_often_a_run_is_interrupted(folder):
+    def attempt(fatal_step):
+        def iterate(_):
+            done, _ = run.last_checkpoint("em") or (0, None)
+            for step in range(done + 1, 6):
+                run.metrics({"em/likelihood": -1 / step}, step)
+                if step == fatal_step:
+                    raise KeyboardInterrupt
+                run.checkpoint("em", step, TABLE)
+
+        with opened(folder) as whole:
+            run = whole.within("part")
+            run.phase("rules", lambda _: run.metrics({"rules/count": 7}))
+            run.phase("em", iterate)
+
+    for fatal_step in (1, 3, 5):
+        with pytest.raises(KeyboardInterrupt):
+            attempt(fatal_step)
+    attempt(None)
+    curve = {("part/em/likelihood", step): -1 / step for step in range(1, 6)}
+    assert read_metrics(folder) == {("part/rules/count", 0): 7} | curve
+    assert store.read_table(join(folder, "metrics.arrow")).num_rows == 6
+
+
+def test_damaged_metrics_cost_a_warning_and_no_work(tmp_path, caplog):
+    with opened(tmp_path) as run:
+        run.phase("rules", lambda _: run.metrics({"rules/count": 7}))
+    (tmp_path / "metrics.arrow").write_bytes(b"ARROW1")
+    with opened(tmp_path) as run:
+        run.phase("rules", never)
+    assert "metrics.arrow: the file is damaged" in caplog.text
 
 
 def test_folds_run_side_by_side_under_their_own_prefixes(tmp_path):

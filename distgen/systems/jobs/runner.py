@@ -11,7 +11,7 @@ from distgen.evaluation.report import Row, render_report
 from distgen.runtime import store
 from distgen.runtime.pool import Pool, open_pool
 from distgen.runtime.tracking import Tracker
-from distgen.systems import files, scoring, training
+from distgen.systems import files, reporting, scoring, training
 from distgen.systems.answering import Task, directions
 from distgen.systems.jobs.job import Experiment, Job
 from distgen.systems.jobs.summary import Outcome, score, summarise
@@ -70,8 +70,12 @@ def _carry_out(
             outcomes.append(
                 Outcome(tester, trial.repetition, task, database, tested, score(tester, task, tested, database))
             )
-            run.metrics({name + suffix: value for name, value in scoring.as_metrics(outcomes[-1].scores).items()})
+            scores = outcomes[-1].scores
+            run.tracker.metrics({name + suffix: value for name, value in scoring.as_metrics(scores).items()})
+            reporting.record_test(run, tester.name, task, tested, scores, database)
             _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), tested)
+        if outcomes:
+            reporting.report_training(run)
     log.info("%s: the model is in %s", trial.folder, redact(join(planned.out, "model")))
     return outcomes
 

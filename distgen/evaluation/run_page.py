@@ -1,0 +1,182 @@
+"""The report of a run as one page: its tests first, then how its training went."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from distgen.evaluation import charts
+from distgen.evaluation.page import Content, Markup, page, table, tag
+from distgen.evaluation.report import heading
+from distgen.runtime.manifest import Manifest
+from distgen.runtime.metrics import Metrics
+
+_STYLE = """
+h2 { font-size: 1.1rem; color: inherit; margin-top: 2rem }
+h3 { font-size: .95rem; color: #4a5568; margin: 1rem 0 .3rem }
+h1, h2, p { overflow-wrap: anywhere } p { margin: .4rem 0 }
+details { margin: .4rem 0 } summary { cursor: pointer; color: #4a5568 } details[open] > summary { margin-bottom: .4rem }
+.narrow table { width: auto; min-width: min(100%, 24rem) } .narrow td:first-child { overflow-wrap: normal }
+.bar { height: .6rem; margin-top: .45rem; background: #93b4f5 } .times td:last-child { width: 50% }
+.case { padding: .5rem .6rem; border-bottom: 1px solid #e2e6ec; overflow-wrap: anywhere }
+dl { display: grid; grid-template-columns: 5rem minmax(0, 1fr); gap: 0 .6rem; margin: 0 }
+dt { color: #5b6675 } dd { margin: 0; justify-self: start }
+"""
+_SHOWN_CASES = 5  # the others are folded away
+_ASIDE = re.compile(r"(?:.*?/)?(?:fold-\d+|tuning|weight)(?=/)")  # parts whose curves are folded away
+
+
+@dataclass(frozen=True)
+class Case:
+    """An example on which the model did badly."""
+
+    place: str
+    given: str
+    output: str  # empty where the model had no answer
+    references: Sequence[str]
+    flags: Sequence[str]
+    bleu: float | None  # a parse has none
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    title: str
+    figures: Mapping[str, float]
+    signatures: Mapping[str, str]
+    selection: str  # how the cases were chosen
+    cases: Sequence[Case]
+    is_parsing: bool
+
+
+def run_page(
+    name: str, header: Mapping[str, Any], manifest: Manifest | None, metrics: Metrics, tests: Sequence[Evaluation]
+) -> str:
+    """`header` is the model's. Away from its run folder, a model has no manifest and no metrics."""
+    curves: dict[str, dict[int, float]] = {}
+    for (metric, step), value in metrics.items():
+        curves.setdefault(metric, {})[step] = value
+    single = {metric: value for metric, curve in curves.items() if len(curve) == 1 for value in curve.values()}
+    settings = manifest.identity() if manifest else {"system": header["system"], **header["settings"]}
+    return page(
+        f"Report on {name}",
+        tag("p", _overview(header, manifest), class_="note"),
+        map(_test, tests) if tests else tag("p", "Not tested yet: ", tag("code", "distgen evaluate"), " adds scores."),
+        _curves({metric: curve for metric, curve in curves.items() if metric not in single}),
+        _times({phase: record.seconds for phase, record in manifest.phases.items()}) if manifest else (),
+        tag("h2", "Sizes"),
+        _sizes(header, manifest, single),
+        tag("h2", "Settings"),
+        _narrow(["setting", "value"], [(key, tag("code", _setting(value))) for key, value in settings.items()]),
+        style=charts.STYLE + _STYLE,
+    )
+
+
+def _overview(header: Mapping[str, Any], manifest: Manifest | None) -> str:
+    model = f"System {header['system']}: a model of {_bytes(sum(header['files'].values()))}"
+    if not manifest:
+        return f"{model}. Its curves and times are in the run folder that it came from."
+    seconds = sum(phase.seconds for phase in manifest.phases.values())
+    return f"{model}, trained on {_examples(manifest, 'train'):,} examples in {seconds:,.1f} s."
+
+
+def _test(test: Evaluation) -> Iterator[Content]:
+    yield tag("h2", test.title)
+    rows = [
+        (heading(name), value, tag("code", test.signatures.get(name, ""), class_="note"))
+        for name, value in test.figures.items()
+    ]
+    yield _narrow(["figure", "value", "signature"], rows)
+    yield tag("h3", "Wrong parses" if test.is_parsing else "Worst outputs")
+    yield tag("p", test.selection, class_="note")
+    cases = [_case(case, test.is_parsing) for case in test.cases]
+    yield cases[:_SHOWN_CASES]
+    if rest := cases[_SHOWN_CASES:]:
+        yield _folded(f"{len(rest)} more", rest)
+
+
+def _case(case: Case, is_parsing: bool) -> Markup:
+    def answer(text: str) -> Content:
+        return tag("code", text) if is_parsing else text
+
+    lines = [
+        ("sentence", case.given) if is_parsing else ("meaning", tag("code", case.given)),
+        ("output", answer(case.output) if case.output else tag("span", "no answer", class_="warning")),
+        *(("reference", answer(reference)) for reference in case.references),
+        *[("flags", tag("span", ", ".join(case.flags), class_="warning"))] * bool(case.flags),
+    ]
+    score = () if case.bleu is None else (tag("b", f"BLEU {case.bleu:.1f}"), " · ")
+    listed = tag("dl", ((tag("dt", label), tag("dd", content, dir="auto")) for label, content in lines))
+    return tag("div", tag("div", score, tag("code", case.place, class_="note")), listed, class_="case")
+
+
+def _curves(curves: Mapping[str, Mapping[int, float]]) -> Iterator[Content]:
+    groups: dict[str, list[Markup]] = {"": []}
+    for name, curve in curves.items():
+        part = aside[0] if (aside := _ASIDE.match(name)) else ""
+        path, _, figure = name.removeprefix(f"{part}/").rpartition("/")
+        chart = charts.line_chart(path, heading(figure), curve) if path else charts.line_chart(figure, "", curve)
+        groups.setdefault(part, []).append(chart)
+    if curves:
+        yield tag("h2", "Curves")
+        yield tag("p", "By iteration; for a beam, by its width.", class_="note")
+    yield tag("div", groups.pop(""), class_="charts")
+    if groups:
+        rest = ((tag("h3", part), tag("div", figures, class_="charts")) for part, figures in groups.items())
+        yield _folded(f"{sum(map(len, groups.values()))} more, of folds and weights", rest)
+
+
+def _times(seconds: Mapping[str, float]) -> Iterator[Content]:
+    """Phases are summed by the first part of their names."""
+    parts: dict[str, float] = {}
+    for name, own in seconds.items():
+        part = re.sub("/.*", "/…", name)
+        parts[part] = parts.get(part, 0) + own
+    yield tag("h2", "Phases")
+    yield _bars(parts)
+    if len(parts) < len(seconds):
+        yield _folded(f"all {len(seconds)} phases", _bars(seconds))
+
+
+def _bars(seconds: Mapping[str, float]) -> Markup:
+    longest = max(seconds.values(), default=0) or 1
+    rows = (
+        (name, float(own), tag("div", class_="bar", style=f"width: {own / longest:.1%}"))
+        for name, own in seconds.items()
+    )
+    return tag("div", table(["phase", "seconds", ""], rows), class_="times")
+
+
+def _sizes(header: Mapping[str, Any], manifest: Manifest | None, single: Mapping[str, float]) -> Iterator[Content]:
+    rows: list[tuple[str, float]] = []
+    if manifest:
+        rows += [("training examples", _examples(manifest, "train")), ("dev examples", _examples(manifest, "dev"))]
+        files = {file: size for phase in manifest.phases.values() for file, size in phase.files.items()}
+        rows.append(("bytes in the run folder", sum(files.values())))
+    yield _narrow(["", "size"], [*rows, ("bytes in the model", sum(header["files"].values()))])
+    yield _folded("the model's files", _narrow(["file", "bytes"], Counter(header["files"]).most_common()))
+    if single:
+        values = [(name, int(value) if value.is_integer() else value) for name, value in single.items()]
+        yield _folded("rule counts and other figures recorded once", _narrow(["figure", "value"], values))
+
+
+def _examples(manifest: Manifest, part: str) -> int:
+    shards = manifest.phases["corpus"].shards if "corpus" in manifest.phases else []
+    return sum(shard.rows for shard in shards if shard.file.startswith(f"corpus/{part}/"))
+
+
+def _narrow(headings: Sequence[str], rows: Sequence[Sequence["Content | float"]]) -> Markup:
+    return tag("div", table(headings, rows), class_="narrow")
+
+
+def _folded(summary: str, content: Content) -> Markup:
+    return tag("details", tag("summary", summary), content)
+
+
+def _setting(value: object) -> str:
+    return value if isinstance(value, str) and value else json.dumps(value, ensure_ascii=False)
+
+
+def _bytes(size: int) -> str:
+    return f"{size / 1e6:,.1f} MB" if size >= 1e6 else f"{size / 1e3:.0f} kB"
