@@ -1,17 +1,13 @@
 """The `data` commands."""
 
-import logging
 import sys
 from argparse import Namespace
 
+from distgen.cli.reading import reading_of
 from distgen.corpus import catalogue
 from distgen.corpus.example import Example
-from distgen.corpus.formats import open_corpus, write_jsonl
-from distgen.errors import InputError
+from distgen.corpus.formats import write_jsonl
 from distgen.evaluation.report import markdown_table
-from distgen.systems.training import open_language
-
-log = logging.getLogger(__name__)
 
 
 def list_(_: Namespace) -> None:
@@ -37,17 +33,8 @@ def export(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    rows = open_corpus(arguments.files[0]).rows
-    language, good, bad = open_language(row for row in rows() if isinstance(row, Example)), 0, 0
-    for row in rows():
-        if isinstance(row, Example):
-            try:
-                language.learn(row.meaning)
-                good += 1
-                continue
-            except InputError as error:
-                row = error.at(row.place)
-        print(row)
-        bad += 1
-    print(f"{good} good and {bad} bad rows")
-    return 2 if bad else 0
+    from distgen.systems.checking import check_files
+
+    findings = check_files(arguments.files, reading_of(arguments), arguments.grammar, on_fault=print)
+    print(*findings.describe(), sep="\n")
+    return 0 if findings.is_clean else 2

@@ -1,35 +1,119 @@
-"""Tells the numbers and booleans among values that a file writes as bare text."""
+"""The values in a table's cells, whatever held them, and what a cell looks like: a form, prose or a number."""
 
+import datetime
+import json
 import re
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Callable, Mapping
+from decimal import Decimal
+from typing import Any, TypeAlias
+from uuid import UUID
 
-from distgen.meaning.records import Value
+from distgen.errors import InputError
 
-_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")  # codes such as 007 and +4420 are not numbers
-_BOOLEANS = ("true", "false")
+Cell: TypeAlias = Any
+"""A trimmed string (empty if missing), a number, a list or a dictionary; or an InputError, raised if it is used."""
+
+_FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
+_RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
+_INTRICATE = re.compile(r"\([^()]*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
+_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
+_NUMBERS = {  # by decimal mark; thousands may be grouped by the other mark, a space or an apostrophe
+    mark: re.compile(
+        rf"[-+]?(?:(?:0|[1-9][0-9]{{0,14}}|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}}){{1,4}})(?:[{mark}][0-9]+)?"
+        rf"|[{mark}][0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?"
+    )
+    for mark, other in (".,", ",.")
+}
+_PLAIN_SIGNS = str.maketrans("−–－＋．，\xa0\u202f\u2009", "---+.,   ")
+_DIGIT = re.compile(r"\d")
 
 
-def typed(cell: str) -> Value:
-    """The number that a cell spells, else the cell."""
-    if not _NUMBER.fullmatch(cell):
-        return cell
-    number = float(cell)
-    return int(number) if number.is_integer() else number
+def as_cell(value: Any) -> Cell:
+    """The cell for a value from JSON, a workbook, Arrow, NumPy or pandas."""
+    if isinstance(value, str):
+        return value.strip()
+    value = _plain(value)
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else value
 
 
-@dataclass
-class ColumnType:
-    """What all the filled cells of a column seen so far could be."""
+def _plain(value: Any) -> Any:
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    if type(value).__module__ == "numpy":
+        if value.ndim:
+            return list(map(_plain, value))
+        if value.dtype.kind == "M":
+            value = value.astype("datetime64[us]")
+        value = float(str(value)) if value.dtype.kind == "f" else value.item()  # 0.1 in 32 bits is still 0.1
+    if isinstance(value, float | Decimal):
+        return None if value != value else float(value)
+    if value is None or isinstance(value, str | int | list | InputError):
+        return value
+    if isinstance(value, Mapping | tuple):
+        return dict(value) if isinstance(value, Mapping) else list(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta | UUID):
+        return str(value).removesuffix(" 00:00:00")
+    return InputError(f"a value is of the type {type(value).__name__}; use strings, numbers, lists and dictionaries")
 
-    decimal_mark: str = "."
-    numeric: bool = True
-    boolean: bool = True
 
-    def see(self, cell: str) -> None:
-        self.numeric = self.numeric and bool(_NUMBER.fullmatch(cell.replace(self.decimal_mark, ".")))
-        self.boolean = self.boolean and cell.lower() in _BOOLEANS
+def usable(cell: Cell) -> Cell:
+    """The cell, unless it stands for an error."""
+    if isinstance(cell, InputError):
+        raise InputError(str(cell))
+    if isinstance(cell, str) and _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InputError(f"a cell holds the spreadsheet error {cell}; mend its formula, or empty it")
+    return cell
 
-    def value(self, cell: str) -> Value:
-        if self.numeric:
-            return typed(cell.replace(self.decimal_mark, "."))
-        return cell.lower() if self.boolean else cell
+
+def compact(value: object) -> str:
+    """As JSON without spaces."""
+    try:
+        return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=lambda part: usable(_plain(part)))
+    except InputError:
+        raise
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"these are not records ({error}); give a list of flat dictionaries") from None
+
+
+def read_numbers(cell: str) -> dict[str, float]:
+    """The number that a cell spells with each decimal mark that fits it. Codes such as 007 spell none."""
+    if len(cell) > 60:
+        return {}
+    if not cell.isascii():
+        cell = _DIGIT.sub(lambda digit: str(unicodedata.decimal(digit[0])), cell.translate(_PLAIN_SIGNS))
+    return {
+        mark: float(re.sub(rf"[^-+0-9eE{mark}]", "", cell).replace(",", "."))
+        for mark, pattern in _NUMBERS.items()
+        if pattern.fullmatch(cell)
+    }
+
+
+def is_number(cell: Cell) -> bool:
+    return bool(read_numbers(cell)) if isinstance(cell, str) else isinstance(cell, int | float)
+
+
+def is_form(cell: Cell) -> bool:
+    """Whether it looks like a meaning: a logical form, a typed constant or records."""
+    if isinstance(cell, str):
+        return bool(_FORM.fullmatch(cell) or _RECORDS.fullmatch(cell))
+    return isinstance(cell, dict) or (isinstance(cell, list) and bool(cell) and isinstance(cell[0], Mapping))
+
+
+def is_surely_form(cell: Cell) -> bool:
+    """Whether it is more than a name or a remark with brackets could be."""
+    return is_form(cell) and (not isinstance(cell, str) or bool(_RECORDS.fullmatch(cell) or _INTRICATE.search(cell)))
+
+
+def count_words(cell: Cell) -> float:
+    """Roughly, and also in scripts without spaces. Of several texts, the first counts."""
+    text = cell[0] if isinstance(cell, list) and cell else cell
+    if not isinstance(text, str) or is_number(text):
+        return 0
+    start = text[:200]
+    unspaced = 0 if start.isascii() else sum("\u0e00" <= c <= "\u0eff" or "\u3040" <= c <= "\u9fff" for c in start)
+    return max(len(start.split()), unspaced / 2)
+
+
+def most(cells: list[Cell], test: Callable[[Cell], bool]) -> bool:
+    return 2 * sum(map(test, cells)) > len(cells)

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import dropwhile, islice, takewhile
+from itertools import dropwhile, takewhile
 from pathlib import Path
 
 from distgen.corpus.addresses import absolute
-from distgen.corpus.blocks import MAX_BLOCK_LINES
+from distgen.corpus.blocks import MAX_BLOCK_LINES, bounded, is_too_long
 from distgen.corpus.example import Example, Row, make_row, raise_errors
+from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import Lines, read_lines
 from distgen.errors import InputError
 from distgen.meaning import records
@@ -25,13 +26,15 @@ _EMPTY = ("--", "")
 def read_events(lines: Lines, name: str) -> Iterator[Row]:
     """The one-file form: `Example_N`, the text, the records, and an alignment that is never an input."""
     block: list[tuple[int, str]] = []
+    size = 0
     for number, line in lines:
         if block and EXAMPLE_HEADING.fullmatch(line.strip()):
             yield _example(block, name)
-            block = []
+            block, size = [], 0
         if line.strip():
             block.append((number, line.strip()))
-        if len(block) > MAX_BLOCK_LINES:
+            size += len(line)
+        if len(block) > MAX_BLOCK_LINES or size > MAX_LINE_LENGTH:
             raise _too_long(f"{name}:{block[0][0]}")
     if block:
         yield _example(block, name)
@@ -42,6 +45,7 @@ class EventsFolder:
     """The pairs of NAME.events and NAME.text in a local folder and those below it, in order of name."""
 
     address: str
+    encoding: str | None = None
 
     def __iter__(self) -> Iterator[Example]:
         return raise_errors(self.rows())
@@ -53,16 +57,16 @@ class EventsFolder:
             yield InputError(f"{self.address}: this folder has no NAME.events and NAME.text; name a corpus file")
         for stem in stems:
             try:
-                meaning = _meaning(_filled_lines(f"{stem}.events"), f"{stem}.events")
-                text = " ".join(line for _, line in _filled_lines(f"{stem}.text"))
+                meaning = _meaning(_filled_lines(f"{stem}.events", self.encoding), f"{stem}.events")
+                text = " ".join(line for _, line in _filled_lines(f"{stem}.text", self.encoding))
                 yield make_row(meaning, [text], f"{stem}.events:1")
             except InputError as error:
                 yield error
 
 
-def _filled_lines(address: str) -> list[tuple[int, str]]:
-    lines = list(islice(((n, line.strip()) for n, line in read_lines(address) if line.strip()), MAX_BLOCK_LINES + 1))
-    if len(lines) > MAX_BLOCK_LINES:
+def _filled_lines(address: str, encoding: str | None) -> list[tuple[int, str]]:
+    lines = bounded((n, line.strip()) for n, line in read_lines(address, encoding) if line.strip())
+    if is_too_long(lines):
         raise _too_long(address)
     return lines
 
@@ -107,4 +111,6 @@ def _record(line: str, place: str) -> records.Record:
 
 
 def _too_long(place: str) -> InputError:
-    return InputError(f"{place}: the example has more than {MAX_BLOCK_LINES:,} lines; split it")
+    return InputError(
+        f"{place}: the example has over {MAX_BLOCK_LINES:,} lines or {MAX_LINE_LENGTH:,} characters; split it"
+    )

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
 
+from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 from distgen.errors import InputError
 
 T = TypeVar("T")
 
-_CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f]")
+_NOT_TEXT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
 _FORM_OR_CONSTANT = re.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
 
 
@@ -31,6 +32,16 @@ Row: TypeAlias = Example | InputError
 """What a reader makes of one row. Errors are values here, so that reading can go on past them."""
 
 
+class Unreadable(InputError):
+    """An error that ends the reading. Unlike a bad row it cannot be skipped, since what follows it is unknown."""
+
+
+def rows_of(corpus: Corpus) -> Iterator[Row]:
+    """Every example and every bad row, from a corpus that can go on past those."""
+    rows: Iterable[Row] = corpus.rows() if hasattr(corpus, "rows") else corpus
+    return iter(rows)
+
+
 def make_row(meaning: str, texts: Iterable[str], place: str, id: str = "") -> Row:
     """An example with tidy strings, or the reason that there is none."""
     example = Example(tidy(meaning), tuple(map(tidy, texts)), place, id)
@@ -38,9 +49,23 @@ def make_row(meaning: str, texts: Iterable[str], place: str, id: str = "") -> Ro
         return InputError(f"{place}: the meaning is empty; fill it in or remove the example")
     if not example.texts or not all(example.texts):
         return InputError(f"{place}: the text is empty; fill it in or remove the example")
-    if control := _CONTROL_CHARACTER.search(example.meaning + "".join(example.texts)):
-        return InputError(f"{place}: the example holds the control character {control[0]!a}; remove it")
+    try:
+        check_characters(example.meaning, MAX_LINE_LENGTH)
+        for text in example.texts:
+            check_characters(text, MAX_TEXT_LENGTH)
+    except InputError as error:
+        return error.at(place)
     return example
+
+
+def check_characters(text: str, limit: int) -> str:
+    """The tidy text, if it is within the limit and all of it is text."""
+    if len(text) > limit:
+        raise InputError(f"{text[:20]!r}... has {len(text):,} characters, over the limit of {limit:,}; split it")
+    if not text.isprintable() and (found := _NOT_TEXT.search(text)):
+        kind = "a control character" if found[0].isascii() else "half of a character"
+        raise InputError(f"{found[0]!a} is {kind}; remove it")
+    return text
 
 
 def make_positional_row(meaning: str, text: str, place: str) -> Row:

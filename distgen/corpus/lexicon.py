@@ -1,18 +1,23 @@
 """Lexicons: the wordings of each constant. An entry is read as an example whose meaning is the constant."""
 
 import re
-from collections.abc import Iterator
-from functools import partial
-from itertools import chain
-from typing import TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any, TypeAlias
 
-from distgen.corpus.addresses import redact
 from distgen.corpus.blocks import Entry, is_comment, is_labelled, read_entries
+from distgen.corpus.columns import Wanted
+from distgen.corpus.detection import binary_format, json_format
 from distgen.corpus.example import Row, make_row, raise_errors
-from distgen.corpus.formats import Reader
-from distgen.corpus.jsonl import read_jsonl, starts_object
-from distgen.corpus.lines import Lines, read_lines
-from distgen.corpus.tsv import MEANING_FIRST, read_tsv
+from distgen.corpus.formats import is_pipe
+from distgen.corpus.headings import TEXTS, folded
+from distgen.corpus.json_document import json_items
+from distgen.corpus.json_syntax import starts_object
+from distgen.corpus.lines import Lines
+from distgen.corpus.reading import AS_FOUND
+from distgen.corpus.source import Source, hold
+from distgen.corpus.table_files import open_table
 from distgen.errors import InputError
 
 Lexicon: TypeAlias = dict[str, tuple[str, ...]]
@@ -24,17 +29,40 @@ _CATEGORISED = re.compile(r"(?P<name>.+) @(?P<kind>\S+)")
 _QUOTED_NAME = re.compile(r"'(.*)'")
 
 
-def read_lexicon(address: str) -> Lexicon:
+def read_lexicon(address: str, encoding: str | None = None) -> Lexicon:
     """From each constant, as written, to its wordings in file order and without repeats."""
-    lines = ((number, line) for number, line in read_lines(address) if not is_comment(line))
-    first = next((numbered for numbered in lines if numbered[1].strip()), None)
-    if first is None:
-        return {}
-    reader = _reader_for(first[1].strip())
+    source = Source(address, encoding=encoding)
+    if is_pipe(address):
+        with source.open() as stream:
+            source = hold(stream, source.name, encoding)
+    format = binary_format(source) or json_format(source)
+    if format == "json" and (mapping := _lone_mapping(source)):
+        return lexicon_of_mapping(mapping, source.name)
+    lines = _Uncommented(source)
+    if format is None:
+        first = next((line.strip() for _, line in lines if line.strip()), "")
+        if reader := _reader_for(first):
+            return gather(reader(lines, source.name))
+        format = "jsonl" if starts_object(first) else "csv" if source.suffix == ".csv" else "tsv"
+    return gather(open_table(source, format, AS_FOUND, Wanted.NAMES, lines).rows())
+
+
+def gather(entries: Iterable[Row]) -> Lexicon:
     wordings: dict[str, list[str]] = {}
-    for entry in raise_errors(reader(chain([first], lines), redact(address))):
+    for entry in raise_errors(entries):
         wordings.setdefault(entry.meaning, []).extend(entry.texts)
     return {constant: tuple(dict.fromkeys(words)) for constant, words in wordings.items()}
+
+
+def lexicon_of_mapping(mapping: Mapping[Any, Any], name: str) -> Lexicon:
+    """Each constant has a wording, or a list of them."""
+    entries = []
+    for constant, given in mapping.items():
+        wordings = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+        if not wordings or not all(isinstance(wording, str) and wording.strip() for wording in wordings):
+            raise InputError(f"{name}: the lexicon has no words for {constant}; give a string, or a list of them")
+        entries.append(make_row(str(constant), wordings, name))
+    return gather(entries)
 
 
 def split_category(constant: str) -> tuple[str, str]:
@@ -43,16 +71,30 @@ def split_category(constant: str) -> tuple[str, str]:
     return (found["name"], found["kind"]) if found else (constant, "")
 
 
-def _reader_for(first_line: str) -> Reader:
-    if starts_object(first_line):
-        return read_jsonl
+@dataclass(frozen=True)
+class _Uncommented:
+    source: Source
+
+    def __iter__(self) -> Iterator[tuple[int, str]]:
+        return ((number, line) for number, line in self.source if not is_comment(line))
+
+
+def _lone_mapping(source: Source) -> dict[str, Any] | None:
+    """The file's only object, if its keys are constants and not headings."""
+    match [item for _, item in islice(json_items(source, None)(), 2)]:
+        case [dict(only)] if not TEXTS & set(map(folded, only)):
+            return only
+    return None
+
+
+def _reader_for(first_line: str) -> Callable[[Lines, str], Iterator[Row]] | None:
     if _RULE_START.match(first_line):
         return _read_name_rules
     if _NOUN_PHRASE.match(first_line):
         return _read_noun_phrases
     if is_labelled(first_line) and "\t" not in first_line:
         return _read_name_list
-    return _read_noun_phrases if ":- " in first_line else partial(read_tsv, columns=MEANING_FIRST)
+    return _read_noun_phrases if ":- " in first_line else None
 
 
 def _read_noun_phrases(lines: Lines, name: str) -> Iterator[Row]:

@@ -6,8 +6,9 @@ from functools import partial
 from itertools import islice
 
 from distgen.corpus.example import Corpus, Example, make_row, raise_errors
-from distgen.corpus.formats import FileCorpus, meaning_of_line, open_corpus
+from distgen.corpus.formats import FileCorpus, open_corpus
 from distgen.corpus.ids import listed_examples
+from distgen.corpus.jsonl import meaning_of_line
 from distgen.corpus.manifest import Part
 from distgen.corpus.paired import read_paired
 from distgen.corpus.record_lines import dotted_meaning, flat_meaning

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from functools import lru_cache
 
-from distgen.corpus.cells import typed
 from distgen.errors import InputError
 from distgen.meaning import records
 
 _DOTTED_LABEL = re.compile(r"(?<!\S)([^\s.:]+)\.([^\s:]+):(?!\S)")
 _BRACKETED = re.compile(r"\s*(\w[\w .-]*+)\[([^\[\]]*+)\]\s*(?:,|$)")
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")  # codes such as 007 and +4420 are not numbers
 
 
 def flat_meaning(line: str, first_field: str) -> str:
@@ -28,7 +28,7 @@ def flat_meaning(line: str, first_field: str) -> str:
 @lru_cache(maxsize=1 << 14)  # most records recur, and writing JSON is the slow part
 def _flat_record(type_: str, *words: str) -> str:
     pairs = zip(words[::2], words[1::2], strict=False)
-    return records.write((_record(type_, ((field, typed(value)) for field, value in pairs)),))[1:-1]
+    return records.write((_record(type_, ((field, _typed(value)) for field, value in pairs)),))[1:-1]
 
 
 def dotted_meaning(line: str) -> str:
@@ -40,7 +40,7 @@ def dotted_meaning(line: str) -> str:
     for type_, field, value in zip(parts[::3], parts[1::3], parts[2::3], strict=True):
         if not found or found[-1][0] != type_ or field in found[-1][1]:
             found.append((type_, {}))
-        found[-1][1][field] = typed(value.strip())
+        found[-1][1][field] = _typed(value.strip())
     return records.write(tuple(_record(type_, fields.items()) for type_, fields in found))
 
 
@@ -48,7 +48,7 @@ def bracketed_meaning(line: str) -> str | None:
     """`field[value], field[value]` as one record, or None if the line is something else."""
     fields, position, line = [], 0, line.strip()
     while field := _BRACKETED.match(line, position):
-        fields.append((field[1].strip(), typed(field[2].strip())))
+        fields.append((field[1].strip(), _typed(field[2].strip())))
         position = field.end()
     return records.write((_record(records.PLAIN_TYPE, fields),)) if fields and position == len(line) else None
 
@@ -65,3 +65,11 @@ def _record(type_: str, pairs: Iterable[tuple[str, records.Value]]) -> records.R
             raise InputError(f"the field {field!r} occurs twice in a record; keep one, or rename the other")
         fields[field] = value
     return records.Record(type_, tuple((field, value) for field, value in fields.items() if value != ""))
+
+
+def _typed(value: str) -> records.Value:
+    """The number that a value spells, else the value."""
+    if not _NUMBER.fullmatch(value):
+        return value
+    number = float(value)
+    return int(number) if number.is_integer() else number

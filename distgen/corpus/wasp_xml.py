@@ -9,7 +9,8 @@ from typing import NoReturn
 from xml.parsers import expat
 
 from distgen.corpus.example import Row, make_row
-from distgen.corpus.lines import MAX_LINE_LENGTH, Lines
+from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_NESTING
+from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
 
@@ -71,6 +72,8 @@ class _Parser:
         self._finished: list[_Example] = []
         self._example: _Example | None = None
         self._element: _Element | None = None
+        self._depth = 0
+        self._held = 0  # characters since the last example ended
         self._expat = expat.ParserCreate("UTF-8")
         self._expat.StartElementHandler = self._start
         self._expat.EndElementHandler = self._end
@@ -81,6 +84,9 @@ class _Parser:
         try:
             for _, line in lines:
                 self._expat.Parse(line + "\n", False)
+                self._held += len(line) + 1
+                if self._held > 2 * MAX_LINE_LENGTH:
+                    self._fail(f"no <example> ends within {2 * MAX_LINE_LENGTH:,} characters; close or split it")
                 yield from self._finished
                 self._finished.clear()
             self._expat.Parse("", True)
@@ -89,6 +95,9 @@ class _Parser:
             self._fail(f"invalid XML ({expat.ErrorString(error.code)}); mend it, writing &amp; and &lt; in text")
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._depth += 1
+        if self._depth > MAX_NESTING:
+            self._fail(f"the XML is nested over {MAX_NESTING} deep; close each element")
         if tag == "example":
             if self._example:
                 self._fail("an <example> begins inside another; close the first with </example>")
@@ -102,10 +111,10 @@ class _Parser:
             self._example.elements.append(self._element)
 
     def _end(self, tag: str) -> None:
-        self._element = None
+        self._element, self._depth = None, self._depth - 1
         if tag == "example" and self._example:
             self._finished.append(self._example)
-            self._example = None
+            self._example, self._held = None, 0
 
     def _characters(self, text: str) -> None:
         if self._element:

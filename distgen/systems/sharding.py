@@ -10,15 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distgen.corpus.addresses import join
-from distgen.corpus.example import Corpus, Example
+from distgen.corpus.example import Corpus, Example, rows_of
 from distgen.errors import InputError
 from distgen.learning.examples import SCHEMA
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard, write_shard
+from distgen.systems.screening import MAX_WORDS, stop_at, too_many_words
 from distgen.systems.system import Data
 from distgen.text.survey import TextSurvey
 
-MAX_WORDS = 500
 _SHARDS_PER_WORKER = 2
 _FEWEST_ROWS, _MOST_ROWS = 16, 2000
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1), however few they are
@@ -28,24 +28,28 @@ _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1
 class Census:
     examples: int
     cost: float
+    longest: int  # characters in a text, without its spaces
     digest: str  # of the meanings and texts, whatever file format held them
 
 
 def take_census(corpus: Corpus, read: Callable[[str], object], survey: TextSurvey) -> Census:
-    """Check every example, and show its texts to the survey."""
-    examples, cost, digest = 0, 0.0, hashlib.sha256()
-    for example in corpus:
+    """Check every meaning, and show the texts to the survey."""
+    examples, cost, longest, digest = 0, 0.0, 0, hashlib.sha256()
+    for example in rows_of(corpus):
+        if isinstance(example, InputError):
+            raise stop_at(example)
         try:
             read(example.meaning)
         except InputError as error:
-            raise error.at(example.place) from None
+            raise stop_at(error.at(example.place)) from None
         for text in example.texts:
             survey.add(text)
+            longest = max(longest, len(text) - text.count(" "))
         examples, cost = examples + 1, cost + _cost(example)
         digest.update(json.dumps([example.meaning, example.texts]).encode())
     if not examples:
         raise InputError("the corpus has no examples; give at least one")
-    return Census(examples, cost, digest.hexdigest())
+    return Census(examples, cost, longest, digest.hexdigest())
 
 
 def write_shards(
@@ -125,5 +129,5 @@ def _cost(example: Example) -> float:
 
 def _checked(words: list[int], place: str) -> list[int]:
     if len(words) > MAX_WORDS:
-        raise InputError(f"{place}: the text has {len(words)} tokens, over the limit of {MAX_WORDS}; split it")
+        raise too_many_words(len(words), place)
     return words

@@ -2,7 +2,6 @@
 
 import dataclasses
 import hashlib
-import itertools
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -13,11 +12,9 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import absolute, join, redact
 from distgen.corpus.example import Corpus
-from distgen.corpus.lines import read_lines
 from distgen.errors import InputError
 from distgen.learning.table import check_size
-from distgen.meaning.language import Language, detect
-from distgen.meaning.tree_grammar import TreeGrammar
+from distgen.meaning.language import Language
 from distgen.runtime import store
 from distgen.runtime.pool import Pool
 from distgen.runtime.run import Run, check_run, open_run
@@ -28,6 +25,7 @@ from distgen.systems.glossary.glossary import GLOSSARY
 from distgen.systems.glossary.survey import survey_values
 from distgen.systems.publishing import publish
 from distgen.systems.reporting import report_training
+from distgen.systems.screening import MAX_WORDS, check_lengths, open_language, without_bad_rows
 from distgen.systems.settings import FILE_SETTINGS, Settings
 from distgen.systems.sharding import Census, take_census, write_shards
 from distgen.systems.system import Data
@@ -35,8 +33,6 @@ from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
-
-_MEANINGS_TO_INSPECT = 200
 
 
 @dataclass(frozen=True)
@@ -71,8 +67,14 @@ def plan(
     grammar: str | None = None,
     skip_bad: bool = False,
 ) -> Plan:
-    """Raises for whatever is wrong with the inputs, before any worker starts or any file is written."""
-    language = open_language(train, str(values.get("notation", "auto")), grammar)
+    """Raises for whatever is wrong with the inputs, before any worker starts or any file is written.
+
+    With `skip_bad`, bad rows are left out and counted, and the run is that of the corpora without them.
+    """
+    parts, notation = {"train": train} | ({} if dev is None else {"dev": dev}), str(values.get("notation", "auto"))
+    if skip_bad:
+        parts = without_bad_rows(parts, notation, grammar)
+    language = open_language(parts["train"], notation, grammar)
     chosen = registry.system(system)
     settings = chosen.settings.parse(values)
     if language.notation not in chosen.notations:
@@ -80,18 +82,22 @@ def plan(
             f"{system} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
             "choose another --system, or --set notation=NAME if that is not what they are"
         )
-    survey, parts = TextSurvey(), {"train": train, "dev": dev}.items()
-    corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts if own is not None}
+    survey = TextSurvey()
+    corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts.items()}
     for wordings in lexicon.values():
         for wording in wordings:
             survey.add_name(wording)
+    tokenizer = survey.tokenizer()
+    for corpus, census in corpora.values():
+        if census.longest > MAX_WORDS:
+            check_lengths(corpus, tokenizer)
     inputs = {part: census.digest for part, (_, census) in corpora.items()}
     if lexicon:
         inputs["lexicon"] = hashlib.sha256(json.dumps(dict(lexicon)).encode()).hexdigest()
     if language.grammar:
         inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
     inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
-    planned = Plan(absolute(out), system, settings, corpora, lexicon, survey.tokenizer(), language, inputs)
+    planned = Plan(absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs)
     check_run(planned.out, planned.identity(), inputs)
     return planned
 
@@ -114,13 +120,6 @@ def carry_out(
         publish(run, model.address)
         report_training(run)
         yield run
-
-
-def open_language(corpus: Corpus, notation: str = "auto", grammar: str | None = None) -> Language:
-    if notation == "auto":
-        notation = detect([example.meaning for example in itertools.islice(corpus, _MEANINGS_TO_INSPECT)])
-    lines = ((f"{redact(grammar)}:{number}", line) for number, line in read_lines(grammar)) if grammar else None
-    return Language(notation, TreeGrammar(lines) if lines else None)
 
 
 def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:

@@ -1,3 +1,8 @@
+import io
+import zipfile
+
+import openpyxl
+import pyarrow.parquet as pq
 import pytest
 
 
@@ -11,3 +16,44 @@ def write(tmp_path):
         return str(path)
 
     return write
+
+
+@pytest.fixture(scope="session")
+def workbook():
+    """The bytes of an xlsx file with these sheets, each a list of rows."""
+
+    def workbook(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(saved := io.BytesIO())
+        return saved.getvalue()
+
+    return workbook
+
+
+@pytest.fixture(scope="session")
+def parquet():
+    """The bytes of a Parquet file with this Arrow table."""
+
+    def parquet(table, **options):
+        pq.write_table(table, saved := io.BytesIO(), **options)
+        return saved.getvalue()
+
+    return parquet
+
+
+@pytest.fixture(scope="session")
+def repack():
+    """The bytes of a zip archive after `change` has been applied to one member's content."""
+
+    def repack(archive, member, change):
+        with zipfile.ZipFile(io.BytesIO(archive)) as old, zipfile.ZipFile(saved := io.BytesIO(), "w", 8) as new:
+            for name in old.namelist():
+                new.writestr(name, change(old.read(name)) if name == member else old.read(name))
+        return saved.getvalue()
+
+    return repack

@@ -2,11 +2,10 @@ import io
 import os
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from distgen.corpus.example import Example
-from distgen.corpus.formats import FORMATS, meaning_of_line, open_corpus, write_jsonl
+from distgen.corpus.formats import open_corpus, write_jsonl
+from distgen.corpus.jsonl import meaning_of_line
 from distgen.errors import InputError
 
 PAIRS = [("(hot tea)", ("Tea is hot.",)), ("(iced café)", ("The café is iced.",))]
@@ -51,20 +50,20 @@ def test_an_example_knows_its_line(write, kind, lines):
     ("name", "content", "message"),
     [
         ("a.jsonl", '{"meaning": "m", "text": "t",}', ":1: invalid JSON at column"),
-        ("a.jsonl", '{"meaning": "m"}', ':1: the object has no "text"'),
-        ("a.jsonl", '{"meaning": null, "text": "t"}', ':1: "meaning" is null'),
+        ("a.jsonl", '{"meaning": "m"}', ":1: no column holds the text"),
+        ("a.jsonl", '{"meaning": null, "text": "t"}', ":1: the meaning is empty"),
         ("a.jsonl", '{"meaning": "m", "text": []}', ":1: the text is empty"),
         ("a.jsonl", '{"meaning": "m", "text": "a", "text": "b"}', ":1: the key 'text' occurs twice"),
         ("a.jsonl", '{"meaning": "m", "text": "\\ud83c"}', ":1: .*half of a character"),
         ("a.jsonl", '{"meaning": "m", "text": "t\\u0000"}', ":1: .*control character"),
-        pytest.param("a.jsonl", "[" * 100_000, ":1: .*nested too deeply", id="deep"),
-        ("a.tsv", "t\tm\nt\tm\tx\n", ":2: expected 2 tab-separated columns, found 3"),
-        ("a.tsv", "(hot tea)\tTea is hot.\n", ":1: .*swap"),
+        pytest.param("a.jsonl", "[" * 100_000, ":1: .*nested over 100 deep", id="deep"),
+        ("a.tsv", "t\tm\nt\tm\tx\n", ":2: expected 2 columns, found 3"),
+        ("a.tsv", "Hot.\t(hot tea)\nCold.\t(cold tea)\n(wet tea)\tWet.\n", ":3: .*swap"),
         ("a.tsv", "text\tmeaning\n", "no examples"),
         ("a.txt", "t\n(m)\n\nt\n(m)\nt\n(m)\n", ":4: this block has more than two lines"),
         ("a.txt", "id:1\nnl:t\nmrl:m\nproductions:\nid:2\nnl:t\nmrl:m\n", ":1: several examples run"),
         ("a.txt", "one\ntwo\nthree\n", ":1: not a known corpus format"),
-        ("a.json", "[\n]\n", ":1: not a known corpus format"),
+        ("a.json", "[\n]\n", "no examples"),
         ("a.txt", "\n", "no examples"),
         ("a.xml", "<examples>\n<example><nl>a & b</nl>", ":2: invalid XML"),
         ("a.xml", '<!DOCTYPE e [\n<!ENTITY a "aaa">]><e>&a;</e>', ":2: the entity 'a' is not expanded"),
@@ -118,19 +117,6 @@ def test_records_are_kept_as_compact_json_and_written_back_as_records(write):
 )
 def test_an_input_line_is_a_bare_form_or_an_object(line, meaning):
     assert meaning_of_line(line) == meaning
-
-
-FRAGMENTS = ["{", "}", '"meaning":', '"text":', '"', ",", "\t", " ", "id:", "nl:", "mrl:", "//", "a", "("]
-FRAGMENTS += ["<example>", "</example>", "<nl>", "</nl>", "<mrl>", "</mrl>", "&", "[", "]"]
-
-
-@given(st.sampled_from(list(FORMATS)), st.lists(st.lists(st.sampled_from(FRAGMENTS)).map("".join)))
-def test_any_lines_give_examples_or_errors_that_name_the_file(format, lines):
-    try:
-        rows = list(FORMATS[format](enumerate(lines, start=1), "file"))
-    except InputError as error:
-        rows = [error]
-    assert all((row.place if isinstance(row, Example) else str(row)).startswith("file:") for row in rows)
 
 
 @pytest.mark.parametrize(

@@ -25,8 +25,8 @@ def test_each_format_gives_wordings_in_order_without_repeats(write, header, temp
     ("content", "message"),
     [
         ("chai :- NP : chai:t\nhot :- S/NP : hot\n", ":2: this is not a name's entry"),
-        ("chai:t\tchai\noolong:t oolong\n", ":2: expected 2 tab-separated columns"),
-        ("black dragon\toolong:t\n", ":1: .*swap"),
+        ("chai:t\tchai\noolong:t oolong\n", ":2: expected 2 columns"),
+        ("chai:t\tchai\nmate:t\tmate\nblack dragon\toolong:t\n", ":3: .*swap"),
         ("id:-1\nnl:chai\nmrl:\n", ":1: the entry names nothing"),
     ],
 )

@@ -58,7 +58,7 @@ def test_a_well_compressed_file_is_inflated_whole(write):
 def test_undecodable_bytes_are_reported_at_their_line():
     lines = decode_lines(io.BytesIO(b"tea\ncaf\xe9\n"), "menu")
     assert next(lines) == (1, "tea")
-    with pytest.raises(InputError, match=r"menu:2: column 4 .*save the file as UTF-8"):
+    with pytest.raises(InputError, match=r"menu:2: character 4 .*save the file as UTF-8"):
         next(lines)
 
 

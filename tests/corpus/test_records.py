@@ -6,7 +6,8 @@ import pytest
 
 from distgen.corpus import source
 from distgen.corpus.example import Example
-from distgen.corpus.formats import meaning_of_line, open_corpus
+from distgen.corpus.formats import open_corpus
+from distgen.corpus.jsonl import meaning_of_line
 from distgen.corpus.manifest import Part, Texts
 from distgen.corpus.parts import open_part
 from distgen.errors import InputError
@@ -136,7 +137,7 @@ def test_an_input_line_may_be_bare_records(line):
         ("a.csv", "cups,blurb\n2,t\n", ":1: no column holds the text"),
         ("a.csv", "ref,description\n2,t\n", ":1: ref or description could be the text"),
         ("a.csv", "cups,Cups,text\n1,2,t\n", ":1: two columns are named"),
-        ("a.csv", ",cups,text\n0,2,t\n", ":2: column 1 has no name"),
+        ("a.csv", ",cups,text\nx,2,t\n", ":2: column 1 has no name"),
         ("a.csv", 'cups,text\n1,t\n2,"t\n3,t\n', ":3: invalid CSV"),
         ("a.csv", 'mr,text\n"a[1], a[2]",t\n', ":2: the field 'a' occurs twice"),
         ("a.txt", "Example_1\nt\n.type:tea\t#cups:two\n", ":3: .* is not an integer"),

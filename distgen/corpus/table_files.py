@@ -1,0 +1,74 @@
+"""Opens a file in any of the formats that hold a table."""
+
+import logging
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from distgen.corpus.arrow import table_of_parquet
+from distgen.corpus.cells import as_cell
+from distgen.corpus.columns import Wanted
+from distgen.corpus.delimited import delimited_grid
+from distgen.corpus.header import table_of_grid
+from distgen.corpus.json_document import json_items
+from distgen.corpus.jsonl import jsonl_items
+from distgen.corpus.lines import Lines
+from distgen.corpus.reading import Reading
+from distgen.corpus.source import Source
+from distgen.corpus.table import Items, table_of_objects
+from distgen.corpus.tabular import Tabular, announce, interpret
+from distgen.corpus.workbook import sheet_grids
+from distgen.errors import InputError
+
+TABLE_FORMATS = ("jsonl", "json", "csv", "tsv", "xlsx", "parquet")
+
+
+def open_table(source: Source, format: str, reading: Reading, wanted: Wanted, lines: Lines | None = None) -> Tabular:
+    """`lines` stand in for those of the source, where some are to be left out."""
+    name, lines, guess_header = source.name, source if lines is None else lines, wanted is not Wanted.NAMES
+    if format == "xlsx":
+        return _sheet(source, reading, wanted).announced()
+    if format == "parquet":
+        table = table_of_parquet(source)
+    elif format in ("csv", "tsv"):
+        grid, separator = delimited_grid(lines, name, tabs_first=format == "tsv")
+        table = table_of_grid(grid, name, reading, separator, guess_header)
+    else:
+        items = json_items(source, reading.sheet) if format == "json" else partial(jsonl_items, lines, name)
+        if isinstance(next(items(), (name, None))[1], list):
+            table = table_of_grid(partial(_arrays, items), name, reading, guess_header=guess_header)
+        else:
+            table = table_of_objects(items, name)
+    return interpret(table, reading, wanted).announced()
+
+
+def _arrays(items: Items) -> Iterator[tuple[str, Any]]:
+    unlike = InputError("this is not an array, as the first row is; write all rows alike")
+    for place, item in items():
+        yield (
+            place,
+            list(map(as_cell, item)) if isinstance(item, list) else item if isinstance(item, InputError) else unlike,
+        )
+
+
+def _sheet(source: Source, reading: Reading, wanted: Wanted) -> Tabular:
+    """The one sheet that holds what is wanted, beside any that are empty or hold notes."""
+    found: dict[str, Tabular] = {}
+    errors = []
+    for name, grid in sheet_grids(source, reading.sheet).items():
+        table = table_of_grid(grid, name, reading, guess_header=wanted is not Wanted.NAMES)
+        try:
+            found[name] = interpret(table, reading, wanted)
+        except InputError as error:
+            errors.append((len(table.sample()), error))
+    filled = {name: sheet for name, sheet in found.items() if sheet.table.sample()}
+    if errors and not filled:
+        raise max(errors, key=lambda failed: failed[0])[1]
+    likely = {name: sheet for name, sheet in filled.items() if sheet.table.headed or len(sheet.table.headings) > 1}
+    if len(candidates := likely or filled) > 1:
+        titles = ", ".join(name.removeprefix(source.name)[1:-1] for name in candidates)
+        raise InputError(f"{source.name}: several sheets hold a table ({titles}); choose one with --sheet")
+    name, sheet = next(iter((candidates or found).items()))
+    if errors or len(filled) > 1:
+        announce([(logging.INFO, f"{name}: only this sheet is read; --sheet chooses another")])
+    return sheet
