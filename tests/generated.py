@@ -1,11 +1,35 @@
 """Random inputs that several test files share."""
 
 import math
+import os
 import random
+
+import pytest
+from hypothesis import HealthCheck, given, settings
 
 from distgen.text.kneser_ney import count_ngrams, estimate
 from distgen.text.language_model import LanguageModel
 from distgen.text.vocabulary import Vocabulary
+
+
+def holds_for(*strategies, examples=100):
+    """Makes two tests of a property: a short seeded one, and a `job` that is 200 times as long.
+
+    DISTGEN_FUZZ_SCALE gives the job another factor.
+    """
+
+    def decorate(check):
+        @pytest.mark.parametrize("scale", [1, pytest.param(200, marks=pytest.mark.job)], ids=["short", "long"])
+        def test(scale):
+            count = examples * (int(os.environ.get("DISTGEN_FUZZ_SCALE", scale)) if scale > 1 else 1)
+            seeded = settings(
+                derandomize=True, deadline=None, max_examples=count, suppress_health_check=[HealthCheck.too_slow]
+            )
+            seeded(given(*strategies)(check))()
+
+        return test
+
+    return decorate
 
 
 def lambda_form(seed, size=6):

@@ -2,16 +2,18 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 from distgen.errors import InputError
 from distgen.meaning import types
-from distgen.meaning.syntax import Binding, Call, Syntax
-from distgen.meaning.terms import COMMUTATIVE, Constant, Lambda, Term, Variable, apply, type_of
+from distgen.meaning.syntax import Binding, Call, Syntax, check_width, too_deep
+from distgen.meaning.terms import COMMUTATIVE, Constant, Lambda, Term, Variable, Watch, apply, checked, type_of
 from distgen.meaning.types import ENTITY, TRUTH
 
 _SUFFIXED = re.compile(r"(.+):(<.+>|[^\W\d]\w*)")
 _LOGICAL_TYPES = dict.fromkeys(COMMUTATIVE, types.CONNECTIVE) | {"not": "<t,t>"}
 _TRUTH_VALUED = frozenset({"exists", "forall"})
+_REDUCTION_BUDGET, _STEP = 5_000_000, 100  # characters of keys that may be built, and what a step counts for besides
 
 
 @functools.lru_cache(maxsize=16384)
@@ -28,31 +30,43 @@ def split_symbol(symbol: str) -> tuple[str, str]:
 
 def elaborate(tree: Syntax) -> Term:
     """The beta-normal typed term that a closed syntax tree stands for."""
-    return _elaborate(tree, (), (), ENTITY)
+    spent = 0
+
+    def watch(terms: Sequence[Term]) -> None:
+        nonlocal spent
+        spent += _STEP + sum(len(term.key) for term in terms)
+        if spent > _REDUCTION_BUDGET:
+            raise InputError("the meaning grows too large when its lambdas are applied; write it in reduced form")
+
+    try:
+        return checked(_elaborate(tree, (), (), ENTITY, watch))
+    except RecursionError:  # a reduction can nest far deeper than its source
+        raise too_deep() from None
 
 
-def _elaborate(tree: Syntax, names: tuple[str, ...], scope: tuple[str, ...], expected: str) -> Term:
+def _elaborate(tree: Syntax, names: tuple[str, ...], scope: tuple[str, ...], expected: str, watch: Watch) -> Term:
     """Variable i is called `names[i]` and has type `scope[i]`. An untyped head yields `expected`."""
     if isinstance(tree, Binding):
         type_ = tree.type or _type_from_use(tree.variable, tree.body)
         body_type = (types.parts(expected) or ("", TRUTH))[1]
-        return Lambda(type_, _elaborate(tree.body, (tree.variable, *names), (type_, *scope), body_type))
+        return Lambda(type_, _elaborate(tree.body, (tree.variable, *names), (type_, *scope), body_type, watch))
     head, trees = (tree.function, tree.arguments) if isinstance(tree, Call) else (tree, ())
+    check_width(len(trees))
     is_constant = isinstance(head, str) and head not in names
     name = split_symbol(head)[0] if isinstance(head, str) and is_constant else ""
     arguments = [
-        _elaborate(argument, names, scope, _expected_of(argument, name, position))
+        _elaborate(argument, names, scope, _expected_of(argument, name, position), watch)
         for position, argument in enumerate(trees)
     ]
     function: Term
     if not isinstance(head, str):
-        function = _elaborate(head, names, scope, expected)
+        function = _elaborate(head, names, scope, expected, watch)
     elif is_constant:
         function = _constant(head, [type_of(argument, scope) for argument in arguments], expected)
     else:
         function = Variable(names.index(head))
     _check_application(head, type_of(function, scope), [type_of(argument, scope) for argument in arguments])
-    return apply(function, arguments)
+    return apply(function, arguments, None if isinstance(head, str) else watch)
 
 
 def _expected_of(argument: Syntax, function_name: str, position: int) -> str:

@@ -22,6 +22,8 @@ KEYS = "keys"  # terms by their keys, as one system hands them to another
 WORDLESS = "·"  # the constant of a production that is only brackets
 
 _OPEN_AT = 3  # different words in one place
+_INSPECTED = 5000  # characters of a meaning
+_QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 _SIGNS = {  # the first that any meaning shows, outside quotes, decides
     "lambda": re.compile(r"^\s*\(.*(?:\$\w|\b_?lambda\b|\w:[\w<])|^\s*[^\s()]+:\w+\s*$"),
     "infix": re.compile(r"[λ∧∨∃¬&|]|\\(?!\+)|\w:[\w<]"),
@@ -34,7 +36,7 @@ def detect(meanings: Sequence[str]) -> str:
     """The notation of a corpus, from some of its meanings."""
     if meanings and records.is_records(meanings[0]):
         return RECORDS
-    bare = [re.sub(r"'[^']*'|\"[^\"]*\"", "''", meaning) for meaning in meanings]
+    bare = [_QUOTED.sub("''", meaning[:_INSPECTED]) for meaning in meanings]
     return next((name for name, sign in _SIGNS.items() if any(map(sign.search, bare))), "funql")
 
 
@@ -58,7 +60,7 @@ class Language:
 
         def note(place: str, word: str) -> bool:
             self._words.setdefault(place, set()).add(word)
-            return False
+            return True  # it may yet prove a leaf, and the meaning must then be within the limits too
 
         if self.notation == RECORDS:
             records.read(meaning)
@@ -68,7 +70,12 @@ class Language:
         if self.notation not in LAMBDAS:
             tokens = trees.lex(meaning)
             tree = self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, note)
-            self._values.update(node.label for node in trees.nodes(tree) if production(node.label).is_value)
+            leaves = (own for node in trees.nodes(tree) if (own := production(node.label)).is_value)
+            self._values.update(
+                own.label
+                for own in leaves
+                if self.grammar or own.template[0] in trees.QUOTES or trees.is_number(own.value)
+            )
 
     def values(self) -> list[Production]:
         """The leaves with a value that the grammar lists or the corpus has."""
@@ -131,7 +138,7 @@ class Language:
             return tree
         own = production(tree.label)
         if own.is_value and not trees.is_number(own.value):
-            return Tree(own._replace(template=("'", *own.value.split(), "'")).label)
+            return Tree(own._replace(template=("'", "'")).with_value(own.value).label)
         return Tree(tree.label, tuple(map(self._spelled, tree.children)))
 
     def _term(self, meaning: str) -> Term:

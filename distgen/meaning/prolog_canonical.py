@@ -7,7 +7,11 @@ import functools
 from collections import Counter
 from collections.abc import Mapping
 
+from distgen.errors import InputError
 from distgen.meaning.prolog_syntax import AND, Compound, Tree, Var, parse, variables, write, write_compound
+
+MAX_VARIABLES = 50  # that occur more than once
+_MOST_TRIED = 8  # a larger tie is nearly always one of interchangeable variables, where any choice gives one spelling
 
 
 @functools.lru_cache(maxsize=8192)
@@ -20,9 +24,14 @@ def canonical(text: str) -> str:
 def rank_variables(tree: Tree) -> dict[str, int]:
     """A number for each repeated variable, which depends on neither names nor the order of conjuncts."""
     uses = Counter(variable.name for variable in variables(tree))
-    ranks = _refine(tree, {name: 0 for name, count in uses.items() if count > 1})
+    repeated = [name for name, count in uses.items() if count > 1]
+    if len(repeated) > MAX_VARIABLES:
+        raise InputError(f"the meaning has over {MAX_VARIABLES} variables; split it into smaller ones")
+    ranks = _refine(tree, dict.fromkeys(repeated, 0))
     while tied := _first_tie(ranks):
-        choices = (_refine(tree, ranks | {name: len(ranks)}) for name in tied)
+        choices = (
+            _refine(tree, ranks | {name: len(ranks)}) for name in (tied if len(tied) <= _MOST_TRIED else tied[:1])
+        )
         ranks = min(choices, key=lambda choice: _spell(tree, choice))
     return ranks
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from distgen.meaning.syntax import Tokens
+from distgen.meaning.syntax import Tokens, check_width
 
 AND = ","
 NOT = "not"
@@ -66,6 +66,7 @@ def parse(text: str) -> Tree:
 
 def _conjunction(parts: tuple[Tree, ...]) -> Tree:
     flat = tuple(conjunct for part in parts for conjunct in conjuncts(part))
+    check_width(len(flat))
     return flat[0] if len(flat) == 1 else Compound(AND, flat)
 
 
@@ -74,6 +75,7 @@ def _sequence(tokens: Tokens, closing: str = "") -> tuple[Tree, ...]:
         trees = [_term(tokens)]
         while tokens.accept(","):
             trees.append(_term(tokens))
+    check_width(len(trees))
     if closing:
         tokens.expect(closing)
     return tuple(trees)

@@ -8,8 +8,8 @@ from distgen.errors import InputError
 from distgen.meaning import types
 from distgen.meaning.prolog_canonical import rank_variables
 from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
-from distgen.meaning.syntax import MAX_NESTING
-from distgen.meaning.terms import Constant, Lambda, Term, Variable, apply
+from distgen.meaning.syntax import MAX_NESTING, too_deep
+from distgen.meaning.terms import Constant, Lambda, Term, Variable, apply, checked
 from distgen.meaning.types import ENTITY, TRUTH
 
 _AND = Constant("and", types.CONNECTIVE)
@@ -32,7 +32,13 @@ class _Scope(NamedTuple):
 
 def read(text: str) -> Term:
     """`head(Var, Goal)` is a lambda over Var, any other form with variables a truth value, and the rest entities."""
-    tree = parse(text)
+    try:
+        return checked(_form(parse(text)), MAX_NESTING + MAX_NESTING // 2)  # a level more for each variable
+    except RecursionError:  # each variable and negation adds levels to those of the brackets
+        raise too_deep() from None
+
+
+def _form(tree: Tree) -> Term:
     scope = _Scope((), rank_variables(tree))
     match tree:
         case Compound(name, (Var() as answer, Compound() as goal)) if name != AND:
@@ -104,6 +110,8 @@ def _argument(tree: Tree, scope: _Scope) -> Term:
     if _is_goal(tree):
         return _goals(conjuncts(tree), scope)
     if isinstance(tree, Var):
+        if tree not in scope.bound:
+            raise InputError(f"the variable {tree.name} is in no goal; make it the argument of a predicate")
         return Variable(scope.bound.index(tree))
     if isinstance(tree, tuple):
         raise InputError(f"the list {write(tree)} has no lambda term; write it as a compound")

@@ -6,13 +6,16 @@ category; a field that is null or empty is missing.
 
 import json
 import math
+import re
 from typing import Any, NamedTuple, TypeAlias
 
 from distgen.errors import InputError
+from distgen.meaning.syntax import MAX_NAME
 
 MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning
 PLAIN_TYPE = "record"
 _LARGEST = 1e15  # beyond it, floating point no longer holds every digit
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 Value: TypeAlias = str | int | float
 
@@ -37,11 +40,13 @@ def read(text: str) -> Scenario:
         raise InputError(
             f'not records ({error}); write JSON like [{{"type": "wind", "fields": {{"min": 5}}}}]'
         ) from None
-    scenario = tuple(map(_record, content if isinstance(content, list) else [content]))
+    scenario = tuple(map(_record, content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]))
     if not scenario:
         raise InputError("there are no records; give at least one")
     if len(scenario) > MAX_RECORDS or sum(len(record.fields) for record in scenario) > MAX_FIELDS:
         raise InputError(f"there are over {MAX_RECORDS} records or {MAX_FIELDS} fields; split the example")
+    for record in scenario:
+        _check_strings([record.type, *(part for field in record.fields for part in field if isinstance(part, str))])
     return scenario
 
 
@@ -50,16 +55,25 @@ def write(scenario: Scenario) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
+def _check_strings(strings: list[str]) -> None:
+    if len(longest := max(strings, key=len)) > MAX_NAME:
+        raise InputError(f"{longest[:40]!a}... has over {MAX_NAME:,} characters; shorten it, or leave its field out")
+    if half := _SURROGATE.search("".join(strings)):
+        raise InputError(f"the escape {half[0]!a} is only half of a character; complete it, or remove it")
+
+
 def _record(content: Any) -> Record:
     if not isinstance(content, dict):
-        raise InputError(f'{json.dumps(content)[:40]} is not a record; write {{"type": ..., "fields": {{...}}}}')
+        shown = "a list" if isinstance(content, list) else json.dumps(content)[:40]
+        raise InputError(f'{shown} is not a record; write {{"type": ..., "fields": {{...}}}}')
     type_, fields = PLAIN_TYPE, content
     if isinstance(content.get("fields"), dict):
         type_, fields = content.get("type", PLAIN_TYPE), content["fields"]
         if extra := content.keys() - {"type", "fields"}:
             raise InputError(f"a record has '{min(extra)}' beside its fields; move it into them, or remove it")
         if not isinstance(type_, str) or not type_:
-            raise InputError(f"a record's type is {json.dumps(type_)[:40]}; make it a name in quotes")
+            shown = "a list or an object" if isinstance(type_, list | dict) else json.dumps(type_)[:40]
+            raise InputError(f"a record's type is {shown}; make it a name in quotes")
     present = ((name, _value(name, value)) for name, value in fields.items())
     return Record(type_, tuple((name, value) for name, value in present if value != ""))
 

@@ -1,5 +1,6 @@
 """Untyped syntax trees, and the token stream from which every notation's reader builds them."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,10 @@ from typing import NamedTuple, TypeAlias
 from distgen.errors import InputError
 
 MAX_NESTING = 100
-MAX_TOKENS = 2000
+MAX_TOKENS = 1000
+MAX_CHARACTERS = 100_000
+MAX_NAME = 1000  # characters
+MAX_ARGUMENTS = 40  # of one function or connective
 
 
 class Call(NamedTuple):
@@ -33,15 +37,39 @@ def mentions(tree: Syntax, symbol: str) -> bool:
     return mentions(tree.body, symbol) if isinstance(tree, Binding) else tree == symbol
 
 
+def matches(text: str, pattern: re.Pattern[str]) -> list[re.Match[str]]:
+    """The tokens of a meaning that is within the limits on size."""
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"the meaning has over {MAX_CHARACTERS:,} characters; split it into smaller ones")
+    found = list(itertools.islice(pattern.finditer(text), MAX_TOKENS + 1))
+    if len(found) > MAX_TOKENS:
+        raise too_long()
+    if long := next((match for match in found if len(match[0]) > MAX_NAME), None):
+        raise InputError(
+            f"the name at character {long.start() + 1} of the meaning has over {MAX_NAME:,} characters; "
+            "shorten it, or check its quotes"
+        )
+    return found
+
+
+def too_long() -> InputError:
+    return InputError(f"the meaning has over {MAX_TOKENS} tokens; split it into smaller ones")
+
+
+def too_deep() -> InputError:
+    return InputError(f"the meaning is nested over {MAX_NESTING} deep; split it into smaller ones")
+
+
+def check_width(arguments: int) -> None:
+    if arguments > MAX_ARGUMENTS:
+        raise InputError(f"the meaning has over {MAX_ARGUMENTS} arguments or conjuncts in one place; split it")
+
+
 class Tokens:
     """A cursor over the matches of `pattern`; its errors give the column."""
 
     def __init__(self, text: str, pattern: re.Pattern[str]) -> None:
-        self._matches: list[re.Match[str]] = []
-        for match in pattern.finditer(text):
-            self._matches.append(match)
-            if len(self._matches) > MAX_TOKENS:
-                raise InputError(f"the meaning has over {MAX_TOKENS} tokens; split it into smaller ones")
+        self._matches = matches(text, pattern)
         self._position = 0
         self._depth = 0
 
@@ -80,6 +108,6 @@ class Tokens:
     def nested(self) -> Iterator[None]:
         self._depth += 1
         if self._depth > MAX_NESTING:
-            raise InputError(f"the meaning is nested over {MAX_NESTING} deep; split it into smaller ones")
+            raise too_deep()
         yield
         self._depth -= 1

@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from distgen.meaning import types
+from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS, check_width, too_deep, too_long
 
 COMMUTATIVE = frozenset({"and", "or"})
 CONNECTIVES = COMMUTATIVE | {"not"}
@@ -124,12 +125,17 @@ def abstract(parameters: Sequence[str], body: Term) -> Term:
     return body
 
 
-def apply(function: Term, arguments: Sequence[Term]) -> Term:
+Watch = Callable[[Sequence[Term]], None]  # sees the arguments of every step of a reduction, and may stop it
+
+
+def apply(function: Term, arguments: Sequence[Term], watch: Watch | None = None) -> Term:
     """The beta-normal form of a normal function at normal arguments, with nested conjunctions flattened."""
     if not arguments:
         return function
+    if watch:
+        watch((function, *arguments))
     if isinstance(function, Lambda):
-        return apply(_substitute(function.body, arguments[0]), arguments[1:])
+        return apply(_substitute(function.body, arguments[0], watch), arguments[1:], watch)
     if isinstance(function, Application):
         return apply(function.function, (*function.arguments, *arguments))
     if isinstance(function, Constant) and function.type == types.CONNECTIVE:
@@ -141,20 +147,20 @@ def apply(function: Term, arguments: Sequence[Term]) -> Term:
     return Application(function, tuple(arguments))
 
 
-def rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int = 0) -> Term:
+def rewrite(term: Term, visit: Callable[[Term, int], Term | None], depth: int = 0, watch: Watch | None = None) -> Term:
     """The traversal under every operation: replace what `visit(subterm, lambdas above)` has an answer for."""
     replacement = visit(term, depth)
     if replacement is not None:
         return replacement
     if isinstance(term, Lambda):
-        return Lambda(term.type, rewrite(term.body, visit, depth + 1))
+        return Lambda(term.type, rewrite(term.body, visit, depth + 1, watch))
     if isinstance(term, Application):
-        arguments = [rewrite(argument, visit, depth) for argument in term.arguments]
-        return apply(rewrite(term.function, visit, depth), arguments)
+        arguments = [rewrite(argument, visit, depth, watch) for argument in term.arguments]
+        return apply(rewrite(term.function, visit, depth, watch), arguments, watch)
     return term
 
 
-def replace_free(term: Term, replacement: Callable[[int, int], Term]) -> Term:
+def replace_free(term: Term, replacement: Callable[[int, int], Term], watch: Watch | None = None) -> Term:
     """Replace each free variable by `replacement(its index outside term, lambdas above it inside)`."""
 
     def visit(subterm: Term, depth: int) -> Term | None:
@@ -162,16 +168,35 @@ def replace_free(term: Term, replacement: Callable[[int, int], Term]) -> Term:
             return subterm
         return replacement(subterm.index - depth, depth) if isinstance(subterm, Variable) else None
 
-    return rewrite(term, visit)
+    return rewrite(term, visit, 0, watch)
 
 
-def shift(term: Term, by: int) -> Term:
+def shift(term: Term, by: int, watch: Watch | None = None) -> Term:
     """The term as it reads under `by` more lambdas."""
-    return replace_free(term, lambda index, depth: Variable(index + depth + by))
+    return replace_free(term, lambda index, depth: Variable(index + depth + by), watch)
 
 
-def _substitute(body: Term, value: Term) -> Term:
-    return replace_free(body, lambda index, depth: Variable(index + depth - 1) if index else shift(value, depth))
+def _substitute(body: Term, value: Term, watch: Watch | None) -> Term:
+    return replace_free(
+        body, lambda index, depth: Variable(index + depth - 1) if index else shift(value, depth, watch), watch
+    )
+
+
+def checked(term: Term, levels: int = MAX_NESTING) -> Term:
+    """The term, if it is within the limits, which reducing it or flattening its conjunctions can take it beyond."""
+    pending, symbols = [(term, 0, 0)], 0
+    while pending:
+        part, calls, lambdas = pending.pop()
+        if max(calls, lambdas) > levels:
+            raise too_deep()
+        if isinstance(part, Lambda):
+            pending.append((part.body, calls, lambdas + 1))
+        elif isinstance(part, Application):
+            check_width(len(part.arguments))
+            pending += [(child, calls + 1, lambdas) for child in (part.function, *part.arguments)]
+        elif (symbols := symbols + 1) > MAX_TOKENS:
+            raise too_long()
+    return term
 
 
 def constants(term: Term) -> Iterator[Constant]:

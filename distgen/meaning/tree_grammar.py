@@ -11,7 +11,8 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 
 from distgen.errors import InputError
-from distgen.meaning.trees import QUOTES, SLOT, Production, Tree, is_number
+from distgen.meaning.syntax import too_deep
+from distgen.meaning.trees import QUOTES, SLOT, Production, Tree, checked, is_number
 
 _RULE = re.compile(r"\*n:(\S+)\s*->\s*\(\{(.*)\}\)(.*)")
 _CLASSES: dict[str, Callable[[str], bool]] = {
@@ -20,7 +21,18 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
     "*t:Ident": lambda token: not is_number(token) and any(map(str.isalnum, token)),
 }
 
-_Chart = dict[tuple[str, int], dict[int, Tree]]  # by category and start: a tree for each end
+_MOST_STEPS = 500_000  # children tried for one meaning
+
+
+class _Chart(dict[tuple[str, int], dict[int, Tree]]):
+    """By category and start: a tree for each end."""
+
+    steps = 0
+
+    def spend(self, steps: int) -> None:
+        self.steps += steps
+        if self.steps > _MOST_STEPS:
+            raise InputError("the grammar reads this meaning in too many ways; split it, or add brackets to both")
 
 
 class TreeGrammar:
@@ -41,10 +53,14 @@ class TreeGrammar:
 
     def parse(self, tokens: Sequence[str]) -> Tree:
         """Of several trees, the one whose productions come first in the file."""
-        chart: _Chart = {}
+        chart = _Chart()
         for category in self._starts:
-            if tree := self._trees(category, 0, tokens, chart).get(len(tokens)):
-                return tree
+            try:
+                tree = self._trees(category, 0, tokens, chart).get(len(tokens))
+            except RecursionError:  # productions can nest without brackets
+                raise too_deep() from None
+            if tree:
+                return checked(tree)
         stuck = max(start for _, start in chart)
         raise InputError(
             f"the grammar does not allow this meaning; it gets no further than '{' '.join(tokens[stuck:][:4])}'; "
@@ -62,7 +78,7 @@ class TreeGrammar:
         if template[0] in QUOTES and not rule.slots:
             self.names.append(rule._replace(is_value=True))
             rule = Production(match[1], (template[0], template[0]), is_value=True)
-        if reorder := re.search(r"reorder-args\s+(\d+)", match[3]):
+        if reorder := re.search(r"reorder-args\s+(\d{1,9})", match[3]):
             self.reorderable[rule.label] = int(reorder[1])
         if not template[0].startswith("*^:"):  # WASP's anaphora: a rule about texts, not about meanings
             self._rules.setdefault(rule.category, {})[rule] = None
@@ -97,7 +113,9 @@ class TreeGrammar:
             advanced: dict[int, tuple[Tree, ...]] = {}
             for position, children in partial.items():
                 if token.startswith(SLOT):
-                    for end, child in self._trees(token.removeprefix(SLOT), position, tokens, chart).items():
+                    found = self._trees(token.removeprefix(SLOT), position, tokens, chart)
+                    chart.spend(1 + len(found))
+                    for end, child in found.items():
                         advanced.setdefault(end, (*children, child))
                 elif position < len(tokens) and tokens[position] == token:
                     advanced[position + 1] = children

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from distgen.errors import InputError
-from distgen.meaning.trees import CLOSING, OPENING, QUOTES, SLOT, Production, Tree, is_number
+from distgen.meaning.trees import CLOSING, OPENING, QUOTES, SLOT, Production, Tree, checked, is_number
 
 CATEGORY = "X"
 _VARIABLE = re.compile(r"\$\w+|[A-Z]\d*|_")
@@ -22,7 +22,7 @@ def induce(tokens: Sequence[str], functional: bool, is_open: IsOpen) -> Tree:
     tree = reader.item("meaning")
     if reader.position < len(tokens):
         raise InputError(f"the meaning goes on after its end, at '{tokens[reader.position]}'; check its brackets")
-    return tree if isinstance(tree, Tree) else Tree(Production(CATEGORY, (tree,)).label)
+    return checked(tree) if isinstance(tree, Tree) else Tree(Production(CATEGORY, (tree,)).label)
 
 
 class _Reader:

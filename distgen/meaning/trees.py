@@ -10,13 +10,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.errors import InputError
-from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS
+from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS, check_width, matches, too_deep, too_long
 
 SLOT = "*n:"
 QUOTES = ("'", '"')
 OPENING, CLOSING = ("(", "{", "["), (")", "}", "]")
 _REST = "@"  # begins the category of what binarising split off
-_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|[^\s(){}\[\],'"]+|\S""")
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.)*"|[^\s(){}\[\],'"]+|\S""")
+_ESCAPE = re.compile(r"\\(.)")
+_DOUBLED_QUOTE = re.compile(r"(\\.)|''")
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 
 
@@ -41,7 +43,10 @@ class Production(NamedTuple):
 
     @property
     def value(self) -> str:
-        return " ".join(self.template[1:-1] if self.template[0] in QUOTES else self.template)
+        if self.template[0] not in QUOTES:
+            return " ".join(self.template)
+        inside = " ".join(self.template[1:-1])
+        return _ESCAPE.sub(r"\1", inside) if "\\" in inside else inside
 
     @property
     def symbol(self) -> str:
@@ -51,6 +56,7 @@ class Production(NamedTuple):
 
     def with_value(self, value: str) -> "Production":
         quote = self.template[:1] if self.template[0] in QUOTES else ()
+        value = value.replace("\\", "\\\\").replace(quote[0], f"\\{quote[0]}") if quote else value
         return self._replace(template=(*quote, *value.split(), *quote))
 
 
@@ -68,7 +74,7 @@ def lex(text: str) -> list[str]:
     """Checks the brackets. A quoted name becomes its words between two quotes, and 1.50 becomes 1.5."""
     tokens: list[str] = []
     expected: list[str] = []
-    for match in _TOKEN.finditer(text):
+    for match in matches(text, _TOKEN):
         token, column = match[0], match.start() + 1
         if token in QUOTES or (token in CLOSING and expected[-1:] != [token]) or SLOT in token:
             raise InputError(
@@ -77,14 +83,33 @@ def lex(text: str) -> list[str]:
         if token in OPENING + CLOSING:
             expected[:] = [*expected, CLOSING[OPENING.index(token)]] if token in OPENING else expected[:-1]
         if token[0] in QUOTES:
-            tokens += [token[0], *token[1:-1].split(), token[0]]
+            tokens += [token[0], *_words(token), token[0]]
         else:
             tokens.append(token.rstrip("0").rstrip(".") if "." in token and is_number(token) else token)
         if len(expected) > MAX_NESTING or len(tokens) > MAX_TOKENS:
-            raise InputError(f"the meaning has over {MAX_NESTING} levels or {MAX_TOKENS} tokens; split it")
+            raise too_deep() if len(expected) > MAX_NESTING else too_long()
     if expected or not tokens:
         raise InputError(f"the meaning ends where '{''.join(expected[-1:]) or 'a name'}' should follow; complete it")
     return tokens
+
+
+def _words(quoted: str) -> list[str]:
+    """Those of a name. Prolog's doubled quote becomes an escaped one, and a space needs no escape."""
+    inside = _DOUBLED_QUOTE.sub(lambda found: found[1] or "\\'", quoted[1:-1]) if quoted[0] == "'" else quoted[1:-1]
+    return _ESCAPE.sub(lambda found: " " if found[1].isspace() else found[0], inside).split()
+
+
+def checked(tree: Tree) -> Tree:
+    """The tree, if it is within the limits. Binarising puts each child after the second a level further down."""
+    pending = [(tree, 0)]
+    while pending:
+        node, depth = pending.pop()
+        if depth > MAX_NESTING:
+            raise too_deep()
+        check_width(len(node.children))
+        last = max(1, len(node.children) - 1)
+        pending += [(child, depth + min(place, last)) for place, child in enumerate(node.children, 1)]
+    return tree
 
 
 def tokens_of(tree: Tree) -> Iterator[str]:
