@@ -23,8 +23,8 @@ from distgen.runtime.store import Shard
 from distgen.systems.files import Files, Lexicon
 from distgen.systems.names import name_as_words
 from distgen.systems.system import Data
-from distgen.text.numbers import read_number
-from distgen.text.tokenizer import JOINER
+from distgen.text.numbers import read_number, write_number
+from distgen.text.tokenizer import JOINER, is_sign
 from distgen.text.vocabulary import Vocabulary
 
 ORDINARY, TOKENS = "ordinary.arrow", "tokens.arrow"
@@ -73,7 +73,7 @@ class Mentions:
                 self._identifying[generic(leaf)] = None
             else:
                 named.setdefault(generic(leaf), set()).add(leaf.value)
-                self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value)))
+                self._add(leaf, (*lexicon.get(leaf.value, ()), name_as_words(leaf.value), *_as_written(leaf.value)))
         placed = self._add_categorised(lexicon, named) | {leaf.value for leaf in values}
         self._add_unmet({v: lexicon[v] for v in lexicon if split_category(v)[0] not in placed}, list(named))
         ordinary = set(map(tuple, files.table(ORDINARY)["spelling"].to_pylist() if ORDINARY in files else ()))
@@ -98,7 +98,7 @@ class Mentions:
             spelling = next((span for span in spans if span in self._names), ())
             values = self._names.get(spelling, {})
             if not spelling:
-                spelling = folded[start : start + 1 + (words[start] == f"-{JOINER}")]
+                spelling = folded[start : start + 1 + is_sign(words, start)]
                 values = self._unlisted("".join(words[start : start + len(spelling)]).replace(JOINER, ""))
                 values = {} if spelling in self._plain else values
                 spelling = spelling if values else spelling[:1]
@@ -146,11 +146,16 @@ class Mentions:
 
     def _unlisted(self, word: str) -> dict[str, str]:
         if (number := read_number(word)) == number:
-            value = trees.lex(f"{number:f}")[0]
+            value = write_number(number)
             labels = [label for label, is_whole in self._numeric.items() if value.isdigit() or not is_whole]
         else:
             value, labels = word, list(self._identifying) if _IDENTIFIER.fullmatch(word) else []
         return {label: production(label).with_value(value).label for label in labels}
+
+
+def _as_written(name: str) -> list[str]:
+    """A name with inner capitals may be two words, or one, as "macBook" is."""
+    return [name] if name.isalnum() else []
 
 
 def abstract_values(tree: Tree, sentence: Sentence) -> tuple[Tree, dict[str, list[int]]]:

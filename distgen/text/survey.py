@@ -2,9 +2,11 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import regex
 
+from distgen.text.numbers import exchange_separators
 from distgen.text.tokenizer import UNSPACED, Tokenizer, lowered, sentence_starts
 
 _SIGNS = {
@@ -18,9 +20,13 @@ _SIGNS = {
     "lower-case openings": r"\A\W*\p{Ll}",
 }
 _PATTERNS = {sign: regex.compile(pattern, regex.V1) for sign, pattern in _SIGNS.items()}
+_NUMBER = regex.compile(r"\d+(?:[.,]\d+)*")
+# 4.5 or 1,200.5 or 1,200,000; but 1.200 could be a whole number, and 1.2.3 is none.
+_has_point = regex.compile(r"\d+(?:,\d{3})*\.(?:\d\d?|\d{4,})|\d{1,3}(?:,\d{3}){2,}").fullmatch
 
 _STRAY_PUNCTUATION = 0.02  # attached marks per text that a tokenised corpus may have by accident
 _LONGEST_MEAN_WORD = 7  # graphemes per space, above which the spaces do not divide words
+_STRAY_COMMAS = 0.01  # of the distinct numbers: those such as "rows 1,2" in a corpus with decimal points
 _CAPITALS_PER_EXCEPTION = 4  # openings in upper case for each in lower case, in a sentence-cased corpus
 
 
@@ -32,10 +38,12 @@ class TextSurvey:
         self._signs: Counter[str] = Counter()
         self._spellings: Counter[str] = Counter()  # of words whose position does not dictate their case
         self._names: set[str] = set()
+        self._numbers: set[str] = set()  # each counts once, since those in names recur
 
     def add(self, text: str) -> None:
         """Takes in one training text."""
         self._texts += 1
+        self._numbers.update(_NUMBER.findall(text))
         self._signs.update({sign: len(pattern.findall(text)) for sign, pattern in _PATTERNS.items()})
         tokens = Tokenizer().split_name(text)
         self._add_spellings(tokens, skip=sentence_starts(tokens))
@@ -49,6 +57,11 @@ class TextSurvey:
 
     def tokenizer(self) -> Tokenizer:
         """The tokenizer for the texts so far, whatever their order."""
+        points = sum(bool(_has_point(number)) for number in self._numbers)
+        commas = sum(bool(_has_point(exchange_separators(number))) for number in self._numbers)
+        return replace(self._for_words(), decimal_comma=commas > max(points, _STRAY_COMMAS * len(self._numbers)))
+
+    def _for_words(self) -> Tokenizer:
         if self._is_unsegmented():
             return Tokenizer(unsegmented=True)
         if self._is_pretokenized():

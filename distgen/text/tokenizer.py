@@ -5,6 +5,8 @@ Words never carry a mark, so that a name is the same token wherever it stands. T
     ￭   on a punctuation token, on each side where it touched its neighbour:   Ohio ￭'s (￭ big ￭) ￭?
     ▁   a token for a space in a script that is written without them
     ▿   a token before a word that stays in lower case where a sentence could start:   approx ￭. ▿ five
+
+In tokens a number always has a decimal point, as it has in meanings.
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,7 +16,11 @@ from typing import Any, Self
 
 import regex
 
+from distgen.text.numbers import exchange_separators, is_plain
+
 JOINER, SPACE, LOWER = "￭", "▁", "▿"
+MINUS = (f"-{JOINER}", f"−{JOINER}")  # the tokens that can be a number's sign
+_FULL_STOP = f"{JOINER}."
 
 # Scripts written without spaces, and their full-width punctuation.
 UNSPACED = (
@@ -35,6 +41,8 @@ _UNSEGMENTED_PIECE = _piece_pattern(f"[{_LETTER}--{UNSPACED}]")
 _is_word = regex.compile(_LETTER).match
 _is_unspaced = regex.compile(f"(?V1){UNSPACED}").match
 _ends_sentence = regex.compile(rf"{JOINER}?\p{{Sentence_Terminal}}").fullmatch
+_opens = regex.compile(r"[\p{Ps}\p{Pi}\p{Sm}\"]").match  # after which a hyphen joins no range
+_is_address = regex.compile(r"\p{Ll}[\w-]*[_@./]\w").match  # or a file or user name
 
 # A mark that occurs in the text is spelled out. No other piece has letters after a per cent sign.
 _SPELLINGS = {mark: f"%{ord(mark):X}" for mark in (JOINER, SPACE, LOWER)}
@@ -49,10 +57,11 @@ class Tokenizer:
     unsegmented: bool = False  # each grapheme of a script without spaces is a token
     sentence_case: bool = False  # lower the first word of a sentence, and capitalise it again
     names: frozenset[str] = frozenset()  # words, and pairs of words, that keep their capital there
+    decimal_comma: bool = False  # texts have 1.200,5 for the token 1,200.5
 
     def split(self, text: str) -> list[str]:
         """The tokens of a whole text."""
-        tokens = self.split_name(text)
+        tokens = self._split(text)
         if self.pretokenized or not self.sentence_case:
             return tokens
         starts = sentence_starts(tokens)
@@ -62,16 +71,15 @@ class Tokenizer:
         return uncased
 
     def split_name(self, text: str) -> list[str]:
-        """The tokens of a name or phrase, with its case untouched."""
-        if self.pretokenized:
-            return text.split()
-        tokens: list[str] = []
-        for chunk in text.split():
-            pieces = self._split_chunk(chunk)
-            if tokens and self._touch(tokens[-1], pieces[0]):
-                tokens.append(SPACE)
-            tokens += pieces
-        return tokens
+        """The tokens of a name or phrase, with its case untouched. A plain number is taken to be a meaning's."""
+        return self._pieces(text) if is_plain(text) else self._split(text)
+
+    def shield(self, name: Sequence[str]) -> list[str]:
+        """A name's tokens, marked so that "Yahoo!" ends no sentence, and "ann@example.org" gets no capital."""
+        if self.pretokenized or not self.sentence_case or not name:
+            return list(name)
+        before, after = _is_address(self.join_name(name)), _ends_sentence(name[-1])
+        return [*[LOWER] * bool(before), *name, *[LOWER] * bool(after)]
 
     def join(self, tokens: Iterable[str]) -> str:
         """The text of any sequence of tokens. A mark with nothing to act on is dropped."""
@@ -80,9 +88,15 @@ class Tokenizer:
 
     def join_name(self, tokens: Iterable[str]) -> str:
         """The text of a name or phrase, with its case untouched."""
+        tokens = map(exchange_separators, tokens) if self.decimal_comma else tokens
         if self.pretokenized:
             return " ".join(tokens)
-        written = [SPACE, *(token for token in tokens if token != LOWER)]
+        written = [SPACE]
+        for previous, token in pairwise([SPACE, *tokens]):
+            is_second_stop = (
+                previous == LOWER and token == written[-1] == _FULL_STOP
+            )  # after a name such as "Acme Inc."
+            written += [] if token == LOWER or is_second_stop else [token]
         text = "".join(
             bare(token) if self._touch(previous, token) else f" {bare(token)}" for previous, token in pairwise(written)
         )
@@ -93,14 +107,36 @@ class Tokenizer:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        return cls(data["pretokenized"], data["unsegmented"], data["sentence_case"], frozenset(data["names"]))
+        settings = data["pretokenized"], data["unsegmented"], data["sentence_case"]
+        return cls(*settings, frozenset(data["names"]), data.get("decimal_comma", False))
+
+    def _split(self, text: str) -> list[str]:
+        tokens = self._pieces(text)
+        return list(map(exchange_separators, tokens)) if self.decimal_comma else tokens
+
+    def _pieces(self, text: str) -> list[str]:
+        if self.pretokenized:
+            return text.split()
+        tokens: list[str] = []
+        for chunk in text.split():
+            pieces = self._split_chunk(chunk)
+            if tokens and self._touch(tokens[-1], pieces[0]):
+                tokens.append(SPACE)
+            tokens += pieces
+        return tokens
 
     def _split_chunk(self, chunk: str) -> list[str]:
-        """Splits text that has no white space, marking each cut on the punctuation beside it."""
+        """Splits text that has no white space, marking each cut on the punctuation beside it.
+
+        A minus sign leaves the mark before it to its neighbour, so that -3 has the same tokens in "(-3)".
+        """
         pattern = _UNSEGMENTED_PIECE if self.unsegmented else _SPACED_PIECE
         pieces = [piece.translate(_SPELL_MARKS) for piece in pattern.findall(chunk)]
         for index, (left, right) in enumerate(pairwise(pieces.copy())):
-            if self._takes_joiner(right):
+            is_sign = right + JOINER in MINUS and "".join(pieces[index + 2 : index + 3])[:1].isdigit()
+            if is_sign and self.unsegmented and _is_unspaced(left):
+                continue
+            if self._takes_joiner(right) and not (is_sign and _opens(left) and self._takes_joiner(left)):
                 pieces[index + 1] = JOINER + right
             elif self._takes_joiner(left):
                 pieces[index] += JOINER
@@ -134,6 +170,14 @@ def bare(token: str) -> str:
     for mark, spelling in _SPELLINGS.items():
         token = token.replace(spelling, mark)
     return token
+
+
+def is_sign(tokens: Sequence[str], position: int) -> bool:
+    """Whether a token can be a minus sign, as in "-3" and "$-3", but not in "A-3", "2-3" or "2%-3%"."""
+    if tokens[position] in MINUS:
+        return True
+    before = tokens[position - 1] if position else JOINER
+    return tokens[position].removeprefix(JOINER) in MINUS and not (_is_word(before) or before.startswith(JOINER))
 
 
 def sentence_starts(tokens: Sequence[str]) -> set[int]:

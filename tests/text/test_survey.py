@@ -44,6 +44,9 @@ def test_public_corpora_are_seen_to_be_tokenised(public_data, name, text_pattern
         (["is it hot?", "yes, very."], Tokenizer()),
         (["It is hot."], Tokenizer(sentence_case=True)),
         (["Où est-il ?", "Ici, non ?"], Tokenizer(sentence_case=True)),
+        (["Es kostet 4,50 Euro."], Tokenizer(sentence_case=True, names=frozenset({"Euro"}), decimal_comma=True)),
+        (["il y en a 1.200.000"], Tokenizer(pretokenized=True, decimal_comma=True)),
+        (["rows 1,2 have 3.5", "rows 1,2,3 have 1,200"], Tokenizer(pretokenized=True)),
         (["We flew to 北京 in the spring."], Tokenizer(sentence_case=True)),
     ],
 )

@@ -1,16 +1,15 @@
 import json
 
 import pytest
-from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from distgen.text.tokenizer import Tokenizer, bare
+from tests.generated import holds_for
 
 CASED = Tokenizer(sentence_case=True, names=frozenset({"Ohio", "The Mill"}))
 UNSEGMENTED = Tokenizer(unsegmented=True)
 
-generated = settings(derandomize=True, deadline=None, max_examples=500)
-tokenizers = st.builds(Tokenizer, st.booleans(), st.booleans(), st.booleans(), st.just(CASED.names))
+tokenizers = st.builds(Tokenizer, st.booleans(), st.booleans(), st.booleans(), st.just(CASED.names), st.booleans())
 FRAGMENTS = [
     *"￭▁▿%.,?'\"(  \n3sAßİǆŉ北。ーน้\u0301\u0600\u0d4e\u200d😀",
     ". ",
@@ -18,6 +17,9 @@ FRAGMENTS = [
     "%2581",
     "Ohio",
     "<s>",
+    "-",
+    "$",
+    "1,200.5",
 ]
 texts = st.text() | st.lists(st.sampled_from(FRAGMENTS), max_size=12).map("".join)
 
@@ -35,6 +37,9 @@ texts = st.text() | st.lists(st.sampled_from(FRAGMENTS), max_size=12).map("".joi
         (Tokenizer(), "हिन्दी में, ठीक", "हिन्दी में ￭, ठीक"),
         (Tokenizer(), "a￭b | <s>", "a ￭%FFED￭ b | <￭ s ￭>"),
         (Tokenizer(pretokenized=True), "I'd like st. louis .", "I'd like st. louis ."),
+        (CASED, "Pay (-3) for 4-5", "pay (￭ -￭ 3 ￭) for 4 ￭-￭ 5"),
+        (Tokenizer(decimal_comma=True), "1.200,5 oder 4,5.", "1,200.5 oder 4.5 ￭."),
+        (UNSEGMENTED, "是-9度", "是 -￭ 9 度"),
         (UNSEGMENTED, "去Paris要3.5天。", "去 Paris 要 3.5 天 。"),
         (UNSEGMENTED, "「カレー」はNew York？", "「 カ レ ー 」 は New York ？"),
         (UNSEGMENTED, "ที่นี่ ดี", "ที่ นี่ ▁ ดี"),
@@ -45,22 +50,19 @@ def test_text_and_tokens_correspond(tokenizer, text, tokens):
     assert tokenizer.join(tokens.split()) == text
 
 
-@generated
-@given(tokenizers, texts)
+@holds_for(tokenizers, texts, examples=500)
 def test_joining_restores_any_text(tokenizer, text):
     tokens = tokenizer.split(text)
     assert all(token.split() == [token] for token in tokens)
     assert tokenizer.join(tokens) == " ".join(text.split())
 
 
-@generated
-@given(texts, st.booleans())
+@holds_for(texts, st.booleans(), examples=300)
 def test_bare_tokens_spell_the_text(text, unsegmented):
     assert "".join(map(bare, Tokenizer(unsegmented=unsegmented).split(text))) == "".join(text.split())
 
 
-@generated
-@given(st.sampled_from([CASED, UNSEGMENTED]), st.text("ab.,'(北 ", max_size=20), st.data())
+@holds_for(st.sampled_from([CASED, UNSEGMENTED]), st.text("ab.,'(北 ", max_size=20), st.data())
 def test_shuffled_tokens_join_without_marks_or_stray_spaces(tokenizer, text, data):
     joined = tokenizer.join(data.draw(st.permutations(tokenizer.split(text))))
     assert joined == " ".join(joined.split())

@@ -4,7 +4,9 @@ A slot's token is `ǂkindǂnumber`, a single word to any tokeniser; `ǂkind` is 
 number counts the values of that kind. A value that comes again has a slot of its own, so that it can be "it".
 """
 
+import itertools
 import json
+import re
 from collections import Counter
 from collections.abc import Sequence
 
@@ -25,13 +27,16 @@ from distgen.systems.glossary.spellings import fold
 from distgen.systems.system import Data
 
 MARK, AGAIN = "ǂ", "r"
+_CLASS = re.compile(rf"{MARK}[0-9]+")
 _MOST = 16  # slots of a kind in one form; further values stay as they are
 
 
 class Slots:
     def __init__(self, glossary: Glossary) -> None:
         self._glossary = glossary
-        self.classes = {kind: f"{MARK}{number}" for number, kind in enumerate(sorted(glossary.known.kinds))}
+        taken = {found[0] for word in glossary.words if (found := _CLASS.match(word))}  # texts may have such words
+        free = (own for number in itertools.count() if (own := f"{MARK}{number}") not in taken)
+        self.classes = dict(zip(sorted(glossary.known.kinds), free, strict=False))
 
     def tokens(self) -> list[str]:
         classes = list(self.classes.values())

@@ -14,8 +14,10 @@ from distgen.meaning.values import NUMERIC, Value, shape_of, values_of
 from distgen.runtime.pool import cached
 from distgen.systems.files import Files
 from distgen.systems.glossary import spellings
-from distgen.systems.glossary.spellings import STYLES, Context, Spelling, amount_of, context_of, fold
+from distgen.systems.glossary.spellings import NUMBER_STYLES, STYLES, Context, Spelling, amount_of, context_of, fold
 from distgen.systems.names import Names, name_as_words
+from distgen.text.numbers import is_plain
+from distgen.text.tokenizer import JOINER
 from distgen.text.vocabulary import Vocabulary
 
 GLOSSARY, SHAPES = "glossary.json", "shapes.arrow"
@@ -116,13 +118,22 @@ class Glossary:
 
     def wording(self, value: Value) -> list[str]:
         """The tokens to write: its commonest wording in training, else the lexicon's or its own name."""
+        return self.tokenizer.shield(self._wording(value))
+
+    def _wording(self, value: Value) -> list[str]:
         own, given = self.known.values.get(value.identity), self.given(value)[0]
         if own and own.wordings and not self._names.is_overridden(value.name):
             keeps_capitals = given != given.lower() and self.spell(given) == tuple(map(fold, own.wordings[0]))
-            return self.tokenizer.split_name(name_as_words(given)) if keeps_capitals else own.wordings[0]
+            if keeps_capitals:
+                return self.tokenizer.split_name(name_as_words(given))
+            first, *rest = own.wordings[0]
+            return [first.removeprefix(JOINER) if is_plain(given) else first, *rest]  # -3 may have stood in "$-3"
         kind = self.known.kinds.get(value.kind, Entry())
         style = "given" if self._names.is_overridden(value.name) else kind.style or self.plain_style
-        return self.tokenizer.split_name(STYLES[style](given)) or ["''"]
+        if style in NUMBER_STYLES and is_plain(given):
+            *sign, digits = self.tokenizer.split_name(given)
+            return [*sign, NUMBER_STYLES[style](digits)]
+        return self.tokenizer.split_name(STYLES.get(style, str)(given)) or ["''"]
 
     @property
     def plain_style(self) -> str:
@@ -197,6 +208,11 @@ class Glossary:
         given, own = self.given(Value(kind, name, "")), self.known.values.get((kind, name), Entry())
         written = (*(self.tokenizer.split_name(wording) for wording in given), *own.wordings)
         return {*map(self.spell, given), *(tuple(map(fold, tokens)) for tokens in written)} - {()}
+
+    @functools.cached_property
+    def words(self) -> list[str]:
+        """Those of the training texts."""
+        return self._files.vocabulary().words
 
     @functools.cached_property
     def _listed(self) -> set[Spelling]:

@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Callable, Container, Iterator, Sequence
 
 from distgen.systems.names import name_as_words
-from distgen.text.numbers import read_number
+from distgen.text.numbers import format_number, read_number, write_number
 from distgen.text.tokenizer import bare
 
 Spelling = tuple[str, ...]  # folded tokens
@@ -20,6 +20,13 @@ STYLES: dict[
     "title": lambda name: " ".join(word[:1].upper() + word[1:] for word in name_as_words(name).split()),
     "upper": lambda name: name_as_words(name).upper(),
 }
+NUMBER_STYLES: dict[str, Callable[[str], str]] = {  # named by how each writes 1000; "?" pads only fractions
+    f"1{',' * grouped}000{'.' * bool(places)}{('0' if pad_whole else '?') * places}": functools.partial(
+        format_number, grouped=grouped, places=places, pad_whole=pad_whole
+    )
+    for grouped in (False, True)
+    for places, pad_whole in ((0, False), (1, True), (2, False), (2, True), (3, True))
+}
 _ACCENT = re.compile("[\u0300-\u036f]")
 _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d{1,2}\Z)")
 
@@ -28,7 +35,7 @@ _DECIMAL_COMMA = re.compile(r"(?<=\d),(?=\d{1,2}\Z)")
 def fold(token: str) -> str:
     word = bare(token)
     if (number := read_number(_DECIMAL_COMMA.sub(".", word))) == number:
-        return f"{number:f}".rstrip("0").rstrip(".")
+        return write_number(number)
     return _ACCENT.sub("", unicodedata.normalize("NFD", word.casefold()))
 
 

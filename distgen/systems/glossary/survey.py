@@ -27,9 +27,10 @@ from distgen.systems.glossary.glossary import (
     stable_hash,
 )
 from distgen.systems.glossary.numbers import fixed_numbers, number_contexts
-from distgen.systems.glossary.spellings import STYLES, Spelling, context_of, fold
+from distgen.systems.glossary.spellings import NUMBER_STYLES, STYLES, Spelling, context_of, fold
 from distgen.systems.glossary.wordings import learn_wordings
 from distgen.systems.system import Data
+from distgen.text.numbers import is_plain
 
 SAMPLE = 5000  # pairs
 _FAMILIAR = 8  # mentions after which a value is judged by its own contexts
@@ -79,6 +80,7 @@ def _learn(files: Files, sample: Sequence[_Pair]) -> Knowledge:
     mentions = locate(known)
     known.values = {}
     _count(known, Glossary(files, known), sample, mentions)
+    _choose_number_styles(known, sample, mentions)
     _compare_contexts(known, sample, mentions)
     known.implicit = _implicit(known, sample, mentions)
     known.telling = _telling(sample, mentions)
@@ -108,6 +110,19 @@ def _count(known: Knowledge, glossary: Glossary, sample: Sequence[_Pair], mentio
         known.kinds[kind].style = max((glossary.plain_style, *STYLES), key=fits.__getitem__)
     for kind, entry in known.kinds.items():
         entry.is_alike = entry.said > 0 and (kind not in styles or styles[kind].total() > 0)
+
+
+def _choose_number_styles(known: Knowledge, sample: Sequence[_Pair], mentions: Sequence[list[Mention]]) -> None:
+    """A kind's numbers are written like 1,200.50 if that fits more of its mentions than their plain form does."""
+    written: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+    for pair, found in zip(sample, mentions, strict=True):
+        for value, last in ((pair.values[m.value], pair.tokens[m.stop - 1]) for m in found):
+            if is_plain(value.name):
+                written[value.kind][value.name.lstrip("-"), last.lstrip("-")] += 1
+    for kind, counts in written.items():
+        fits = {s: sum(n for (name, said), n in counts.items() if f(name) == said) for s, f in NUMBER_STYLES.items()}
+        if (best := max(fits, key=fits.__getitem__)) != next(iter(fits)):
+            known.kinds[kind].style = best
 
 
 def _compare_contexts(known: Knowledge, sample: Sequence[_Pair], mentions: Sequence[list[Mention]]) -> None:

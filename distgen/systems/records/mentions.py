@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 from distgen.meaning.records import Scenario, Value
 from distgen.systems.names import Names, name_as_words
-from distgen.text.numbers import read_number
-from distgen.text.tokenizer import JOINER, Tokenizer
+from distgen.text.numbers import read_number, write_number
+from distgen.text.tokenizer import MINUS, Tokenizer
 from distgen.text.vocabulary import Vocabulary
-
-_MINUS = (f"-{JOINER}", f"−{JOINER}")
 
 
 class Token(NamedTuple):
@@ -31,7 +29,7 @@ class Speller:
 
     def spell(self, value: Value) -> list[int]:
         """The words that copy a value: its first wording in the lexicon, or else itself."""
-        return self._vocabulary.encode(self._tokenizer.split_name(self._wordings(value)[0]))
+        return self._vocabulary.encode(self._tokenizer.shield(self._tokenizer.split_name(self._wordings(value)[0])))
 
     def tokens(self, scenario: Scenario, words: Sequence[int]) -> list[Token]:
         """The text from left to right, taking the longest name that fits at each place."""
@@ -48,7 +46,7 @@ class Speller:
             if fits:
                 spelling, name = max(fits, key=lambda fit: len(fit[0]))
                 size = len(spelling)
-            elif folded[start] in _MINUS and start + 1 < len(words) and described[start + 1][1] >= 0:
+            elif folded[start] in MINUS and start + 1 < len(words) and described[start + 1][1] >= 0:
                 size, number = 2, -described[start + 1][1]
             tokens.append(Token(tuple(words[start : start + size]), number, name))
             start += size
@@ -56,7 +54,7 @@ class Speller:
 
     def _wordings(self, value: Value) -> tuple[str, ...]:
         if not isinstance(value, str):
-            return (f"{value:f}".rstrip("0") if "e" in repr(value) else repr(value),)
+            return (write_number(value),)
         is_identifier = re.fullmatch(r"[a-z]+(?:[_.][a-z]+)+", value) and "_" in value
         return (*self._names.of_value(value), name_as_words(value) if is_identifier else value, value)
 
