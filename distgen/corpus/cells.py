@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Mapping
 from decimal import Decimal
+from statistics import median
 from typing import Any, TypeAlias
 from uuid import UUID
 
@@ -16,7 +17,7 @@ Cell: TypeAlias = Any
 
 _FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
 _RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
-_INTRICATE = re.compile(r"\([^()]*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
+_INTRICATE = re.compile(r"\([^()']*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
 _SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
 _NUMBERS = {  # by decimal mark; thousands may be grouped by the other mark, a space or an apostrophe
     mark: re.compile(
@@ -117,3 +118,7 @@ def count_words(cell: Cell) -> float:
 
 def most(cells: list[Cell], test: Callable[[Cell], bool]) -> bool:
     return 2 * sum(map(test, cells)) > len(cells)
+
+
+def usual_words(cells: list[Cell]) -> float:
+    return median(map(count_words, cells)) if cells else 0

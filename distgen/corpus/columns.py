@@ -3,9 +3,8 @@
 import re
 from dataclasses import dataclass
 from enum import Enum
-from statistics import median
 
-from distgen.corpus.cells import Cell, count_words, is_form, is_number, is_surely_form, most
+from distgen.corpus.cells import Cell, is_form, is_number, is_surely_form, most, usual_words
 from distgen.corpus.headings import MAYBE_MEANINGS, MEANINGS, TEXTS, folded
 from distgen.corpus.reading import Reading
 from distgen.corpus.table import Table
@@ -88,6 +87,9 @@ def _meaning(table: Table, free: dict[str, list[Cell]], wanted: Wanted, others: 
     if named := _named(free, "meaning", MEANINGS):
         return _only(table, named, "meaning")
     is_pair = len(free) + others <= 2 and not any(most(cells, is_number) for cells in free.values())
+    if is_pair and wanted is Wanted.MEANINGS and table.headed and not others:  # two columns may well be two fields
+        has_text = any(folded(heading) in TEXTS or usual_words(free[heading]) >= _FEWEST_WORDS for heading in free)
+        is_pair = has_text or (len(free) == 1 and not table.typed)
     forms = [
         heading
         for heading, cells in free.items()
@@ -108,7 +110,7 @@ def _meaning(table: Table, free: dict[str, list[Cell]], wanted: Wanted, others: 
 
 
 def _text(table: Table, free: dict[str, list[Cell]], wanted: Wanted, beside_meaning: bool) -> str | None:
-    words = {heading: median(map(count_words, cells)) if cells else 0 for heading, cells in free.items()}
+    words = {heading: usual_words(cells) for heading, cells in free.items()}
     prose = sorted((heading for heading in free if words[heading] >= _FEWEST_WORDS), key=words.__getitem__)
     named = _named(free, "text", TEXTS)
     if wanted is Wanted.MEANINGS:  # there need be no text, so a field is taken for it only on good evidence

@@ -14,6 +14,8 @@ from distgen.errors import InputError
 
 _LINES_TO_INSPECT = 50
 _MOST_LINES_IN_A_ROW = 50  # of TSV
+_NO_SEPARATOR = "\x1f"  # for one column, whose commas are then text
+_CUT_FORM = re.compile(r"\w*\([^)]*")
 _DECLARED = re.compile(r'"?sep=([^\w"])"?\s*', re.IGNORECASE)  # Excel's first line
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
 _OPEN_QUOTE = re.compile(r'(?:^|\t)"(?:[^"\t]|"")*+(?:\t|$)')
@@ -25,7 +27,7 @@ def delimited_grid(lines: Lines, name: str, tabs_first: bool) -> tuple[Items, st
     head = list(islice((line[:10_000] for _, line in lines if line.strip()), _LINES_TO_INSPECT))
     declared = _DECLARED.fullmatch(head[0]) if head else None
     separator = declared[1] if declared else "\t" if tabs_first and "\t" in "".join(head) else find_separator(head)[0]
-    separator = separator or ("\t" if tabs_first else ",")
+    separator = separator or ("\t" if tabs_first else _NO_SEPARATOR)
     width = Counter(line.count("\t") + 1 for line in head if "\t" in line).most_common(1)
 
     def grid() -> Iterator[tuple[str, list[str] | InputError]]:
@@ -44,7 +46,7 @@ def find_separator(head: list[str]) -> tuple[str, int]:
         widths: Counter[int] = Counter()
         with suppress(csv.Error):
             for row in csv.reader(head, delimiter=separator, skipinitialspace=True):
-                widths[len(row)] += len(row) > 1
+                widths[len(row)] += len(row) > 1 and not _CUT_FORM.fullmatch(row[0])
         return max(widths.values(), default=0)
 
     counts = {separator: agreeing(separator) for separator in "\t;,"}

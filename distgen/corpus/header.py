@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from distgen.corpus.cells import Cell, count_words, is_form, is_number, most
+from distgen.corpus.cells import Cell, count_words, is_form, is_number, most, usual_words
+from distgen.corpus.columns import Wanted
 from distgen.corpus.example import tidy
 from distgen.corpus.headings import MAYBE_MEANINGS, MEANINGS, TEXTS, folded, numbered
 from distgen.corpus.reading import Reading
@@ -28,13 +29,13 @@ class _Row(NamedTuple):
         return [cell for cell in self.cells if cell != ""]
 
 
-def table_of_grid(grid: Items, name: str, reading: Reading, separator: str = "", guess_header: bool = True) -> Table:
-    """The rows of `grid` are lists of cells. Without `guess_header`, a header has to name a text and a meaning."""
+def table_of_grid(grid: Items, name: str, reading: Reading, wanted: Wanted, separator: str = "") -> Table:
+    """The rows of `grid` are lists of cells. A lexicon's header has to name both its columns."""
     rows = (_Row(position, *row) for position, row in enumerate(grid()) if isinstance(row[1], list))
     sample = list(islice((row for row in rows if row.filled), SAMPLE_ROWS))
     if not sample:
         return Table(name, [], lambda: ((place, cells) for place, cells in grid() if isinstance(cells, InputError)))
-    top, headed = _find_top(sample, reading, guess_header)
+    top, headed = _find_top(sample, reading, wanted, separator)
     first = sample[top]
     check_width(width := len(first.cells) if headed else _usual_extent(sample[top:]), first.place)
     given = [tidy(str(cell)) for cell in first.cells] if headed else [""] * width
@@ -62,16 +63,16 @@ def table_of_grid(grid: Items, name: str, reading: Reading, separator: str = "",
     return Table(first.place, headings, body, headed, unnamed, suspect_points=separator == ";", notes=notes)
 
 
-def _find_top(sample: list[_Row], reading: Reading, guess_header: bool) -> tuple[int, bool]:
+def _find_top(sample: list[_Row], reading: Reading, wanted: Wanted, separator: str) -> tuple[int, bool]:
     """The table's first row in the sample, and whether that is a header."""
     usual = sorted(len(row.filled) for row in sample)[3 * (len(sample) - 1) // 4]
-    candidates = _above_any_meaning(sample)
+    candidates, guess_header = _above_any_meaning(sample), wanted is not Wanted.NAMES
     if (named := _named_header(candidates, usual, reading, guess_header)) is not None:
         return named, True
     top = next(index for index, row in enumerate(sample) if len(row.filled) + (row.cells[0] == "") >= usual)
     top = top if top <= len(candidates) else 0
     may_be_header = guess_header and top < len(candidates) and (top == 0 or top + 1 < len(sample))
-    if may_be_header and _looks_like_header(sample[top], sample[top + 1 :]):
+    if may_be_header and _looks_like_header(sample[top], sample[top + 1 :], wanted, separator):
         return top, True
     has_title = _follows_gap(sample, top) and all(len(row.filled) == 1 for row in sample[:top])
     return top if has_title else 0, False
@@ -107,8 +108,8 @@ def _named_header(rows: list[_Row], usual: int, reading: Reading, guess_header: 
     return found
 
 
-def _looks_like_header(row: _Row, below: list[_Row]) -> bool:
-    """Labels above numbers or forms; or else labels of enough columns to be the fields of a record."""
+def _looks_like_header(row: _Row, below: list[_Row], wanted: Wanted, separator: str) -> bool:
+    """Labels above numbers or forms; or else labels that are not like the texts under them."""
     if any(count_words(cell) > _LONGEST_HEADING for cell in row.filled):
         return False
     has_sentence = any(count_words(cell) > 1 and _SENTENCE_END.search(str(cell)) for cell in row.filled)
@@ -119,9 +120,14 @@ def _looks_like_header(row: _Row, below: list[_Row]) -> bool:
                 return True
             if most(column, is_form):
                 return not has_sentence and not _FORM_START.match(cell)  # a broken example is no header
-    if has_sentence or len(row.filled) == 1 or any(map(is_number, row.filled)):
+    lengths = [(count_words(cell), usual_words(_column(below, index))) for index, cell in enumerate(row.cells)]
+    if has_sentence or any(map(is_number, row.filled)) or any(own >= max(3, 0.75 * usual) for own, usual in lengths):
         return False
-    return len(row.filled) > 2 or any(count_words(other.filled[-1]) > 1 for other in below)  # not texts and symbols
+    if len(row.filled) == 1:
+        is_label = any(own == 1 and usual >= 3 for own, usual in lengths)
+        return is_label or (wanted is Wanted.MEANINGS and bool(below))
+    may_be_symbols = len(row.filled) == 2 and all(count_words(other.filled[-1]) <= 1 for other in below)
+    return not (may_be_symbols and separator == "\t" and wanted is Wanted.EXAMPLES)  # a text, a tab, a bare meaning
 
 
 def _column(rows: list[_Row], index: int) -> list[Cell]:

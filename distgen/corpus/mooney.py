@@ -10,6 +10,7 @@ from distgen.errors import InputError
 
 FACT_START = re.compile(r"\s*parse\s*\(\s*\[")
 
+_MOST_LINES = 2000
 _WORD = r"'(?:[^'\\]|\\.|'')*+'|[^\s,\[\]'][^\s,\[\]]*+"
 _FACT = re.compile(rf"{FACT_START.pattern}\s*((?:{_WORD})(?:\s*,\s*(?:{_WORD}))*+)\s*\]\s*,(.*)\)\s*\.(?:\s*%[^']*)?")
 _ESCAPE = re.compile(r"\\(.)|'(')")
@@ -17,7 +18,7 @@ _ESCAPE = re.compile(r"\\(.)|'(')")
 
 def read_mooney(lines: Lines, name: str) -> Iterator[Row]:
     """A fact may go on over further lines. Lines that begin with `%` are comments."""
-    fact, place = "", ""
+    fact, place, start = "", "", 0
     for number, line in lines:
         line = line.strip()
         if not line or line.startswith("%"):
@@ -25,9 +26,11 @@ def read_mooney(lines: Lines, name: str) -> Iterator[Row]:
         if fact and (FACT_START.match(line) or (fact.endswith(".") and _FACT.fullmatch(fact))):
             yield _example(fact, place)
             fact = ""
-        fact, place = (f"{fact} {line}", place) if fact else (line, f"{name}:{number}")
-        if len(fact) > MAX_LINE_LENGTH:
-            raise InputError(f"{place}: the fact has over {MAX_LINE_LENGTH:,} characters; end it with `).`")
+        fact, place, start = (f"{fact} {line}", place, start) if fact else (line, f"{name}:{number}", number)
+        if len(fact) > MAX_LINE_LENGTH or number - start > _MOST_LINES:
+            raise InputError(
+                f"{place}: the fact has over {MAX_LINE_LENGTH:,} characters or {_MOST_LINES:,} lines; end it with `).`"
+            )
     if fact:
         yield _example(fact, place)
 

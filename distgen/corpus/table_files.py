@@ -25,18 +25,18 @@ TABLE_FORMATS = ("jsonl", "json", "csv", "tsv", "xlsx", "parquet")
 
 def open_table(source: Source, format: str, reading: Reading, wanted: Wanted, lines: Lines | None = None) -> Tabular:
     """`lines` stand in for those of the source, where some are to be left out."""
-    name, lines, guess_header = source.name, source if lines is None else lines, wanted is not Wanted.NAMES
+    name, lines = source.name, source if lines is None else lines
     if format == "xlsx":
         return _sheet(source, reading, wanted).announced()
     if format == "parquet":
         table = table_of_parquet(source)
     elif format in ("csv", "tsv"):
         grid, separator = delimited_grid(lines, name, tabs_first=format == "tsv")
-        table = table_of_grid(grid, name, reading, separator, guess_header)
+        table = table_of_grid(grid, name, reading, wanted, separator)
     else:
         items = json_items(source, reading.sheet) if format == "json" else partial(jsonl_items, lines, name)
         if isinstance(next(items(), (name, None))[1], list):
-            table = table_of_grid(partial(_arrays, items), name, reading, guess_header=guess_header)
+            table = table_of_grid(partial(_arrays, items), name, reading, wanted)
         else:
             table = table_of_objects(items, name)
     return interpret(table, reading, wanted).announced()
@@ -56,7 +56,7 @@ def _sheet(source: Source, reading: Reading, wanted: Wanted) -> Tabular:
     found: dict[str, Tabular] = {}
     errors = []
     for name, grid in sheet_grids(source, reading.sheet).items():
-        table = table_of_grid(grid, name, reading, guess_header=wanted is not Wanted.NAMES)
+        table = table_of_grid(grid, name, reading, wanted)
         try:
             found[name] = interpret(table, reading, wanted)
         except InputError as error:
@@ -64,7 +64,7 @@ def _sheet(source: Source, reading: Reading, wanted: Wanted) -> Tabular:
     filled = {name: sheet for name, sheet in found.items() if sheet.table.sample()}
     if errors and not filled:
         raise max(errors, key=lambda failed: failed[0])[1]
-    likely = {name: sheet for name, sheet in filled.items() if sheet.table.headed or len(sheet.table.headings) > 1}
+    likely = {name: sheet for name, sheet in filled.items() if not _may_be_notes(sheet)}
     if len(candidates := likely or filled) > 1:
         titles = ", ".join(name.removeprefix(source.name)[1:-1] for name in candidates)
         raise InputError(f"{source.name}: several sheets hold a table ({titles}); choose one with --sheet")
@@ -72,3 +72,8 @@ def _sheet(source: Source, reading: Reading, wanted: Wanted) -> Tabular:
     if errors or len(filled) > 1:
         announce([(logging.INFO, f"{name}: only this sheet is read; --sheet chooses another")])
     return sheet
+
+
+def _may_be_notes(sheet: Tabular) -> bool:
+    is_known = sheet.table.headed and (sheet.columns.meaning or sheet.columns.text)
+    return len(sheet.table.headings) == 1 and not is_known

@@ -98,3 +98,20 @@ def test_plain_input_imports_no_library_for_tables(write):
         "list(as_inputs([{'a': 1}], MEANING, Reading())); print({'pandas', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, write("a.txt", "(hot tea)\n")]).strip() == b"set()"
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "record"),
+    [
+        ("a.csv", "name,colour\nHeron,red\n", {"name": "Heron", "colour": "red"}),
+        ("a.tsv", "name\nHeron\n", {"name": "Heron"}),
+        ("a.txt", '{"form": "tablet", "name": "Chai(spiced)"}', {"form": "tablet", "name": "Chai(spiced)"}),
+    ],
+)
+def test_one_or_two_columns_of_words_are_fields(write, name, content, record):
+    assert fields(read_inputs(write(name, content), MEANING, Reading())) == [record]
+
+
+def test_the_commas_of_a_single_column_of_forms_need_no_quotes(write):
+    forms = ["answer(A,tea(A))", "answer(A,hot(A))"]
+    assert [one.line for one in read_inputs(write("a.csv", "\n".join(forms)), MEANING, Reading())] == forms

@@ -218,3 +218,8 @@ def test_a_lexicon_may_be_any_table_or_a_mapping(write, workbook):
     ]
     reading = Reading(encoding="cp1252", format="tsv", text_column="blurb")
     assert [as_lexicon(source, reading) for source in sources] == [{"chai:t": ("chai",), "cafe:t": ("café",)}] * 6
+
+
+def test_records_without_a_header_keep_their_first_row(write):
+    table = write("a.csv", "Heron,red,The Heron is red\nWren,blue,The Wren is blue\n")
+    assert menu(table)[0] == ({"column 1": "Heron", "column 2": "red"}, "The Heron is red")
