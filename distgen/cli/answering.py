@@ -56,4 +56,4 @@ def evaluate(arguments: Namespace) -> None:
             if name != "signatures":
                 figure = f"{value:8.2f}" if isinstance(value, float) else f"{value:5}"
                 print(f"{heading(name):16}{figure}  {scores['signatures'].get(name, '')}".rstrip())
-    reporting.report_test(arguments.run, task, tested, scores, arguments.html)
+    reporting.report_test(arguments.run, task, tested, scores, arguments.html, arguments.database)

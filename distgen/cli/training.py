@@ -34,7 +34,7 @@ def train(arguments: Namespace) -> None:
         skip_bad=arguments.skip_bad,
         **options,
     )
-    log.info("the model is in %s", redact(join(arguments.out, "model")))
+    log.info("the model is in %s, beside report.html", redact(join(arguments.out, "model")))
 
 
 def run(arguments: Namespace) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from distgen.errors import InputError
 from distgen.meaning import notation, prolog, records, trees
+from distgen.meaning.fields import Fields
 from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply, from_key
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
@@ -52,6 +53,7 @@ class Language:
         self._functional = name in ("funql", "prolog")
         self._words: dict[str, set[str]] = {}  # the bare words in each place
         self._values: set[str] = set()  # the labels of quoted and numeric leaves
+        self.fields = Fields()
         self.tree = functools.lru_cache(maxsize=4096)(self._tree)
         self.term = functools.lru_cache(maxsize=4096)(self._term)
 
@@ -63,7 +65,7 @@ class Language:
             return True  # it may yet prove a leaf, and the meaning must then be within the limits too
 
         if self.notation == RECORDS:
-            records.read(meaning)
+            self.fields.learn(records.read(meaning))
             return
         if self.notation not in TREES:
             self.term(meaning)
@@ -76,6 +78,13 @@ class Language:
                 for own in leaves
                 if self.grammar or own.template[0] in trees.QUOTES or trees.is_number(own.value)
             )
+
+    def conform(self, meaning: str) -> str:
+        """Records with the names and types that their fields had in training; any other meaning as it is."""
+        if self.notation != RECORDS:
+            return meaning
+        conformed = self.fields.conform(given := records.read(meaning))
+        return meaning if conformed == given else records.write(conformed)
 
     def values(self) -> list[Production]:
         """The leaves with a value that the grammar lists or the corpus has."""
@@ -114,6 +123,7 @@ class Language:
             "grammar": self.grammar.source if self.grammar else [],
             "words": {place: sorted(words) for place, words in sorted(self._words.items())},
             "values": sorted(self._values),
+            "fields": self.fields.to_json(),
         }
 
     @staticmethod
@@ -121,7 +131,7 @@ class Language:
         lines: Iterable[tuple[str, str]] = (("the model's grammar", line) for line in content["grammar"])
         language = Language(content["notation"], TreeGrammar(lines) if content["grammar"] else None)
         language._words = {place: set(words) for place, words in content["words"].items()}
-        language._values = set(content["values"])
+        language._values, language.fields = set(content["values"]), Fields(content["fields"])
         return language
 
     def _tree(self, meaning: str) -> Tree:

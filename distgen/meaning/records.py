@@ -41,8 +41,8 @@ def read(text: str) -> Scenario:
             f'not records ({error}); write JSON like [{{"type": "wind", "fields": {{"min": 5}}}}]'
         ) from None
     scenario = tuple(map(_record, content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]))
-    if not scenario:
-        raise InputError("there are no records; give at least one")
+    if all(record == (PLAIN_TYPE, ()) for record in scenario):
+        raise InputError("there are no records or fields; give at least one")
     if len(scenario) > MAX_RECORDS or sum(len(record.fields) for record in scenario) > MAX_FIELDS:
         raise InputError(f"there are over {MAX_RECORDS} records or {MAX_FIELDS} fields; split the example")
     for record in scenario:

@@ -22,6 +22,7 @@ from distgen.meaning.terms import (
 )
 
 MAX_OPEN_VARIABLES = 2
+_MOST_CURRIED = 6  # pieces that may be taken off in any order; the forest has a node for each subset of them
 
 
 class Breadth(NamedTuple):
@@ -100,7 +101,7 @@ def _curried(term: Term, sites: Sequence[Site]) -> list[Split]:
             context = cut(term, [site])
             functor = abstract([type_of(context), type_of(site.piece)], apply(Variable(1), [Variable(0)]))
             found.append(Split(functor, (context, site.piece)))
-    return found
+    return found if len(found) <= _MOST_CURRIED else found[-1:]
 
 
 def is_symmetric(functor: Term) -> bool:

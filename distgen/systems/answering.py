@@ -68,6 +68,7 @@ class _Checked(NamedTuple):
     strict: bool
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        line = self.checker.glossary.language.conform(line)
         outputs = self.generator.answer(line, k + _SPARES * self.strict, derive)
         flagged = [dataclasses.replace(output, flags=self.checker.check(line, output.text)) for output in outputs]
         if not self.strict or not flagged:

@@ -61,7 +61,9 @@ def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
     ]
     best = outputs[0].text if outputs else ""
     if task.files.language().notation == RECORDS:
-        line = "\n".join(label for labels in field_labels(records.read(line)) for label in labels)
+        line = "\n".join(
+            label for labels in field_labels(records.read(task.files.language().conform(line))) for label in labels
+        )
     return Explanation(task.direction, *((line, best) if is_generated else (best, line)), written)
 
 

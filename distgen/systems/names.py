@@ -84,5 +84,5 @@ def name_as_words(name: str) -> str:
     if re.fullmatch(r"(?=.*[A-Z])(?=.*\d)\w+", name):
         return name
     if name[:1].islower():
-        name = re.sub(r"(?<=[a-z])[A-Z](?=[a-z]{2})", lambda capital: f" {capital[0].lower()}", name)
+        name = re.sub(r"(?<=[a-z]{2})[A-Z](?=[a-z]{2})", lambda capital: f" {capital[0].lower()}", name)
     return " ".join(name.replace("_", " ").split()) or name.strip() or "''"

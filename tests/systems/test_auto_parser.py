@@ -17,6 +17,7 @@ PARSER_ALONE = System(
     Settings,
     LOGICAL_FORMS,
     lambda run, data, settings: data.files | train_parser(run.within("parser"), data, settings.seed).named("parser"),
+    lambda files, _: (),
     parser=lambda files, _: AutoParser(files.part("parser")),
 )
 FORMS = {  # of "which {0}s are in {1}"

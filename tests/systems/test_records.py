@@ -89,3 +89,14 @@ def test_records_print_and_read_back():
 def test_bad_records_are_explained(text, message):
     with pytest.raises(InputError, match=message):
         records.read(text)
+
+
+@pytest.mark.parametrize("system", ["auto", "records"])
+def test_an_input_takes_the_letter_case_and_the_types_that_its_fields_had_in_training(train_inline, system):
+    rows = [{"Code": c, "Seats": n, "text": f"Car {c} has {n} seats."} for c in ("007", "12", "040") for n in (2, 4, 5)]
+    model = train_inline(rows, system=system)
+    assert (
+        model.generate({"code": 12, "SEATS": "7"})
+        == model.generate({"Code": "12", "Seats": 7})
+        == "Car 12 has 7 seats."
+    )

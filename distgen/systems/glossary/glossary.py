@@ -98,7 +98,7 @@ class Glossary:
         self.shape = functools.lru_cache(maxsize=4096)(functools.partial(shape_of, self.language))
 
     def has_shape(self, meaning: str) -> bool:
-        return stable_hash(self.shape(meaning)) in self._shapes
+        return stable_hash(self.shape(self.language.conform(meaning))) in self._shapes
 
     def is_required(self, value: Value) -> bool:
         return self.known.said_share(value) >= USUALLY and value[:3] not in self.known.implicit
