@@ -6,9 +6,10 @@ import logging
 import os
 import sys
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, ClassVar, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -108,17 +109,26 @@ def _compile_alone(compile_: Callable[[Any], Any], signature: Any) -> Any:
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]
-    """Explains the pause, once."""
+    """Explains the pause, once, and times it. A kernel's callees are compiled within its own compilation."""
 
     said = False
+    seconds = 0.0
+    starts: ClassVar[list[float]] = []
 
     def on_start(self, started: Any) -> None:
+        self.starts.append(time.monotonic())
         if not _Announcer.said and started.data["dispatcher"].py_func.__module__.startswith("distgen."):
             _Announcer.said = True
             log.info("compiling kernels; this happens once on a machine and takes up to a minute")
 
     def on_end(self, ended: Any) -> None:
-        pass
+        started = self.starts.pop()
+        _Announcer.seconds += 0.0 if self.starts else time.monotonic() - started
+
+
+def seconds_compiling() -> float:
+    """Those that this process has spent on kernels that were not in the cache."""
+    return _Announcer.seconds
 
 
 @light_kernel

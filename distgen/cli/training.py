@@ -13,6 +13,7 @@ from distgen.corpus.addresses import join, redact
 from distgen.evaluation.report import render_report
 from distgen.runtime.pool import open_pool
 from distgen.systems import api, training
+from distgen.systems.benchmarks.runner import run_benchmark
 from distgen.systems.jobs.job import read_job
 from distgen.systems.jobs.runner import run_job
 
@@ -39,7 +40,12 @@ def train(arguments: Namespace) -> None:
 
 def run(arguments: Namespace) -> None:
     job = read_job(Path(arguments.job))
-    rows = run_job(dataclasses.replace(job, out=arguments.out or job.out), arguments.workers, arguments.address)
+    job = dataclasses.replace(job, out=arguments.out or job.out)
+    rows = (
+        run_benchmark(job, arguments.address)
+        if job.is_benchmark
+        else run_job(job, arguments.workers, arguments.address)
+    )
     as_json = json.dumps([row._asdict() for row in rows], ensure_ascii=False)
     print(as_json if arguments.json else render_report(job.title, job.notes, rows))
 

@@ -16,6 +16,7 @@ _HEADINGS = {
     "unseen_bleu": "BLEU, unseen",
     "character_bleu": "character BLEU",
 }
+_UNITS = {"cpu": "CPU s", "s": "s", "ms": "ms", "mb": "MB", "kb": "kB"}  # that may end a figure's name
 _DIGITS = {"examples": 0, "answered": 0, "seen_shapes": 0, "unseen_shapes": 0, "p_bootstrap": 3, "p_t_test": 3}
 
 
@@ -27,6 +28,7 @@ class Row(NamedTuple):
     signatures: Mapping[str, str]
     curve: str = ""  # the learning curve that it is a point of, at so many examples
     size: int = 0
+    source: str = "paper"  # of the published figures
 
 
 def render_report(title: str, notes: str, rows: Sequence[Row]) -> str:
@@ -41,7 +43,8 @@ def render_report(title: str, notes: str, rows: Sequence[Row]) -> str:
 
 
 def heading(figure: str) -> str:
-    return _HEADINGS.get(figure, figure.replace("_", " "))
+    *words, last = figure.split("_")
+    return _HEADINGS.get(figure, " ".join([*words, _UNITS.get(last, last)]))
 
 
 def markdown_table(lines: Sequence[Sequence[str]]) -> str:
@@ -55,9 +58,22 @@ def markdown_table(lines: Sequence[Sequence[str]]) -> str:
 def _table(rows: Sequence[Row]) -> str:
     lines = [[""], *([row.name] for row in rows)]
     for name in dict.fromkeys(name for row in rows for name in row.figures):
-        columns = [[heading(name), *(_summary(row.figures.get(name, ()), _DIGITS.get(name, 2)) for row in rows)]]
+        columns = [
+            [
+                heading(name),
+                *(
+                    _summary(
+                        row.figures.get(name, ()),
+                        _DIGITS.get(name, 0 if name.endswith(("peak_mb", "per_second")) else 2),
+                    )
+                    for row in rows
+                ),
+            ]
+        ]
         if any(name in row.published for row in rows):
-            columns.append(["paper", *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)])
+            columns.append(
+                [rows[0].source, *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)]
+            )
         for line, *cells in zip(lines, *columns, strict=True):
             line += cells
     return markdown_table(lines)

@@ -13,7 +13,7 @@ from typing import Any
 import pyarrow as pa
 
 from distgen.corpus.addresses import is_local, join, locate
-from distgen.runtime import lock, store
+from distgen.runtime import lock, meter, store
 from distgen.runtime.folder import RunFolder, resumable
 from distgen.runtime.manifest import MANIFEST, Manifest, new_manifest, read_manifest
 from distgen.runtime.metrics import Metrics
@@ -67,7 +67,8 @@ class Run:
             if is_local(address):
                 with store.explained("write", address):
                     locate(address)[0].create_dir(address)
-            shards = tuple(work(address) or ())
+            with meter.section(name):
+                shards = tuple(work(address) or ())
             seconds = time.monotonic() - started
             self._folder.finish(name, shards, seconds)
             self.tracker.metrics({f"{name}/seconds": seconds})

@@ -43,6 +43,11 @@ class Experiment:
     settings: dict[str, Any] = field(default_factory=dict)
     report: list[str] = field(default_factory=list)  # by default BLEU and 1−TER, or precision, recall and F
     published: dict[str, float] = field(default_factory=dict)
+    repeats: int = 0  # makes it a benchmark: the medians of so many runs are reported. The keys below are for those
+    workers: int = 0
+    scale: int = 0  # train on so many varied copies of the training data
+    cold: bool = False  # compile the kernels anew
+    timed_test: bool = True
 
     @property
     def folder(self) -> str:
@@ -58,6 +63,10 @@ class Job:
     notes: str  # how our data or protocol differs from the paper's
     out: str
     experiments: list[Experiment]
+
+    @property
+    def is_benchmark(self) -> bool:
+        return any(experiment.repeats for experiment in self.experiments)
 
 
 def read_job(path: Path) -> Job:
@@ -86,6 +95,8 @@ def read_job(path: Path) -> Job:
     folders = [experiment.folder for experiment in experiments]
     if repeated := next((folder for folder in folders if folders.count(folder) > 1), None):
         raise InputError(f"{path}: two experiments are called '{repeated}'; give each its own name")
+    if len({experiment.repeats > 0 for experiment in experiments}) > 1:
+        raise InputError(f"{path}: only some experiments have `repeats`; give a benchmark a job of its own")
     for experiment in experiments:
         if experiment.baseline and (experiment.table, experiment.baseline) not in (
             (e.table, e.name) for e in experiments
@@ -114,6 +125,11 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
     if experiment.folds == 1 or experiment.folds < 0:
         raise InputError(f"folds cannot be {experiment.folds}; give 2 or more, or leave it out")
+    for key in ("repeats", "workers", "scale", "cold"):
+        if key in values and (values[key] < 0 or (values[key] and not experiment.repeats)):
+            raise InputError(f"{key} cannot be {values[key]} here; it is for benchmarks, which have `repeats` from 1")
+    if experiment.repeats and experiment.reuse:
+        raise InputError("a benchmark trains its own model; remove `reuse`")
     if not experiment.reuse:
         registry.system(experiment.system).settings.parse(experiment.settings)
     return experiment

@@ -1,0 +1,1 @@
+"""Jobs that measure time and memory instead of quality."""
