@@ -15,7 +15,9 @@ import numba
 import numpy as np
 import platformdirs
 from filelock import FileLock
-from numba.core import caching, event
+from numba.core import caching, cgutils, event, types
+from numba.core.registry import CPUDispatcher
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -41,11 +43,45 @@ def light_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, allocates: bool) -> Function:
-    dispatcher = numba.njit(error_model="numpy", _nrt=allocates, forceinline=not allocates)(function)
-    if numba.extending.is_jitted(dispatcher):  # not so under NUMBA_DISABLE_JIT
-        dispatcher._cache = _Cache(function)  # what `cache=True` does, with our own locator
-        dispatcher.compile = functools.partial(_compile_alone, dispatcher.compile)
-    return cast(Function, dispatcher)
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {"nopython": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options |= {"_nrt": allocates, "forceinline": not allocates}
+    return cast(Function, _Entry(function, options))
+
+
+class _Entry(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as Python calls it. One process of a machine compiles; the others wait, then find it in the cache."""
+
+    def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
+        super().__init__(function, targetoptions=options)
+        self._cache = _Cache(function)  # what `cache=True` does, with our own locator
+
+    @functools.cached_property
+    def _numba_type_(self) -> Any:
+        self._callee = _Callee(self.py_func, targetoptions=self.targetoptions | {"no_cpython_wrapper": True})
+        return types.Dispatcher(self._callee)
+
+    def compile(self, signature: Any) -> Any:
+        announcing = event.install_listener("numba:compile", _Announcer())
+        with numba.core.compiler_lock.global_compiler_lock, _machine_lock(), announcing:
+            return super().compile(signature)
+
+
+class _Callee(CPUDispatcher):  # type: ignore[misc]
+    """A kernel as other kernels call it: without the costly code that unpacks Python's objects.
+
+    Left to itself, Numba would also compile it anew for each constant that it is passed.
+    """
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        return super().get_call_template(tuple(map(_without_constants, args)), kws)
+
+
+def _without_constants(type_: Any) -> Any:
+    if isinstance(type_, types.BaseAnonymousTuple):
+        return types.BaseTuple.from_types(list(map(_without_constants, type_)))
+    return types.unliteral(type_)
 
 
 class _ByContent(caching._CacheLocator):  # type: ignore[misc]
@@ -71,6 +107,12 @@ class _ByContent(caching._CacheLocator):  # type: ignore[misc]
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
     _impl_class = type("_Impl", (caching.CompileResultCacheImpl,), {"_locator_classes": (_ByContent,)})
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba would first import all that it can compile, SciPy included, which takes longer than our start."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
 
 @functools.cache
@@ -101,13 +143,6 @@ def _machine_lock() -> FileLock:
     return FileLock(_cache_folder() / "compiling.lock")
 
 
-def _compile_alone(compile_: Callable[[Any], Any], signature: Any) -> Any:
-    """One process of a machine compiles; the others wait, then find its result in the cache."""
-    announcing = event.install_listener("numba:compile", _Announcer())
-    with numba.core.compiler_lock.global_compiler_lock, _machine_lock(), announcing:
-        return compile_(signature)
-
-
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Explains the pause, once, and times it. A kernel's callees are compiled within its own compilation."""
 
@@ -129,6 +164,27 @@ class _Announcer(event.Listener):  # type: ignore[misc]
 def seconds_compiling() -> float:
     """Those that this process has spent on kernels that were not in the cache."""
     return _Announcer.seconds
+
+
+@numba.extending.intrinsic  # type: ignore[untyped-decorator]
+def call_python(_: Any, function: Any, argument: Any) -> Any:
+    """In a kernel: the float that a Python function, given by its `id`, returns for an integer. Errors pass through.
+
+    Numba's `objmode` does the same, but compiles its block in every process, which doubles the time to start.
+    """
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        python = context.get_python_api(builder)
+        given = python.long_from_longlong(values[1])
+        result = python.call_function_objargs(builder.inttoptr(values[0], python.pyobj), [given])
+        python.decref(given)
+        with cgutils.if_unlikely(builder, cgutils.is_null(builder, result)):
+            context.call_conv.return_exc(builder)
+        number = python.float_as_double(result)
+        python.decref(result)
+        return number
+
+    return types.float64(types.int64, types.int64), generate
 
 
 @light_kernel

@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import kenlm
-import numba
 import numpy as np
 
-from distgen.compiled import Floats, Ints, kernel, light_kernel, mix
+from distgen.compiled import Floats, Ints, call_python, kernel, light_kernel, mix
 from distgen.errors import InputError
 from distgen.text.kneser_ney import escape
 from distgen.text.tokenizer import bare
@@ -29,6 +28,8 @@ class NgramCache(NamedTuple):
     order: int
     hashes: Ints
     scores: Floats
+    ask: int  # the id of `_ask`, which a kernel calls on a miss
+    missed: Ints  # the length of that n-gram, then its words
 
 
 class LanguageModel:
@@ -47,13 +48,16 @@ class LanguageModel:
             ) from None
         self._vocabulary = vocabulary
         self._spellings = {BEGIN: "<s>", END: "</s>"}
+        self._states = kenlm.State(), kenlm.State()
         slots = np.zeros(_CACHE_SLOTS, np.int64), np.zeros(_CACHE_SLOTS)
-        self.cache = NgramCache(next(_handles), self._model.order, *slots)
+        self.cache = NgramCache(
+            next(_handles), self._model.order, *slots, id(_ask), np.zeros(1 + self._model.order, np.int64)
+        )
         _models[self.cache.handle] = self
 
     def score(self, ngram: list[int]) -> float:
         """log10 p(last word | the others), straight from KenLM."""
-        state, following = kenlm.State(), kenlm.State()
+        state, following = self._states
         if ngram[0] == BEGIN:
             self._model.BeginSentenceWrite(state)
         else:
@@ -71,8 +75,10 @@ class LanguageModel:
         return self._spellings[word]
 
 
-def _ask(handle: int, ngram: Ints) -> float:
-    return _models[handle].score(ngram.tolist())
+def _ask(handle: int) -> float:
+    model = _models[handle]
+    length, *words = model.cache.missed.tolist()
+    return model.score(words[:length])
 
 
 @light_kernel
@@ -83,13 +89,6 @@ def hash_words(words: Ints, start: int, stop: int) -> int:
     return hashed
 
 
-@kernel
-def _miss(handle: int, ngram: Ints) -> float:
-    with numba.objmode(score="float64"):
-        score = _ask(handle, ngram)
-    return score  # noqa: RET504 (an objmode block cannot return)
-
-
 @light_kernel
 def score_word(cache: NgramCache, words: Ints, position: int) -> float:
     """log10 p(words[position] | the words before it)."""
@@ -97,7 +96,10 @@ def score_word(cache: NgramCache, words: Ints, position: int) -> float:
     hashed = hash_words(words, start, position + 1)
     slot = hashed & (len(cache.hashes) - 1)
     if cache.hashes[slot] != hashed:
-        cache.scores[slot] = _miss(cache.handle, words[start : position + 1])
+        cache.missed[0] = position + 1 - start
+        for offset in range(position + 1 - start):
+            cache.missed[1 + offset] = words[start + offset]
+        cache.scores[slot] = call_python(cache.ask, cache.handle)
         cache.hashes[slot] = hashed
     score: float = cache.scores[slot]
     return score

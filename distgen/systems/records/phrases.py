@@ -3,7 +3,6 @@
 import functools
 import heapq
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +47,7 @@ class Phrasebook:
         self.phrases = functools.cache(self._phrases)
         self.probability = functools.cache(self._probability)
         self.is_number = functools.cache(self._is_number)
+        self._ends_clause = functools.cache(self._is_break)
         self._likeliest = functools.cache(self._outcomes)
 
     def number(self, field: int, value: float) -> tuple[float, float]:
@@ -67,8 +67,8 @@ class Phrasebook:
     def _is_number(self, symbol: int) -> bool:
         return symbol >= FIRST_WORD and not math.isnan(read_number(self._vocabulary.words[symbol - FIRST_WORD]))
 
-    def ends_clause(self, phrase: Phrase) -> bool:
-        return phrase.symbols[-1] >= FIRST_WORD and is_break(self._vocabulary.words[phrase.symbols[-1] - FIRST_WORD])
+    def _is_break(self, symbol: int) -> bool:
+        return symbol >= FIRST_WORD and is_break(self._vocabulary.words[symbol - FIRST_WORD])
 
     def _phrases(self, field: int, kind: int, value: int) -> list[Phrase]:
         """A beam search by length. A value without an id always has a phrase that states it."""
@@ -76,25 +76,35 @@ class Phrasebook:
         if field == UNKNOWN:
             return bare
         beam, ranked = [Phrase((), 0.0, 0.0)], []
+        steps = functools.cache(functools.partial(self._steps, field, kind, value))
         for _ in range(_LONGEST):
-            longer = (phrase for start in beam for phrase in self._extensions(start, field, kind, value))
-            beam = heapq.nlargest(self._limit, longer, key=lambda phrase: phrase.score)
+            longer = [
+                (bigrams + bigram, emissions + emission, symbols, written)
+                for symbols, bigrams, emissions in beam
+                for written, bigram, emission in steps(self._chained(symbols[-1]) if symbols else BOUNDARY)
+                if written not in symbols
+            ]
+            best = sorted(longer, key=lambda entry: entry[0] + entry[1], reverse=True)[: self._limit]
+            beam = [Phrase((*symbols, written), bigrams, emissions) for bigrams, emissions, symbols, written in best]
             closed = ((self.probability(field, self._chained(p.symbols[-1]), BOUNDARY), p) for p in beam)
-            ranked += [p._replace(bigrams=p.bigrams + math.log(end)) for end, p in closed if end > _UNLIKELY]
-            beam = [phrase for phrase in beam if not self.ends_clause(phrase)]
+            ranked += [
+                Phrase(p.symbols, p.bigrams + math.log(end), p.emissions) for end, p in closed if end > _UNLIKELY
+            ]
+            beam = [phrase for phrase in beam if not self._ends_clause(phrase.symbols[-1])]
         kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.pace)
         kept = [phrase for phrase in kept if phrase.pace > kept[0].pace - _WORST_PACE or phrase.states_value]
         if value == UNKNOWN and not any(phrase.states_value for phrase in kept):
             kept += [phrase._replace(bigrams=math.log(_UNLIKELY)) for phrase in bare]
         return kept
 
-    def _extensions(self, phrase: Phrase, field: int, kind: int, value: int) -> Iterator[Phrase]:
-        previous = self._chained(phrase.symbols[-1]) if phrase.symbols else BOUNDARY
-        for symbol, bigram in self._likeliest(field, previous, _SUCCESSORS):
-            for written, emission in self._emissions(field, kind, value, symbol):
-                if emission and written not in phrase.symbols:
-                    scores = phrase.bigrams + math.log(bigram), phrase.emissions + math.log(emission)
-                    yield Phrase((*phrase.symbols, written), *scores)
+    def _steps(self, field: int, kind: int, value: int, previous: int) -> list[tuple[int, float, float]]:
+        """What may be written next, with the logs of its bigram and of its emission."""
+        return [
+            (written, math.log(bigram), math.log(emission))
+            for symbol, bigram in self._likeliest(field, previous, _SUCCESSORS)
+            for written, emission in self._emissions(field, kind, value, symbol)
+            if emission
+        ]
 
     def _emissions(self, field: int, kind: int, value: int, symbol: int) -> list[tuple[int, float]]:
         if symbol == NUMBER and kind == AMOUNT:

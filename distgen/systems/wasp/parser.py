@@ -1,16 +1,18 @@
 """Parsing with WASP: the yields of the most probable derivations, without those that fail the type check."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from distgen.compiled import Floats
 from distgen.errors import InputError
 from distgen.hypergraph import span_parsing
 from distgen.hypergraph.inside_outside import inside
 from distgen.hypergraph.ragged import floats, integers
-from distgen.hypergraph.span_parsing import SILENT
+from distgen.hypergraph.span_parsing import SILENT, Parses
 from distgen.meaning.trees import Production, Tree, production
 from distgen.systems.derivation import HOLE, LEARNED, Step
 from distgen.systems.files import Files
@@ -47,10 +49,10 @@ class WaspParser:
         sentence, unknown = self._mentions.read(words).known_to(self.grammar.tokens)
         if len(sentence.tokens) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
-        parses = self.parses(sentence, k * _DERIVATIONS)
-        if self._confidence:
-            listed = list(parses)
-            parses = iter(listed if listed and self._share(listed[:_DERIVATIONS]) >= self._confidence else ())
+        derivations = self._derivations(sentence, k * _DERIVATIONS)
+        judged, parses = itertools.tee(self._valid(derivations, sentence))
+        if self._confidence and not self._is_confident(judged, derivations.scores):
+            return []
         found: dict[str, Output] = {}
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
         for meaning, score, rules in parses:
@@ -62,11 +64,17 @@ class WaspParser:
 
     def parses(self, sentence: Sentence, derivations: int) -> Iterator[Parse]:
         """The valid meanings among the best so many derivations, best first."""
+        return self._valid(self._derivations(sentence, derivations), sentence)
+
+    def _derivations(self, sentence: Sentence, count: int) -> Parses:
         chart = self.grammar.parsing_chart(sentence)
         symbols = chart.grammar.symbol
         weighted = chart.grammar._replace(log_weight=np.where(symbols == SILENT, 0.0, self.weights[symbols]))
         leaves = chart.leaves(readings(sentence), self.weights[self.grammar.word_features(sentence.tokens)])
-        for score, steps in zip(*span_parsing.parse(weighted, leaves, None, derivations), strict=True):
+        return span_parsing.parse(weighted, leaves, None, count)
+
+    def _valid(self, derivations: Parses, sentence: Sentence) -> Iterator[Parse]:
+        for score, steps in zip(*derivations, strict=True):
             rules = [step for step in steps.tolist() if FIRST_RULE <= step[0] < self.grammar.first_word]
             tokens = meaning_tokens(self._derivation(iter(rules), sentence), self._language.notation == "prolog")
             if any(token.startswith(ANAPHOR) for token in tokens):
@@ -86,11 +94,22 @@ class WaspParser:
             )
         return over_words(spans, self._mentions, words, self.grammar.tokens)
 
-    def _share(self, parses: Sequence[Parse]) -> float:
-        """The part of their weight that goes to the first one's meaning."""
-        keys = np.array([self._language.canonical(meaning) for meaning, *_ in parses])
-        weights = np.exp([parse.score - parses[0].score for parse in parses])
-        return float(weights[keys == keys[0]].sum() / weights.sum())
+    def _is_confident(self, parses: Iterator[Parse], scores: Floats) -> bool:
+        """Whether enough of the best parses' weight goes to the first one's meaning.
+
+        `scores` are those of all derivations, valid or not, so most sentences are decided after one or two.
+        """
+        first, own, total = next(parses, None), 0.0, 0.0
+        if first is None:
+            return False
+        canonical, most = self._language.canonical, np.exp(scores - first.score).sum()
+        for meaning, score, _ in itertools.chain([first], itertools.islice(parses, _DERIVATIONS - 1)):
+            weight = math.exp(score - first.score)
+            own += weight * (meaning == first.meaning or canonical(meaning) == canonical(first.meaning))
+            total += weight
+            if own >= self._confidence * most:
+                return True
+        return own >= self._confidence * total
 
     def log_partition(self, sentence: Sentence) -> float:
         """The log of the summed weight of all the sentence's derivations."""
