@@ -1,8 +1,10 @@
 """A real cluster on loopback: Ray and MLflow from cluster/local.py, and moto's S3 server."""
 
+import functools
 import json
 import os
 import shlex
+import signal
 import subprocess
 import sys
 import tempfile
@@ -31,7 +33,8 @@ class Cluster:
     def spawn(self, *arguments, **variables):
         command = [sys.executable, "-m", "distgen", *map(str, arguments)]
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-        return subprocess.Popen(command, env=self.environment | variables, text=True, **pipes)
+        interruptible = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a shell's `&` ignores it
+        return subprocess.Popen(command, env=self.environment | variables, text=True, preexec_fn=interruptible, **pipes)
 
     def distgen(self, *arguments, stdin="", **variables):
         process = self.spawn(*arguments, **variables)

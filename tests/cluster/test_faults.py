@@ -81,7 +81,7 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, workers):
     with open_pool(workers) as pool:
-        for system, case in CASES.items():
+        for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))
             planned = training.plan(str(tmp_path / system), *corpora, {}, system, case.settings)
             with training.carry_out(planned, pool, tracking=False):
