@@ -8,11 +8,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from distgen.learning.table import ONE, Parameters, fields, finish, new_tally, pack
+from distgen.learning.table import ONE, Parameters, fields, pack
 from distgen.systems.records import parameters as p
-from distgen.systems.records.expectation import add_expectations
-from distgen.systems.records.scenarios import States, Text
-from distgen.systems.records.weights import RECORD_CHAINS, Stage
+from distgen.systems.records.expectation import expectations
+from distgen.systems.records.panels import RECORD_CHAINS, Stage, blocks
+from distgen.systems.records.scenarios import Scenarios, States, Text
 from tests.generated import log_sum
 
 NAN, A, B = math.nan, p.FIRST_WORD, p.FIRST_WORD + 1
@@ -95,8 +95,9 @@ def test_likelihood_and_expected_counts_agree_with_enumeration(seed):
     rows = [(r, type_, *state) for r, type_ in enumerate(types) for state in RECORDS[type_]]
     states, tokens = (kind(*map(np.array, zip(*data, strict=True))) for kind, data in ((States, rows), (Text, text)))
     model = p.Model(Parameters(np.array(KEYS), np.array(list(values.values()))).table(), p.outcome_counts(3, 2, 2))
-    tally, log_probability = add_expectations(model, Stage(RECORD_CHAINS, True), states, tokens, new_tally(0))
-    found = {key: n / ONE for key, n in zip(*finish(tally), strict=True) if fields(key)[1] not in (p.SAID, p.PLACE)}
-    assert log_probability == pytest.approx(total)
+    scenarios = Scenarios(np.array([0, len(rows)]), states, np.array([0, len(text)]), tokens)
+    counts, log_probability = expectations(blocks(scenarios), model, Stage(RECORD_CHAINS, True))
+    found = {key: n / ONE for key, n in zip(*counts, strict=True) if fields(key)[1] not in (p.SAID, p.PLACE)}
+    assert log_probability / ONE == pytest.approx(total)
     assert set(found) <= set(expected)
     assert {key: found.get(key, 0) for key in expected} == pytest.approx(dict(expected), abs=1e-7)

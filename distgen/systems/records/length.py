@@ -43,8 +43,7 @@ def predict_length(weights: Floats, fields: Sequence[int]) -> int:
 
 def _moments(shard: Shard, size: int) -> Ints:
     """XᵀX with the length as X's last column. Sums of integers are exact, even in floating point."""
-    rows = np.zeros((shard.rows, size + 1))
-    for row, (states, text) in zip(rows, read_scenarios(shard), strict=True):
-        row[:size] = np.bincount(states.field, minlength=size)
-        row[0], row[size] = 1, len(text.symbol)
+    scenarios, rows = read_scenarios(shard), np.zeros((shard.rows, size + 1))
+    np.add.at(rows, (np.repeat(np.arange(shard.rows), np.diff(scenarios.first_state)), scenarios.states.field), 1)
+    rows[:, 0], rows[:, size] = 1, np.diff(scenarios.first_word)
     return (rows.T @ rows).astype(np.int64)

@@ -50,6 +50,17 @@ def probability(model: Model, first: int, context: int, outcome: int) -> float:
 
 
 @kernel
+def probabilities(model: Model, keys: Ints) -> Floats:
+    """Those of a matrix of keys."""
+    found = np.empty(keys.shape)
+    for row in range(len(keys)):
+        for column in range(keys.shape[1]):
+            first, context, outcome = fields(keys[row, column])
+            found[row, column] = probability(model, first, context, outcome)
+    return found
+
+
+@kernel
 def mode_result(mode: int, value: float) -> float:
     """g(f.v) for the four modes without noise."""
     if mode == IDENTICAL:

@@ -1,6 +1,5 @@
 """Scenario shards: records and their texts as numbers, in Arrow and in the form that the kernel takes."""
 
-import itertools
 import math
 import unicodedata
 from collections.abc import Iterator
@@ -60,6 +59,24 @@ class Text(NamedTuple):
     name: Ints  # the value that a copy spells
     is_break: Ints  # punctuation, after which a new record starts
     number: Floats
+
+
+class Scenarios(NamedTuple):
+    """Several, end to end."""
+
+    first_state: Ints  # [scenario + 1]
+    states: States
+    first_word: Ints
+    text: Text
+
+    def slice(self, start: int, stop: int) -> "Scenarios":
+        states, words = self.first_state[start : stop + 1], self.first_word[start : stop + 1]
+        return Scenarios(
+            states - states[0],
+            States._make(column[states[0] : states[-1]] for column in self.states),
+            words - words[0],
+            Text._make(column[words[0] : words[-1]] for column in self.text),
+        )
 
 
 @dataclass(frozen=True)
@@ -133,10 +150,10 @@ def _encode(shard: Shard, shared: tuple[str, Files, bool]) -> Shard:
     return write_shard(join(folder, f"{shard.name}.arrow"), table, cost)
 
 
-def read_scenarios(shard: Shard) -> list[tuple[States, Text]]:
+def read_scenarios(shard: Shard) -> Scenarios:
     table = shard.read()
-    pairs = zip(_from_column(table["states"]), _from_column(table["tokens"]), strict=True)
-    return [(States(*states), Text(*text)) for states, text in pairs]
+    (first_state, states), (first_word, text) = _from_column(table["states"]), _from_column(table["tokens"])
+    return Scenarios(first_state, States._make(states), first_word, Text._make(text))
 
 
 def _to_column(blocks: list[Floats], struct: pa.StructType) -> pa.Array:
@@ -145,9 +162,7 @@ def _to_column(blocks: list[Floats], struct: pa.StructType) -> pa.Array:
     return pa.ListArray.from_arrays(offsets([len(block) for block in blocks]).astype(np.int32), structs)
 
 
-def _from_column(column: pa.ChunkedArray) -> Iterator[list[np.ndarray]]:
+def _from_column(column: pa.ChunkedArray) -> tuple[Ints, list[np.ndarray]]:
     lists = column.combine_chunks()
     *whole, number = lists.flatten().flatten()
-    arrays = [*map(integers, whole), floats(number)]
-    for start, stop in itertools.pairwise(offsets(integers(lists.value_lengths())).tolist()):
-        yield [array[start:stop] for array in arrays]
+    return offsets(integers(lists.value_lengths())), [*map(integers, whole), floats(number)]

@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.compiled import Floats
-from distgen.learning.em import PARAMETERS, Expectations, fixed_point, train_em
-from distgen.learning.table import Table, finish, new_tally
+from distgen.learning.em import PARAMETERS, Expectations, train_em
+from distgen.learning.table import Table
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.files import WORDS, Files
 from distgen.systems.language_models import train_language_model
-from distgen.systems.records.expectation import add_expectations
+from distgen.systems.records.expectation import expectations
 from distgen.systems.records.length import fit_length
+from distgen.systems.records.panels import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage, blocks
 from distgen.systems.records.parameters import Model, maximise, outcome_counts
 from distgen.systems.records.scenarios import encode_scenarios, read_scenarios
 from distgen.systems.records.schema import Schema, survey_schema
 from distgen.systems.records.settings import RecordSettings
-from distgen.systems.records.weights import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage
 from distgen.systems.system import Data
 
 
@@ -53,11 +53,9 @@ def outcomes_of(files: Files) -> Floats:
 
 def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
     table, step = shared
-    model, tally, log_likelihood = Model(table, step.outcomes), new_tally(0), 0
-    for states, text in cached(shard, lambda: read_scenarios(shard)):
-        tally, log_probability = add_expectations(model, step.stage, states, text, tally)
-        log_likelihood += fixed_point(log_probability)
-    return Expectations(finish(tally), log_likelihood)
+    return expectations(
+        cached(shard, lambda: list(blocks(read_scenarios(shard)))), Model(table, step.outcomes), step.stage
+    )
 
 
 def _classes(shard: Shard) -> Iterator[list[str]]:

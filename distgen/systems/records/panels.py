@@ -1,0 +1,187 @@
+"""The parameters that a block of scenarios can use, as dense matrices, so that the E-step does no hashing.
+
+A column is a type, field or value, and a row is a context with an outcome; a cell's key is the sum of theirs.
+Which rows and columns each word and state has is worked out once. The stage of training shows only in the weights.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from distgen.compiled import Floats, Ints, kernel
+from distgen.hypergraph.ragged import integers
+from distgen.learning.table import BITS, Counts
+from distgen.systems.records import parameters as keys
+from distgen.systems.records.parameters import COPY, Model
+from distgen.systems.records.scenarios import Scenarios
+from distgen.systems.records.schema import BOUNDARY, UNKNOWN
+
+Places: TypeAlias = NDArray[np.uint32]  # unsigned, which spares each use a check for indexing from the end
+
+WORDS_ALONE, FIELD_CHAINS, RECORD_CHAINS = range(3)
+# Every block's first rows. The methods come first, and each of the next three has its "no" and then its "yes".
+NOISE_ROW, SAID_ROW, PLACE_ROW = range(keys.METHODS, keys.METHODS + 6, 2)
+CLOSING_ROW, ENDING_ROW = range(keys.METHODS + 6, keys.METHODS + 8)
+_FIXED = [
+    *((keys.METHOD, method) for method in range(keys.METHODS)),
+    *((context, answer) for context in (keys.NOISE, keys.SAID, keys.PLACE) for answer in (0, 1)),
+    (keys.FIELD, BOUNDARY),
+    (keys.RECORD, BOUNDARY),
+]
+_MOST_CELLS = 1 << 20  # of a block of several scenarios; more would fall out of the processor's cache
+
+
+class Stage(NamedTuple):
+    chains: int  # how much of the grammar is on
+    has_bigrams: bool  # without them a field goes on or ends at the toss of a coin
+
+
+class States(NamedTuple):
+    record: Places
+    type: Places  # columns
+    field: Places
+    value: Places  # a column of the values' panel
+    as_record: Places  # rows: its type follows another; its field opens a record; its field follows another
+    as_opening: Places
+    as_next: Places
+    name: NDArray[np.int32]
+    number: Floats
+
+
+class Text(NamedTuple):
+    shared: Places  # rows: a field gives the word; it begins a field's chain, continues it, or ends it
+    begin: Places
+    onward: Places
+    end: Places
+    own: Places  # a row of the values' panel
+    is_break: Places
+    name: NDArray[np.int32]  # the value that it copies, or NO_NAME
+    number: Floats
+
+
+class Block(NamedTuple):
+    first_state: Ints  # [scenario + 1]
+    first_word: Ints
+    states: States
+    text: Text
+    rows: Ints  # the keys of the fields' panel; its column 0 is BOUNDARY
+    columns: Ints
+    words: Ints  # those of the values' panel
+    values: Ints
+
+
+class Panel(NamedTuple):
+    weights: Floats
+    counts: Ints  # in fixed point
+
+
+def blocks(scenarios: Scenarios) -> Iterator[Block]:
+    block, size = _block(scenarios), len(scenarios.first_state) - 1
+    if size == 1 or len(block.rows) * len(block.columns) + len(block.words) * len(block.values) <= _MOST_CELLS:
+        yield block
+    else:
+        yield from blocks(scenarios.slice(0, size // 2))
+        yield from blocks(scenarios.slice(size // 2, size))
+
+
+@kernel
+def scenario(block: Block, number: int) -> tuple[States, Text]:
+    s, own = block.states, slice(block.first_state[number], block.first_state[number + 1])
+    states = States(
+        s.record[own],
+        s.type[own],
+        s.field[own],
+        s.value[own],
+        s.as_record[own],
+        s.as_opening[own],
+        s.as_next[own],
+        s.name[own],
+        s.number[own],
+    )
+    t, own = block.text, slice(block.first_word[number], block.first_word[number + 1])
+    return states, Text(
+        t.shared[own], t.begin[own], t.onward[own], t.end[own], t.own[own], t.is_break[own], t.name[own], t.number[own]
+    )
+
+
+def fill(block: Block, model: Model, stage: Stage) -> tuple[Panel, Panel]:
+    """The panels of the fields and of the values. A value without an id can only be copied."""
+    by_field, by_value = (keys.probabilities(model, own) for own in _keys(block, stage))
+    context, outcome = np.divmod(block.rows, 1 << BITS)
+    is_bigram = _is_bigram(context)
+    by_field[(context == keys.SHARED) & (outcome == COPY)] = 0.0
+    if not stage.has_bigrams:
+        by_field[is_bigram] = np.where(context == BOUNDARY, 1.0, 0.5)[is_bigram, None]
+    if stage.chains == WORDS_ALONE:
+        by_field[(is_bigram & (context != BOUNDARY) & (outcome != BOUNDARY)) | (context == keys.FIELD)] = 0.0
+        by_field[CLOSING_ROW] = 1.0
+    by_value[:, block.values == UNKNOWN] = (block.words == COPY)[:, None]
+    return Panel(by_field, np.zeros(by_field.shape, np.int64)), Panel(by_value, np.zeros(by_value.shape, np.int64))
+
+
+def drain(block: Block, stage: Stage, fields: Panel, values: Panel) -> Iterator[Counts]:
+    """The counts of the parameters that the stage has. A key may come twice."""
+    context = block.rows >> BITS
+    fields.counts[(_is_bigram(context) | (context == keys.FIELD)) & (stage.chains == WORDS_ALONE)] = 0
+    values.counts[:, block.values == UNKNOWN] = 0
+    for own, panel in zip(_keys(block, stage), (fields, values), strict=True):
+        used = np.flatnonzero(panel.counts)
+        yield Counts(own.ravel()[used], panel.counts.ravel()[used])
+
+
+def _keys(block: Block, stage: Stage) -> tuple[Ints, Ints]:
+    """Until records form chains, each is chosen as the first is."""
+    is_owned = (block.rows >> BITS != keys.RECORD) | (stage.chains == RECORD_CHAINS)
+    of_values = _row(keys.OWN, block.words)[:, None] + (np.maximum(block.values, 0) << 2 * BITS)
+    return block.rows[:, None] + np.outer(is_owned, block.columns << 2 * BITS), of_values
+
+
+def _is_bigram(context: Ints) -> NDArray[np.bool_]:
+    return (context < keys.RECORD) | (context >= keys.FIRST_WORD)
+
+
+def _row(context: int | Ints, outcome: int | Ints) -> Ints:
+    return np.asarray((context << BITS) + outcome)
+
+
+def _block(scenarios: Scenarios) -> Block:
+    first_state, states, first_word, text = scenarios
+    symbol = np.where(np.isnan(text.number), text.symbol, keys.NUMBER)
+    of_states = [_row(keys.RECORD, states.type), _row(keys.OPENING, states.field), _row(keys.FIELD, states.field)]
+    of_words = [
+        _row(keys.SHARED, text.symbol),
+        _row(BOUNDARY, symbol),
+        _row(np.roll(symbol, 1), symbol),
+        _row(symbol, BOUNDARY),
+    ]
+    rows, row_places = _numbered([_row(*np.array(_FIXED).T), *of_states, *of_words])
+    columns, (_, type_, field) = _numbered([np.array([BOUNDARY]), states.type, states.field])
+    (words, (own,)), (values, (value,)) = _numbered([text.symbol]), _numbered([states.value])
+    return Block(
+        first_state,
+        first_word,
+        States(
+            states.record.astype(np.uint32),
+            type_,
+            field,
+            value,
+            *row_places[1:4],
+            states.name.astype(np.int32),
+            states.number,
+        ),  # type: ignore[call-arg]
+        Text(*row_places[4:], own, text.is_break.astype(np.uint32), text.name.astype(np.int32), text.number),  # type: ignore[call-arg]
+        rows,
+        columns,
+        words,
+        values,
+    )
+
+
+def _numbered(arrays: list[Ints]) -> tuple[Ints, list[Places]]:
+    """The distinct entries in the order of their arrival, and each array as places among them."""
+    encoded = pa.array(np.concatenate(arrays)).dictionary_encode()
+    places = integers(encoded.indices).astype(np.uint32)
+    return integers(encoded.dictionary), np.split(places, np.cumsum([len(array) for array in arrays[:-1]], dtype=int))
