@@ -9,12 +9,15 @@ from collections.abc import Sequence
 
 from distgen.cli.arguments import parser
 from distgen.errors import DistgenError, InputError
+from distgen.runtime.garbage import collect_rarely
 
 log = logging.getLogger("distgen")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
+    if argv is None:  # else a program of someone else's has called
+        collect_rarely()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

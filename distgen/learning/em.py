@@ -1,7 +1,9 @@
 """The EM loop: actors return expected counts; the driver sums them and takes the M-step."""
 
+import functools
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass
+from typing import Generic, NamedTuple, TypeVar
 
 from distgen.corpus.addresses import join
 from distgen.learning.table import ONE, Counts, Parameters, Table, normalise, total
@@ -18,6 +20,19 @@ PARAMETERS = "parameters.arrow"
 class Expectations(NamedTuple):
     counts: Counts
     log_likelihood: int  # in fixed point, like the counts
+
+
+@dataclass
+class _Iteration(Generic[Step]):
+    """What goes out to the workers. Each indexes the parameters itself, since the table is three times their size."""
+
+    expect: Callable[[Shard, tuple[Table, Step]], Expectations]
+    parameters: Parameters
+    step: Step
+
+    @functools.cached_property
+    def table(self) -> Table:
+        return self.parameters.table()
 
 
 def fixed_point(value: float) -> int:
@@ -43,7 +58,7 @@ def train_em(
         parameters = Parameters.from_arrow(saved) if done >= 0 else Parameters.empty()
         for iteration in progress(range(done + 1, len(steps)), name, len(steps) - done - 1):
             likelihoods: list[int] = []
-            parts = run.pool.map(expect, shards, (parameters.table(), steps[iteration]))
+            parts = run.pool.map(_expect, shards, _Iteration(expect, parameters, steps[iteration]))
             parameters = maximise(total(_counts(parts, likelihoods)))
             if iteration:
                 run.metrics({f"{name}/log_likelihood": sum(likelihoods) / ONE}, iteration)
@@ -51,6 +66,10 @@ def train_em(
         store.write_table(join(folder, PARAMETERS), parameters.to_arrow())
 
     return run.phase(name, iterate).file(PARAMETERS)
+
+
+def _expect(shard: Shard, iteration: _Iteration[Step]) -> Expectations:
+    return iteration.expect(shard, (iteration.table, iteration.step))
 
 
 def _counts(parts: Iterator[Expectations], likelihoods: list[int]) -> Iterator[Counts]:

@@ -4,6 +4,7 @@ An object without `fields` is one record of plain columns. A number is a number 
 category; a field that is null or empty is missing.
 """
 
+import functools
 import json
 import math
 import re
@@ -16,6 +17,7 @@ MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning
 PLAIN_TYPE = "record"
 _LARGEST = 1e15  # beyond it, floating point no longer holds every digit
 _SURROGATE = re.compile("[\ud800-\udfff]")
+_OPENING, _LONGEST_REMEMBERED = '{"type":', 10_000
 
 Value: TypeAlias = str | int | float
 
@@ -34,20 +36,37 @@ def is_records(text: str) -> bool:
 
 
 def read(text: str) -> Scenario:
+    scenario = _read_piecewise(text) or _read_whole(text)
+    if all(record == (PLAIN_TYPE, ()) for record in scenario):
+        raise InputError("there are no records or fields; give at least one")
+    if len(scenario) > MAX_RECORDS or sum(len(record.fields) for record in scenario) > MAX_FIELDS:
+        raise InputError(f"there are over {MAX_RECORDS} records or {MAX_FIELDS} fields; split the example")
+    return scenario
+
+
+def _read_whole(text: str) -> Scenario:
     try:
         content = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'not records ({error}); write JSON like [{{"type": "wind", "fields": {{"min": 5}}}}]'
         ) from None
-    scenario = tuple(map(_record, content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]))
-    if all(record == (PLAIN_TYPE, ()) for record in scenario):
-        raise InputError("there are no records or fields; give at least one")
-    if len(scenario) > MAX_RECORDS or sum(len(record.fields) for record in scenario) > MAX_FIELDS:
-        raise InputError(f"there are over {MAX_RECORDS} records or {MAX_FIELDS} fields; split the example")
-    for record in scenario:
-        _check_strings([record.type, *(part for field in record.fields for part in field if isinstance(part, str))])
-    return scenario
+    return tuple(map(_record, content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]))
+
+
+def _read_piecewise(text: str) -> Scenario:
+    """Most records recur, so those of a list as `write` spells it are remembered. Empty for any other text."""
+    if not (text.startswith(f"[{_OPENING}") and text.endswith("]")) or len(text) > _LONGEST_REMEMBERED:
+        return ()
+    try:
+        return tuple(map(_remembered, text[1 + len(_OPENING) : -1].split(f",{_OPENING}")))
+    except (ValueError, RecursionError):
+        return ()
+
+
+@functools.lru_cache(maxsize=16384)
+def _remembered(rest: str) -> Record:
+    return _record(json.loads(_OPENING + rest))
 
 
 def write(scenario: Scenario) -> str:
@@ -75,7 +94,9 @@ def _record(content: Any) -> Record:
             shown = "a list or an object" if isinstance(type_, list | dict) else json.dumps(type_)[:40]
             raise InputError(f"a record's type is {shown}; make it a name in quotes")
     present = ((name, _value(name, value)) for name, value in fields.items())
-    return Record(type_, tuple((name, value) for name, value in present if value != ""))
+    record = Record(type_, tuple((name, value) for name, value in present if value != ""))
+    _check_strings([type_, *(part for field in record.fields for part in field if isinstance(part, str))])
+    return record
 
 
 def _value(name: str, value: Any) -> Value:

@@ -5,6 +5,7 @@ It holds a non-logical constant and has at most two such variables; the functor 
 non-logical constant, and as in the paper's figure 2, none that is conjoined with anything.
 """
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -162,11 +163,16 @@ def cut(term: Term, sites: Sequence[Site]) -> Term:
     """The functor that gives `term` back when applied to the pieces of these disjoint sites."""
     holes = []
     for number, site in enumerate(sites):
-        hole: Term = Variable(len(site.scope) + len(sites) - 1 - number)
-        holes.append((site, apply(hole, [Variable(index) for index in site.variables])))
+        holes.append((site, _hole(len(site.scope) + len(sites) - 1 - number, site.variables)))
     return abstract([hole_type(site.piece) for site in sites], _with_holes(term, holes, 0))
 
 
+@functools.lru_cache(maxsize=1024)
+def _hole(index: int, variables: tuple[int, ...]) -> Term:
+    return apply(Variable(index), [Variable(own) for own in variables])
+
+
+@functools.lru_cache(maxsize=16384)
 def hole_type(piece: Term) -> str:
     """Holes know only `e` and `t`, as in the paper: a rule learned from a state serves a city too."""
     return types.unsorted(type_of(piece))

@@ -25,7 +25,7 @@ class Round:
     worker_cpu: float = 0.0
     using_cpu: float = 0.0  # the driver's, on the results: in EM, summing them
     passing_cpu: float = 0.0  # the driver's, on handing out tasks and taking in results
-    serial_cpu: float = 0.0  # the driver's, after the last result: in EM, the M-step and the checkpoint
+    serial_cpu: float = 0.0  # the driver's, before the first task and after the last: in EM, the M-step and checkpoint
 
 
 @dataclass
@@ -78,8 +78,10 @@ class Meter:
         self._end_round()
         is_remote, usage = not isinstance(pool, InlinePool), self._usage()
         usage.rounds.append(own := Round(len(shards), _size(shared) if is_remote else 0))
-        wall, cpu = time.monotonic(), time.process_time()
-        for result, seconds, size, peak in pool.map(_measured, shards, (function, shared, is_remote), label):
+        wall, before = time.monotonic(), time.process_time()
+        results, cpu = pool.map(_measured, shards, (function, shared, is_remote), label), time.process_time()
+        own.serial_cpu = cpu - before
+        for result, seconds, size, peak in results:
             own.worker_cpu, own.bytes_back = own.worker_cpu + seconds, own.bytes_back + size
             usage.cpu, usage.worker_peak = usage.cpu + seconds * is_remote, max(usage.worker_peak, peak)
             started = time.thread_time()
@@ -90,7 +92,8 @@ class Meter:
 
     def _end_round(self) -> None:
         if self._round:
-            self._round[0].serial_cpu, self._round = time.process_time() - self._round[1], None
+            self._round[0].serial_cpu += time.process_time() - self._round[1]
+            self._round = None
 
     def _usage(self) -> Usage:
         return self.sections.setdefault(self._name, Usage())

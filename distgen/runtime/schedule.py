@@ -36,6 +36,7 @@ class Task:
     deaths: int = 0
     done: bool = False
     result: Any = None
+    last_worker: int | None = None  # who had its shard the time before
 
     @property
     def cost(self) -> float:
@@ -67,7 +68,8 @@ class Schedule:
         self.closed = False
         self._window = LOOKAHEAD * workers
         self._patience = patience
-        self._changed = threading.Condition()
+        self._changed = threading.Condition(lock := threading.RLock())  # callers wait for this,
+        self._offered = threading.Condition(lock)  # and workers for this: waking hundreds at each result is slow
         self._calls: list[Call] = []
         self._last_worker: dict[Shard, int] = {}
         self._alive: set[int] = set()
@@ -77,8 +79,10 @@ class Schedule:
 
     def submit(self, call: Call) -> None:
         with self._changed:
+            for task in call.tasks:
+                task.last_worker = self._last_worker.get(task.shard)
             self._calls.append(call)
-            self._changed.notify_all()
+            self._offered.notify_all()
 
     def collect(self, call: Call) -> Any:
         """Wait for the next result of a call, and forget it."""
@@ -86,7 +90,8 @@ class Schedule:
             while not call.tasks[0].done:
                 self._wait()
             task = call.tasks.pop(0)
-            self._changed.notify_all()
+            if len(call.tasks) >= self._window:
+                self._offered.notify_all()
             result, task.result = task.result, None
         if result is None:
             raise FatalShard(task.shard)
@@ -109,6 +114,7 @@ class Schedule:
             self.closed = True
             self._failure = self._failure or failure
             self._changed.notify_all()
+            self._offered.notify_all()
 
     def arrive(self, worker: int) -> None:
         with self._changed:
@@ -123,9 +129,9 @@ class Schedule:
                 if task := self._choose(worker):
                     self._idle.discard(worker)
                     task.started[worker] = time.monotonic()
-                    self._changed.notify_all()  # its other shards can now be taken from it
+                    self._offered.notify()  # its other shards can now be taken from it
                     return task
-                self._changed.wait(POLL_SECONDS if self._calls else None)
+                self._offered.wait(POLL_SECONDS if self._calls else None)
         return None
 
     def finish(self, worker: int, task: Task, result: Any) -> None:
@@ -149,14 +155,15 @@ class Schedule:
             task.deaths += to_blame
             task.done |= task.deaths >= task.call.lives
             self._changed.notify_all()
+            self._offered.notify_all()
 
     def _choose(self, worker: int) -> Task | None:
         unfinished = [task for call in self._calls for task in call.tasks[: self._window] if not task.done]
-        waiting = [(task, self._last_worker.get(task.shard)) for task in unfinished if not task.started]
+        waiting = [task for task in unfinished if not task.started]
         return (
-            next((task for task, last in waiting if last == worker), None)
-            or next((task for task, last in waiting if last is None), None)
-            or next((task for task, last in waiting if last not in self._idle), None)
+            next((task for task in waiting if task.last_worker == worker), None)
+            or next((task for task in waiting if task.last_worker is None), None)
+            or next((task for task in waiting if task.last_worker not in self._idle), None)
             or next((task for task in unfinished if task.straggles()), None)
         )
 

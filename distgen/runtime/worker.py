@@ -19,6 +19,7 @@ import ray
 
 from distgen.errors import DistgenError
 from distgen.runtime import store
+from distgen.runtime.garbage import collect_rarely
 
 
 class WorkerTraceback(Exception):
@@ -45,6 +46,7 @@ class Worker:
     def __init__(self) -> None:
         self._records: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
         self._work: dict[str, tuple[Callable[[store.Shard, Any], Any], Any]] = {}
+        collect_rarely()
         logger = logging.getLogger("distgen")
         logger.addHandler(logging.handlers.QueueHandler(self._records))
         logger.setLevel(logging.DEBUG)  # the driver's levels decide

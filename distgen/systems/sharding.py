@@ -19,7 +19,7 @@ from distgen.systems.screening import MAX_WORDS, stop_at, too_many_words
 from distgen.systems.system import Data
 from distgen.text.survey import TextSurvey
 
-_SHARDS_PER_WORKER = 2
+SHARDS_PER_WORKER = 2
 _FEWEST_ROWS, _MOST_ROWS = 16, 2000
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1), however few they are
 
@@ -56,7 +56,7 @@ def write_shards(
     folder: str, corpus: Corpus, census: Census, encode: Callable[[str], list[int]], workers: int, seed: int
 ) -> list[Shard]:
     """Neighbouring examples stay together, so the shards in order are the corpus in order."""
-    wanted = min(_SHARDS_PER_WORKER * workers if workers > 1 else 1, census.examples // _FEWEST_ROWS)
+    wanted = min(SHARDS_PER_WORKER * workers if workers > 1 else 1, census.examples // _FEWEST_ROWS)
     count = max(1, wanted, math.ceil(census.examples / _MOST_ROWS))
     shards: list[Shard] = []
     number = 0

@@ -130,6 +130,8 @@ class Tokenizer:
 
         A minus sign leaves the mark before it to its neighbour, so that -3 has the same tokens in "(-3)".
         """
+        if chunk.isascii() and chunk.isalnum():
+            return [chunk]
         pattern = _UNSEGMENTED_PIECE if self.unsegmented else _SPACED_PIECE
         pieces = [piece.translate(_SPELL_MARKS) for piece in pattern.findall(chunk)]
         for index, (left, right) in enumerate(pairwise(pieces.copy())):

@@ -7,6 +7,7 @@ from distgen.evaluation.report import Row
 from distgen.runtime.meter import Round, Usage
 from distgen.systems.benchmarks.trial import Measured
 from distgen.systems.jobs.job import Experiment
+from distgen.systems.sharding import SHARDS_PER_WORKER
 
 Figures = Mapping[str, float]
 
@@ -54,6 +55,8 @@ def _totals(run: Measured) -> Figures:
     if run.testing:
         found["with_test_cpu"] = found["training_cpu"] + sum(usage.cpu for usage in run.testing.values())
     if EM in run.training:
+        found["out_mb"] = fmean(own.bytes_out for own in _last(run)) / 1e6
+        found["back_mb"] = fmean(own.bytes_back for own in _last(run)) / 1e6
         found["iteration_cpu"] = fmean(r.worker_cpu + r.using_cpu + r.passing_cpu + r.serial_cpu for r in _last(run))
         found["e_steps_s"] = sum(own.mapping for own in run.training[EM].rounds[1:])
     return found | run.figures
@@ -82,24 +85,25 @@ def _phases(runs: Sequence[Measured], baseline: Sequence[Measured]) -> Iterator[
 
 
 def _projection(runs: Sequence[Measured]) -> Iterator[tuple[str, Figures]]:
-    """With a shard for each worker, and as if a smaller shard returned as many counts.
+    """As if a smaller shard returned as many counts, and every worker fetched the parameters from the driver.
 
     The workers' time divides; the driver's for each shard, and the bytes through its link, multiply.
     """
     rounds = [own for run in runs for own in _last(run)]
     typical = Round(*(median(getattr(own, name) for own in rounds) for name in vars(rounds[0])))
-    each_way = typical.bytes_out + typical.bytes_back / typical.shards
     for workers in _PROJECTED:
+        growth = max(1, SHARDS_PER_WORKER * workers / typical.shards)
+        traffic = workers * typical.bytes_out + growth * typical.bytes_back
         parts = {
             "e_step_ms": typical.worker_cpu / workers,
-            "summing_ms": workers * typical.using_cpu / typical.shards,
-            "passing_ms": workers * typical.passing_cpu / typical.shards,
-            "network_ms": workers * each_way / _NETWORK,
+            "passing_ms": growth * typical.passing_cpu,
+            "summing_ms": growth * typical.using_cpu,
+            "network_ms": traffic / _NETWORK,
             "serial_ms": typical.serial_cpu,
         }
         alone = typical.worker_cpu + typical.serial_cpu
         times = {name: 1000 * seconds for name, seconds in parts.items()}
         yield (
             f"{workers} workers",
-            times | {"speedup": alone / sum(parts.values()), "traffic_mb": workers * each_way / 1e6},
+            times | {"speedup": alone / sum(parts.values()), "traffic_mb": traffic / 1e6},
         )

@@ -16,6 +16,7 @@ from distgen import compiled
 from distgen.corpus.addresses import join
 from distgen.corpus.inputs import Input
 from distgen.runtime import store
+from distgen.runtime.garbage import collect_rarely
 from distgen.runtime.meter import Meter, Usage, section
 from distgen.runtime.pool import open_pool
 from distgen.systems import files, scoring, training
@@ -54,6 +55,7 @@ def _in_new_process(environment: dict[str, str], work: Callable[..., Result], *a
 def _start_meter() -> Meter:
     """The interpreter's start and the imports came before it; they waited for nothing."""
     logging.getLogger("distgen").setLevel(logging.ERROR)
+    collect_rarely()
     meter, spent = Meter(), time.process_time()
     meter.sections["start"] = Usage(spent, spent)
     return meter

@@ -106,19 +106,30 @@ def meaning_of(tree: HybridTree, hole: HybridTree | None = None) -> Term:
         return Variable(0)
     if hole is None or not tree.start <= hole.start < tree.stop:
         return _closed_meaning(tree)
-    return apply(read_label(tree.label)[0], [meaning_of(child, hole) for child in tree.children])
+    return _applied(tree.label, *(meaning_of(child, hole) for child in tree.children))
 
 
 @functools.lru_cache(maxsize=256)
 def _closed_meaning(tree: HybridTree) -> Term:
-    return apply(read_label(tree.label)[0], [_closed_meaning(child) for child in tree.children])
+    return _applied(tree.label, *map(_closed_meaning, tree.children))
+
+
+@functools.lru_cache(maxsize=16384)
+def _applied(label: str, *children: Term) -> Term:
+    return apply(read_label(label)[0], children)
 
 
 def _typed(key: rule_table.Key) -> tuple[object, ...]:
     """The hybrid sequence with types for its nonterminals, and the type of the whole."""
-    (functor, children), target = read_label(key[0]), key[1]
+    type_, holes = _signature(key[0])
+    return type_, *(token if token >= 0 else holes[~token] for token in key[1])
+
+
+@functools.lru_cache(maxsize=16)  # a source's rules come together
+def _signature(source: str) -> tuple[str, list[str]]:
+    functor, children = read_label(source)
     type_, holes = types.unsorted(type_of(functor)), []
     for _ in range(children):
         hole, type_ = types.parts(type_) or ("", "")
         holes.append(hole)
-    return type_, *(token if token >= 0 else holes[~token] for token in target)
+    return type_, holes

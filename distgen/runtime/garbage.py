@@ -1,0 +1,8 @@
+"""How often Python looks for cycles, in the processes that are ours alone."""
+
+import gc
+
+
+def collect_rarely() -> None:
+    """Terms and rules are millions of small objects without cycles, which each full collection walks again."""
+    gc.set_threshold(100_000, 20, 20)
