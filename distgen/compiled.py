@@ -15,11 +15,12 @@ import numba
 import numpy as np
 import platformdirs
 from filelock import FileLock
-from numba.core import caching, cgutils, event, types
+from numba.core import caching, cgutils, event
 from numba.core.registry import CPUDispatcher
 from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
+types: Any = numba.core.types  # whose names are not declared
 Ints: TypeAlias = NDArray[np.int64]
 Floats: TypeAlias = NDArray[np.float64]
 Function = TypeVar("Function", bound=Callable[..., Any])

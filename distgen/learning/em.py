@@ -1,7 +1,7 @@
 """The EM loop: actors return expected counts; the driver sums them and takes the M-step."""
 
 import functools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
@@ -57,11 +57,11 @@ def train_em(
         done, saved = run.last_checkpoint(name) or (-1, None)
         parameters = Parameters.from_arrow(saved) if done >= 0 else Parameters.empty()
         for iteration in progress(range(done + 1, len(steps)), name, len(steps) - done - 1):
-            likelihoods: list[int] = []
-            parts = run.pool.map(_expect, shards, _Iteration(expect, parameters, steps[iteration]))
-            parameters = maximise(total(_counts(parts, likelihoods)))
+            given = _Iteration(expect, parameters, steps[iteration])
+            counts, log_likelihood = run.pool.reduce(_expect, shards, given, _add_up)
+            parameters = maximise(counts)
             if iteration:
-                run.metrics({f"{name}/log_likelihood": sum(likelihoods) / ONE}, iteration)
+                run.metrics({f"{name}/log_likelihood": log_likelihood / ONE}, iteration)
             run.checkpoint(name, iteration, parameters.to_arrow())
         store.write_table(join(folder, PARAMETERS), parameters.to_arrow())
 
@@ -72,10 +72,15 @@ def _expect(shard: Shard, iteration: _Iteration[Step]) -> Expectations:
     return iteration.expect(shard, (iteration.table, iteration.step))
 
 
-def _counts(parts: Iterator[Expectations], likelihoods: list[int]) -> Iterator[Counts]:
-    for part in parts:
-        likelihoods.append(part.log_likelihood)
-        yield part.counts
+def _add_up(parts: Iterable[Expectations]) -> Expectations:
+    likelihoods: list[int] = []
+
+    def counts() -> Iterator[Counts]:
+        for part in parts:
+            likelihoods.append(part.log_likelihood)
+            yield part.counts
+
+    return Expectations(total(counts()), sum(likelihoods))
 
 
 def read_parameters(address: str) -> Parameters:

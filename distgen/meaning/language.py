@@ -22,6 +22,7 @@ NOTATIONS = (*LOGICAL_FORMS, RECORDS)
 KEYS = "keys"  # terms by their keys, as one system hands them to another
 WORDLESS = "·"  # the constant of a production that is only brackets
 
+_MOST_TERMS = 65536  # that a worker keeps, since each phase would read its meanings again
 _OPEN_AT = 3  # different words in one place
 _INSPECTED = 5000  # characters of a meaning
 _QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
@@ -55,7 +56,7 @@ class Language:
         self._values: set[str] = set()  # the labels of quoted and numeric leaves
         self.fields = Fields()
         self.tree = functools.lru_cache(maxsize=4096)(self._tree)
-        self.term = functools.lru_cache(maxsize=4096)(self._term)
+        self.term = functools.lru_cache(maxsize=_MOST_TERMS)(self._term)
 
     def learn(self, meaning: str) -> None:
         """Check a meaning, and note its values."""
@@ -68,7 +69,7 @@ class Language:
             self.fields.learn(records.read(meaning))
             return
         if self.notation not in TREES:
-            self.term(meaning)
+            self._term(meaning)
         if self.notation not in LAMBDAS:
             tokens = trees.lex(meaning)
             tree = self.grammar.parse(tokens) if self.grammar else induce(tokens, self._functional, note)

@@ -210,6 +210,11 @@ def constants(term: Term) -> Iterator[Constant]:
             yield from constants(child)
 
 
+def constant_keys(key: str) -> list[str]:
+    """Those of the constants in a term's key, in its order, without building the term."""
+    return [token for token in _KEY_TOKEN.findall(key) if token[0] not in "()\\#"]
+
+
 def type_of(term: Term, scope: tuple[str, ...] = ()) -> str:
     """The type of a term whose free variable i has the type `scope[i]`."""
     if isinstance(term, Variable):

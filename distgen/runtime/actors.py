@@ -2,26 +2,26 @@
 
 import logging
 import os
+import pickle
 import time
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from typing import Any, Self, TypeVar
+from typing import Any, Self, cast
 
 import ray
 from ray.exceptions import RayError
 
 from distgen.corpus.addresses import absolute, is_local, redact
 from distgen.errors import DistgenError, InputError
+from distgen.runtime import pool, tree
 from distgen.runtime.lane import ASIDE, Lane
+from distgen.runtime.pool import Combine, Result, Shared, Task
 from distgen.runtime.progress import progress
 from distgen.runtime.ray_session import Session
 from distgen.runtime.schedule import Call, FatalShard, Schedule
 from distgen.runtime.store import Shard
 from distgen.runtime.worker import checksum, dumps
-
-Shared = TypeVar("Shared")
-Result = TypeVar("Result")
 
 log = logging.getLogger(__name__)
 
@@ -55,16 +55,28 @@ class ActorPool:
             lane.join(max(0.0, deadline - time.monotonic()))
 
     def map(
-        self,
-        function: Callable[[Shard, Shared], Result],
-        shards: Sequence[Shard],
-        shared: Shared,
-        label: str = "",
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
         if self._schedule.closed and not ray.is_initialized():  # `ray.put` would start a Ray of its own
             raise DistgenError("the pool has been closed")
         work = (uuid.uuid4().hex, ray.put(dumps((function, shared))))
         return progress(self._results_or_culprit(work, shards), label, len(shards))
+
+    def reduce(
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+    ) -> Result:
+        """If a worker dies with results that it holds, all are computed again and combined here."""
+        if min(self.size, len(shards)) >= pool.FEWEST_FOR_TREE:
+            key, held = uuid.uuid4().hex, dict[str, list[Shard]]()
+            for shard, holder in zip(shards, self.map(tree.hold, shards, (key, function, shared)), strict=True):
+                held.setdefault(holder, []).append(shard)
+            actors = {lane.identity: actor for lane in self._lanes if (actor := lane.actor)}
+            with suppress(RayError):
+                if held.keys() <= actors.keys():
+                    whole = tree.plant(key, [(actors[holder], own) for holder, own in held.items()], combine)
+                    return cast(Result, pickle.loads(self._lanes[0].get(whole)))
+            log.warning("lost a worker while summing in a tree; doing this step again")
+        return combine(self.map(function, shards, shared))
 
     def check_visible(self, address: str) -> None:
         expected = checksum(address)

@@ -31,6 +31,7 @@ class Lane(threading.Thread):
         super().__init__(name=f"distgen-worker-{number}", daemon=True)
         self.actor: Any = None
         self.node: str | None = None  # known while the actor is alive
+        self.identity = ""
         self._number = number
         self._schedule = schedule
         self._environment = environment | _ONE_THREAD
@@ -64,7 +65,7 @@ class Lane(threading.Thread):
         for attempts_left in reversed(range(START_ATTEMPTS)):
             self.actor = template.remote()
             try:
-                self.node = self.get(self.actor.node.remote())
+                self.identity, self.node = self.get([self.actor.identity.remote(), self.actor.node.remote()])
                 break
             except RayError:
                 self._stop_actor()

@@ -1,16 +1,17 @@
 """Measuring time, memory and traffic, phase by phase, for a benchmark that has its process to itself."""
 
+import functools
 import pickle
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
-from distgen.runtime.pool import InlinePool, Pool, Result, Shared
+from distgen.runtime.pool import Combine, InlinePool, Pool, Result, Shared, Task
 from distgen.runtime.store import Shard
 
 
@@ -25,7 +26,12 @@ class Round:
     worker_cpu: float = 0.0
     using_cpu: float = 0.0  # the driver's, on the results: in EM, summing them
     passing_cpu: float = 0.0  # the driver's, on handing out tasks and taking in results
-    serial_cpu: float = 0.0  # the driver's, before the first task and after the last: in EM, the M-step and checkpoint
+    serial_cpu: float = 0.0  # the driver's, after the last result: in EM, the M-step and the checkpoint
+    worker_peak: int = 0
+
+    def add(self, part: "Round") -> None:
+        self.bytes_back, self.worker_peak = self.bytes_back + part.bytes_back, max(self.worker_peak, part.worker_peak)
+        self.worker_cpu, self.using_cpu = self.worker_cpu + part.worker_cpu, self.using_cpu + part.using_cpu
 
 
 @dataclass
@@ -72,27 +78,19 @@ class Meter:
     def watch(self, pool: Pool) -> Pool:
         return _Watched(pool, self)
 
-    def map(
-        self, pool: Pool, function: Callable[[Shard, Any], Result], shards: Sequence[Shard], shared: Any, label: str
-    ) -> Iterator[Result]:
+    @contextmanager
+    def round(self, shards: int, bytes_out: int, is_remote: bool) -> Iterator[Round]:
         self._end_round()
-        is_remote, usage = not isinstance(pool, InlinePool), self._usage()
-        usage.rounds.append(own := Round(len(shards), _size(shared) if is_remote else 0))
-        wall, before = time.monotonic(), time.process_time()
-        results, cpu = pool.map(_measured, shards, (function, shared, is_remote), label), time.process_time()
-        own.serial_cpu = cpu - before
-        for result, seconds, size, peak in results:
-            own.worker_cpu, own.bytes_back = own.worker_cpu + seconds, own.bytes_back + size
-            usage.cpu, usage.worker_peak = usage.cpu + seconds * is_remote, max(usage.worker_peak, peak)
-            started = time.thread_time()
-            yield result
-            own.using_cpu += time.thread_time() - started
+        usage, wall, cpu = self._usage(), time.monotonic(), time.process_time()
+        usage.rounds.append(own := Round(shards, bytes_out))
+        yield own
         own.mapping, self._round = time.monotonic() - wall, (own, time.process_time())
-        own.passing_cpu = time.process_time() - cpu - own.using_cpu - own.worker_cpu * (not is_remote)
+        own.passing_cpu = max(0.0, time.process_time() - cpu - own.using_cpu - own.worker_cpu * (not is_remote))
+        usage.cpu, usage.worker_peak = usage.cpu + own.worker_cpu * is_remote, max(usage.worker_peak, own.worker_peak)
 
     def _end_round(self) -> None:
         if self._round:
-            self._round[0].serial_cpu += time.process_time() - self._round[1]
+            self._round[0].serial_cpu = time.process_time() - self._round[1]
             self._round = None
 
     def _usage(self) -> Usage:
@@ -101,18 +99,50 @@ class Meter:
 
 class _Watched:
     def __init__(self, pool: Pool, meter: Meter) -> None:
-        self._pool, self._meter, self.size, self.check_visible = pool, meter, pool.size, pool.check_visible
+        self._pool, self._meter, self._is_remote, self.size = pool, meter, not isinstance(pool, InlinePool), pool.size
 
     def map(
-        self, function: Callable[[Shard, Shared], Result], shards: Sequence[Shard], shared: Shared, label: str = ""
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
-        return self._meter.map(self._pool, function, shards, shared, label)
+        with self._round(shards, shared) as own:
+            yield from _used(self._pool.map(_measured, shards, (function, shared, self._is_remote), label), own)
+
+    def reduce(
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+    ) -> Result:
+        with self._round(shards, shared) as own:
+            given, adding = (function, shared, self._is_remote), functools.partial(_combined, combine)
+            result, whole = self._pool.reduce(_measured, shards, given, adding)
+            own.add(whole)
+        return cast(Result, result)
+
+    def check_visible(self, address: str) -> None:
+        self._pool.check_visible(address)
+
+    def _round(self, shards: Sequence[Shard], shared: object) -> AbstractContextManager[Round]:
+        return self._meter.round(len(shards), _size(shared) if self._is_remote else 0, self._is_remote)
 
 
-def _measured(shard: Shard, given: tuple[Callable[[Shard, Any], Result], Any, bool]) -> tuple[Result, float, int, int]:
+def _measured(shard: Shard, given: tuple[Task[Any, Any], Any, bool]) -> tuple[Any, Round]:
     (function, shared, is_remote), started = given, time.process_time()
-    result, seconds = function(shard, shared), time.process_time() - started
-    return (result, seconds, _size(result), _peak_memory()) if is_remote else (result, seconds, 0, 0)
+    result = function(shard, shared)
+    own = Round(1, 0, worker_cpu=time.process_time() - started)
+    if is_remote:
+        own.bytes_back, own.worker_peak = _size(result), _peak_memory()
+    return result, own
+
+
+def _used(parts: Iterable[tuple[Any, Round]], whole: Round) -> Iterator[Any]:
+    for result, part in parts:
+        whole.add(part)
+        started = time.thread_time()
+        yield result
+        whole.using_cpu += time.thread_time() - started
+
+
+def _combined(combine: Combine[Any], parts: Iterable[tuple[Any, Round]]) -> tuple[Any, Round]:
+    whole = Round(0, 0)
+    return combine(_used(parts, whole)), whole
 
 
 def _size(value: object) -> int:

@@ -2,9 +2,9 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 from distgen.corpus.addresses import redact
 from distgen.errors import DistgenError, InputError
@@ -13,8 +13,12 @@ from distgen.runtime.store import Shard, is_file
 
 Shared = TypeVar("Shared")
 Result = TypeVar("Result")
+Task: TypeAlias = Callable[[Shard, Shared], Result]
+Combine: TypeAlias = Callable[[Iterable[Result]], Result]
 
 CACHE_ENTRIES = 128
+FEWEST_FOR_TREE = 16  # workers; for fewer, the driver combines their results itself
+FAN_IN = 8
 
 _cache: OrderedDict[Hashable, Any] = OrderedDict()
 _cache_lock = threading.Lock()
@@ -26,17 +30,18 @@ class Pool(Protocol):
         """How many shards can be worked on at once."""
 
     def map(
-        self,
-        function: Callable[[Shard, Shared], Result],
-        shards: Sequence[Shard],
-        shared: Shared,
-        label: str = "",
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
         """Yield `function(shard, shared)` once for each shard, in order. Threads may call this at once.
 
         The function may be run more than once on a shard, or on a slice of it, so it must be deterministic,
         leave `shared` unchanged and name any file that it writes after `shard.name`.
         """
+
+    def reduce(
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+    ) -> Result:
+        """`combine` of all the results. It may be applied to any groups of them first, and to its own results."""
 
     def check_visible(self, address: str) -> None:
         """Fail unless every node that has a worker can read this file."""
@@ -51,17 +56,18 @@ class InlinePool:
         self._turn = threading.RLock()
 
     def map(
-        self,
-        function: Callable[[Shard, Shared], Result],
-        shards: Sequence[Shard],
-        shared: Shared,
-        label: str = "",
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
         def run(shard: Shard) -> Result:
             with self._turn:
                 return function(shard, shared)
 
         return progress((run(shard) for shard in shards), label, len(shards))
+
+    def reduce(
+        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+    ) -> Result:
+        return combine(self.map(function, shards, shared))
 
     def check_visible(self, address: str) -> None:
         if not is_file(address):

@@ -10,6 +10,7 @@ import logging.handlers
 import pickle
 import queue
 import traceback
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ import ray
 from distgen.errors import DistgenError
 from distgen.runtime import store
 from distgen.runtime.garbage import collect_rarely
+
+IDENTITY = uuid.uuid4().hex  # of this process
 
 
 class WorkerTraceback(Exception):
@@ -70,6 +73,12 @@ class Worker:
             while True:
                 records.append(self._records.get_nowait())
         return records
+
+    def call(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
+        return function(*arguments)
+
+    def identity(self) -> str:
+        return IDENTITY
 
     def node(self) -> str:
         return str(ray.util.get_node_ip_address())

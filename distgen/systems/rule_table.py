@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -19,10 +20,11 @@ RULES = "rules.arrow"
 _KEY = [("source", pa.string()), ("target", pa.list_(pa.int32()))]  # word ids; -1 and -2 stand for the children
 
 Key = tuple[str, tuple[int, ...]]
-Counts = dict[Key, list[float]]  # the count, then any other figures
+Counts = dict[Key, list[Any]]  # the count, then any other figures
+Reading = Callable[[tuple[int, ...], Sequence[Any]], Hashable]  # of a target with its figures
 
 
-def tally(counts: Counts, key: Key, figures: Sequence[float]) -> None:
+def tally(counts: Counts, key: Key, figures: Sequence[Any]) -> None:
     """Counts add up; of each other figure the greatest is kept."""
     if (known := counts.get(key)) is None:
         counts[key] = list(figures)
@@ -36,7 +38,7 @@ def write_counts(address: str, counts: Counts, others: Sequence[tuple[str, pa.Da
     store.write_table(address, store.table_of(rows, schema))
 
 
-def merge(addresses: Iterable[str], limit: int, smoothing: float, reading: Callable[[Key], Hashable]) -> pa.Table:
+def merge(addresses: Iterable[str], limit: int, smoothing: float, reading: Reading) -> pa.Table:
     """The `limit` most frequent rules of each source, with both relative frequencies.
 
     p(source | target) is over the rules that have the same `reading`.
@@ -50,11 +52,11 @@ def merge(addresses: Iterable[str], limit: int, smoothing: float, reading: Calla
     by_target: Counter[Hashable] = Counter()
     for key, (count, *_) in counts.items():
         by_source[key[0]] += int(count)
-        by_target[reading(key)] += int(count)
+        by_target[reading(key[1], counts[key])] += int(count)
     rows = []
     for source, keys in itertools.groupby(sorted(counts, key=lambda k: (k[0], -counts[k][0], k[1])), lambda k: k[0]):
         for key in itertools.islice(keys, limit):
-            totals = by_source[source] + smoothing, by_target[reading(key)]
+            totals = by_source[source] + smoothing, by_target[reading(key[1], counts[key])]
             rows.append((*key, *counts[key], *(math.log(counts[key][0] / total) for total in totals)))
     schema = pa.schema([*table.schema, ("log_p_target", pa.float64()), ("log_p_source", pa.float64())])
     return store.table_of(rows, schema)

@@ -79,7 +79,8 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
 
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
-def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, workers):
+def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, monkeypatch, workers):
+    monkeypatch.setattr("distgen.runtime.pool.FEWEST_FOR_TREE", 3)
     with open_pool(workers) as pool:
         for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))

@@ -85,3 +85,11 @@ def stall_once(shard, marker):
 def die_on_line(shard, line):
     if line in lines(shard):
         os.kill(os.getpid(), signal.SIGKILL)
+
+
+def union(marker, parts):
+    """Adds the process that joins them. With a marker, the first to do so dies."""
+    if marker and not marker.exists():
+        marker.touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return [*(item for part in parts for item in part), -os.getpid()]

@@ -1,3 +1,4 @@
+import functools
 import io
 import logging
 import os
@@ -33,6 +34,17 @@ def pool(request):
 def test_results_come_once_each_in_shard_order(pool, make_shards):
     assert list(pool.map(tasks.early_shards_last, make_shards(15), None)) == [[n] for n in range(1, 16)]
     assert list(pool.map(tasks.lines, [], 1)) == []
+
+
+@pytest.mark.parametrize("with_death", [False, True])
+def test_many_workers_combine_in_a_tree_and_count_each_shard_once(
+    actors, make_shards, monkeypatch, tmp_path, with_death
+):
+    monkeypatch.setattr("distgen.runtime.pool.FEWEST_FOR_TREE", 2)
+    combine = functools.partial(tasks.union, tmp_path / "died" if with_death else None)
+    found = actors.reduce(tasks.early_shards_last, make_shards(15), None, combine)
+    assert sorted(item for item in found if item > 0) == list(range(1, 16))
+    assert (-os.getpid() in found) == with_death
 
 
 def test_arrays_are_writable_on_both_sides(pool, make_shards):

@@ -47,7 +47,10 @@ def test_the_rules_of_the_papers_figure_3_are_extracted():
     conjoin = read("λg.λf.λx.g(x) ∧ f(x) ∧ unit").body.body.body
     conjoin = abstract(["<e,t>", "<e,t>", "e"], type(conjoin)(conjoin.function, conjoin.arguments[:2]))
     clause = tree(read("λy.λx.loc(y, x)"), 1, 6, tree(read("miss_r"), 2, 4))
-    rules = set(rules_of(tree(conjoin, 0, 6, clause, tree(read("λx.state(x)"), 0, 1))))
+    rules = {
+        (rule.source, rule.target, rule.type)
+        for rule in rules_of(tree(conjoin, 0, 6, clause, tree(read("λx.state(x)"), 0, 1)))
+    }
     assert rules == {
         (label(conjoin, 2), (-2, -1), 1),
         (label(read("λx.state(x)"), 0), ("states",), 1),

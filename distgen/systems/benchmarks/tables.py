@@ -1,10 +1,12 @@
 """From a benchmark's runs to its tables: totals, phases, and a projection of EM to more workers. All are medians."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean, median
 
 from distgen.evaluation.report import Row
 from distgen.runtime.meter import Round, Usage
+from distgen.runtime.pool import FAN_IN
 from distgen.systems.benchmarks.trial import Measured
 from distgen.systems.jobs.job import Experiment
 from distgen.systems.sharding import SHARDS_PER_WORKER
@@ -87,23 +89,28 @@ def _phases(runs: Sequence[Measured], baseline: Sequence[Measured]) -> Iterator[
 def _projection(runs: Sequence[Measured]) -> Iterator[tuple[str, Figures]]:
     """As if a smaller shard returned as many counts, and every worker fetched the parameters from the driver.
 
-    The workers' time divides; the driver's for each shard, and the bytes through its link, multiply.
+    The workers' time divides; the driver's for each shard, and the bytes through its link, multiply. In a tree,
+    only the parts on one path to its root are summed one after another.
     """
     rounds = [own for run in runs for own in _last(run)]
     typical = Round(*(median(getattr(own, name) for own in rounds) for name in vars(rounds[0])))
     for workers in _PROJECTED:
         growth = max(1, SHARDS_PER_WORKER * workers / typical.shards)
-        traffic = workers * typical.bytes_out + growth * typical.bytes_back
-        parts = {
+        on_driver = {
             "e_step_ms": typical.worker_cpu / workers,
+            "serial_ms": typical.serial_cpu,
             "passing_ms": growth * typical.passing_cpu,
             "summing_ms": growth * typical.using_cpu,
-            "network_ms": traffic / _NETWORK,
-            "serial_ms": typical.serial_cpu,
+            "network_ms": (workers * typical.bytes_out + growth * typical.bytes_back) / _NETWORK,
         }
-        alone = typical.worker_cpu + typical.serial_cpu
-        times = {name: 1000 * seconds for name, seconds in parts.items()}
-        yield (
-            f"{workers} workers",
-            times | {"speedup": alone / sum(parts.values()), "traffic_mb": traffic / 1e6},
-        )
+        in_turn = (growth * typical.shards / workers + FAN_IN * math.log(workers, FAN_IN)) / typical.shards
+        in_tree = on_driver | {
+            "summing_ms": in_turn * typical.using_cpu,
+            "network_ms": (workers * typical.bytes_out + in_turn * typical.bytes_back) / _NETWORK,
+        }
+        for name, parts in (("on the driver", on_driver), ("in a tree", in_tree)):
+            speedup = (typical.worker_cpu + typical.serial_cpu) / sum(parts.values())
+            yield (
+                f"{workers} workers, summing {name}",
+                {n: 1000 * own for n, own in parts.items()} | {"speedup": speedup},
+            )

@@ -7,8 +7,8 @@ type 3   a subtree with one grandchild abstracted
 
 import functools
 import logging
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -35,9 +35,14 @@ log = logging.getLogger(__name__)
 
 
 class Rule(NamedTuple):
-    source: str
+    functor: Term
+    children: int
     target: tuple[int, ...]
     type: int
+
+    @property
+    def source(self) -> str:
+        return label(self.functor, self.children)
 
 
 def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, settings: ForestSettings) -> Files:
@@ -54,7 +59,7 @@ def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, set
                 *(len(treeless), treeless[0]),
             )
         run.metrics({"rules/count": table.num_rows, "rules/texts_without_tree": len(treeless)})
-        store.write_table(join(folder, RULES), table)
+        store.write_table(join(folder, RULES), table.drop_columns("types"))
 
     return Files.of(run.phase("rules", work), RULES)
 
@@ -75,28 +80,29 @@ def _extract(shard: Shard, shared: tuple[str, Files, Forests, str, ForestSetting
         for rule in (
             (rule for rule in rules_of(tree) if wanted[rule.type]) if tree else [_whole_sentence(stored, files)]
         ):
-            rule_table.tally(counts, (rule.source, rule.target), (1, rule.type))
+            rule_table.tally(counts, (rule.source, rule.target), (1, rule.type, _types(rule.functor, rule.children)))
     address = join(folder, f"{shard.name}.arrow")
-    rule_table.write_counts(address, counts, [("type", pa.int8())])
+    rule_table.write_counts(address, counts, [("type", pa.int8()), ("types", pa.string())])
     return address, treeless
 
 
 def _whole_sentence(stored: Stored, files: Files) -> Rule:
     return Rule(
-        utterance(files.language().term(stored.meaning)).key,
+        utterance(files.language().term(stored.meaning)),
+        0,
         tuple(stored.instance.words.tolist()),
         2,
     )
 
 
 def rules_of(tree: HybridTree) -> Iterator[Rule]:
-    yield Rule(tree.label, tree.sequence(tree.children), 1)
+    yield Rule(*read_label(tree.label), tree.sequence(tree.children), 1)
     if tree.children:
-        yield Rule(meaning_of(tree).key, tree.sequence(()), 2)
+        yield Rule(meaning_of(tree), 0, tree.sequence(()), 2)
     for child in tree.children:
         for grandchild in child.children:
             functor = Lambda(hole_type(meaning_of(grandchild)), meaning_of(tree, hole=grandchild))
-            yield Rule(label(functor, 1), tree.sequence([grandchild]), 3)
+            yield Rule(functor, 1, tree.sequence([grandchild]), 3)
         yield from rules_of(child)
 
 
@@ -119,17 +125,17 @@ def _applied(label: str, *children: Term) -> Term:
     return apply(read_label(label)[0], children)
 
 
-def _typed(key: rule_table.Key) -> tuple[object, ...]:
+def _typed(target: tuple[int, ...], figures: Sequence[Any]) -> tuple[object, ...]:
     """The hybrid sequence with types for its nonterminals, and the type of the whole."""
-    type_, holes = _signature(key[0])
-    return type_, *(token if token >= 0 else holes[~token] for token in key[1])
+    *holes, whole = figures[-1].split(" ")
+    return whole, *(token if token >= 0 else holes[~token] for token in target)
 
 
-@functools.lru_cache(maxsize=16)  # a source's rules come together
-def _signature(source: str) -> tuple[str, list[str]]:
-    functor, children = read_label(source)
+@functools.lru_cache(maxsize=16384)
+def _types(functor: Term, children: int) -> str:
+    """Those of its children, then its own."""
     type_, holes = types.unsorted(type_of(functor)), []
     for _ in range(children):
         hole, type_ = types.parts(type_) or ("", "")
         holes.append(hole)
-    return type_, holes
+    return " ".join((*holes, type_))

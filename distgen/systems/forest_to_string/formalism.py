@@ -9,7 +9,7 @@ from distgen.learning.examples import Pair
 from distgen.meaning import types
 from distgen.meaning.forest import Forest, build_forest, read_label
 from distgen.meaning.splits import hole_type, is_symmetric
-from distgen.meaning.terms import Constant, Term, apply, constants
+from distgen.meaning.terms import Constant, Term, apply, constant_keys
 from distgen.runtime.pool import cached
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
@@ -64,7 +64,7 @@ class LambdaFormalism:
 
 @functools.lru_cache(maxsize=16384)
 def _symbols(label: str) -> tuple[str, ...]:
-    return tuple(constant.key for constant in constants(read_label(label)[0]) if constant.name != START)
+    return tuple(key for key in constant_keys(label.rstrip(" ◁")) if not key.startswith(f"{START}:"))
 
 
 @functools.lru_cache(maxsize=16384)

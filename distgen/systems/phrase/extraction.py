@@ -91,7 +91,9 @@ def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files
     def extract(folder: str) -> None:
         shared = folder, data.files, aligners, shape, settings
         parts, names = zip(*run.pool.map(_extract, data.train, shared, "rules"), strict=True)
-        store.write_table(join(folder, RULES), rule_table.merge(parts, settings.rule_limit, 1.0, lambda key: key[1]))
+        store.write_table(
+            join(folder, RULES), rule_table.merge(parts, settings.rule_limit, 1.0, lambda target, _: target)
+        )
         commonest_last = sorted(sum(names, Counter()).items(), key=lambda item: item[::-1])
         write_json(join(folder, STAND_INS), dict(sorted(dict(name for name, _ in commonest_last).items())))
 

@@ -1,11 +1,12 @@
 """Predicting a text's length by linear regression on how many records of each type and field there are."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from distgen.compiled import Floats, Ints
+from distgen.compiled import Floats
 from distgen.corpus.addresses import join
 from distgen.hypergraph.ragged import floats
 from distgen.runtime import store
@@ -24,7 +25,7 @@ def fit_length(run: Run, scenarios: Sequence[Shard], schema: Schema) -> Files:
     size = FIRST_ID + schema.count("field") + schema.count("null")  # these kinds sort first
 
     def work(folder: str) -> None:
-        moments = sum(run.pool.map(_moments, scenarios, size), np.zeros((size + 1, size + 1), np.int64))
+        moments = run.pool.reduce(_moments, scenarios, size, sum).toarray()
         ridge = np.diag([0.0] + [_RIDGE] * (size - 1))
         weights = np.linalg.solve(moments[:size, :size] + ridge, moments[:size, size])
         store.write_table(join(folder, LENGTH), pa.table({"weight": weights.round(6) + 0.0}))
@@ -41,9 +42,13 @@ def predict_length(weights: Floats, fields: Sequence[int]) -> int:
     return max(1, round(float(weights[0] + sum(weights[field] if field > 0 else 2.0 for field in fields))))
 
 
-def _moments(shard: Shard, size: int) -> Ints:
-    """XᵀX with the length as X's last column. Sums of integers are exact, even in floating point."""
-    scenarios, rows = read_scenarios(shard), np.zeros((shard.rows, size + 1))
-    np.add.at(rows, (np.repeat(np.arange(shard.rows), np.diff(scenarios.first_state)), scenarios.states.field), 1)
-    rows[:, 0], rows[:, size] = 1, np.diff(scenarios.first_word)
-    return (rows.T @ rows).astype(np.int64)
+def _moments(shard: Shard, size: int) -> Any:
+    """XᵀX as a sparse matrix of integers, with the length as X's last column."""
+    from scipy.sparse import coo_array
+
+    scenarios, every = read_scenarios(shard), np.arange(shard.rows)
+    rows = np.concatenate((np.repeat(every, np.diff(scenarios.first_state)), every, every))
+    columns = np.concatenate((scenarios.states.field, np.repeat([0, size], shard.rows)))
+    entries = np.append(np.ones(len(rows) - shard.rows, np.int64), np.diff(scenarios.first_word))
+    design = coo_array((entries, (rows, columns)), (shard.rows, size + 1)).tocsr()
+    return design.T @ design

@@ -157,27 +157,17 @@ def _block(scenarios: Scenarios) -> Block:
         _row(np.roll(symbol, 1), symbol),
         _row(symbol, BOUNDARY),
     ]
-    rows, row_places = _numbered([_row(*np.array(_FIXED).T), *of_states, *of_words])
+    rows, (_, as_record, as_opening, as_next, shared, begin, onward, end) = _numbered(
+        [_row(*np.array(_FIXED).T), *of_states, *of_words]
+    )
     columns, (_, type_, field) = _numbered([np.array([BOUNDARY]), states.type, states.field])
     (words, (own,)), (values, (value,)) = _numbered([text.symbol]), _numbered([states.value])
-    return Block(
-        first_state,
-        first_word,
-        States(
-            states.record.astype(np.uint32),
-            type_,
-            field,
-            value,
-            *row_places[1:4],
-            states.name.astype(np.int32),
-            states.number,
-        ),  # type: ignore[call-arg]
-        Text(*row_places[4:], own, text.is_break.astype(np.uint32), text.name.astype(np.int32), text.number),  # type: ignore[call-arg]
-        rows,
-        columns,
-        words,
-        values,
+    record, is_break = states.record.astype(np.uint32), text.is_break.astype(np.uint32)
+    placed = States(
+        record, type_, field, value, as_record, as_opening, as_next, states.name.astype(np.int32), states.number
     )
+    said = Text(shared, begin, onward, end, own, is_break, text.name.astype(np.int32), text.number)
+    return Block(first_state, first_word, placed, said, rows, columns, words, values)
 
 
 def _numbered(arrays: list[Ints]) -> tuple[Ints, list[Places]]:
