@@ -11,17 +11,16 @@ from distgen.text.kneser_ney import count_ngrams, estimate
 from distgen.text.language_model import LanguageModel
 from distgen.text.vocabulary import Vocabulary
 
+FUZZ_SCALE = int(os.environ.get("DISTGEN_FUZZ_SCALE", 200))  # how many times longer the `job` of a property is
+
 
 def holds_for(*strategies, examples=100):
-    """Makes two tests of a property: a short seeded one, and a `job` that is 200 times as long.
-
-    DISTGEN_FUZZ_SCALE gives the job another factor.
-    """
+    """Makes two tests of a property: a short seeded one, and a `job` that is FUZZ_SCALE times as long."""
 
     def decorate(check):
-        @pytest.mark.parametrize("scale", [1, pytest.param(200, marks=pytest.mark.job)], ids=["short", "long"])
+        @pytest.mark.parametrize("scale", [1, pytest.param(FUZZ_SCALE, marks=pytest.mark.job)], ids=["short", "long"])
         def test(scale):
-            count = examples * (int(os.environ.get("DISTGEN_FUZZ_SCALE", scale)) if scale > 1 else 1)
+            count = examples * scale
             seeded = settings(
                 derandomize=True, deadline=None, max_examples=count, suppress_health_check=[HealthCheck.too_slow]
             )

@@ -31,7 +31,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.error("%s", error)
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        log.error("interrupted%s", "; the same command resumes" if hasattr(arguments, "out") else "")
+        keeps_runs = hasattr(arguments, "out") and (arguments.out or arguments.command != "training:demo")
+        log.error("interrupted%s", "; the same command resumes" if keeps_runs else "")
         return 130
     except BrokenPipeError:  # the reader has had enough, as `head` does
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

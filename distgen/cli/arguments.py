@@ -22,7 +22,7 @@ def parser() -> argparse.ArgumentParser:
     train.add_argument("--system", metavar="NAME", default="auto", choices=NAMES, help="one of %(choices)s")
     train.add_argument("--dev", metavar="FILE", help="tuning data (default: a part of TRAIN)")
     train.add_argument("--lexicon", metavar="FILE", help="the wordings of names")
-    train.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
+    _add_grammar(train)
     train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
     train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
     train.add_argument("--skip-bad", action="store_true", help="count bad rows and go on, instead of stopping")
@@ -89,7 +89,7 @@ def _add_data(data: argparse.ArgumentParser) -> None:
     _command(actions, "fetch", "data:fetch", "download a data set into the cache").add_argument("name", metavar="NAME")
     check = _command(actions, "check", "data:check", "list every bad row, with sizes, duplicates and overlap")
     check.add_argument("files", metavar="FILE", nargs="+", help="a corpus, or several splits of one")
-    check.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
+    _add_grammar(check)
     add_reading(check)
     export = _command(actions, "export", "data:export", "print a data set as JSON Lines")
     export.add_argument("name", metavar="NAME")
@@ -105,6 +105,10 @@ def _command(commands: Any, name: str, function: str, summary: str) -> argparse.
 
 def _add_run(command: argparse.ArgumentParser) -> None:
     command.add_argument("run", metavar="RUN", help="a run folder, or its model/ folder")
+
+
+def _add_grammar(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
 
 
 def _add_direction(command: argparse.ArgumentParser) -> None:

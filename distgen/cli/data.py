@@ -6,7 +6,7 @@ from argparse import Namespace
 from distgen.cli.reading import reading_of
 from distgen.corpus import catalogue
 from distgen.corpus.example import Example
-from distgen.corpus.formats import write_jsonl
+from distgen.corpus.jsonl import write_jsonl
 from distgen.evaluation.report import markdown_table
 
 

@@ -9,13 +9,12 @@ from distgen.corpus.cells import Cell, read_numbers, usable
 from distgen.corpus.example import check_characters, tidy
 from distgen.corpus.limits import MAX_TEXT_LENGTH
 from distgen.errors import InputError
-from distgen.meaning.records import Value
+from distgen.meaning.records import Value, number_value
 
 _MISSING = {"n/a", "#n/a", "n.a.", "na", "<na>", "nan", "null", "none", "-", "--", "–", "—", "?"}  # among numbers
 _BOOLEANS = ("true", "false")
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}|\+[0-9]{7,}")
 _QUANTITY = re.compile(r"[-−]?(?:[$€£¥] ?\d[\d.,]*|\d[\d.,]*+(?: ?[$€£¥%°]\w?| [^\W\d]{1,4}))")
-_LARGEST = 1e15  # beyond it, floating point no longer holds every digit
 
 
 @dataclass
@@ -99,7 +98,7 @@ class ColumnType:
     def _number(self, number: float) -> Value:
         if abs(number) == math.inf or abs(number) > 10**300:
             raise InputError(f"a number under {self.heading!r} is infinite or too large; mend or empty the cell")
-        return str(number) if abs(number) >= _LARGEST else int(number) if number == int(number) else number
+        return number_value(number)
 
     def _keep(self) -> str:
         return f"give --category-column {self.heading!r} to keep them as written"

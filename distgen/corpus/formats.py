@@ -12,7 +12,6 @@ from distgen.corpus.columns import Wanted
 from distgen.corpus.detection import detect_format, no_examples
 from distgen.corpus.events import EventsFolder, read_events
 from distgen.corpus.example import Example, Row, Unreadable, raise_errors
-from distgen.corpus.jsonl import write_jsonl
 from distgen.corpus.lines import Lines
 from distgen.corpus.mooney import read_mooney
 from distgen.corpus.reading import AS_FOUND, Reading
@@ -21,8 +20,6 @@ from distgen.corpus.table_files import TABLE_FORMATS, open_table
 from distgen.corpus.tabular import Tabular
 from distgen.corpus.wasp_xml import read_wasp_xml
 from distgen.errors import InputError
-
-__all__ = ["FORMATS", "FileCorpus", "open_corpus", "write_jsonl"]
 
 Reader: TypeAlias = Callable[[Source, str], Iterator[Row]]
 """Makes rows of a file, given the file's name. It raises only if it cannot go on."""

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from distgen.errors import InputError
 from distgen.meaning import records
+from distgen.text.numbers import is_plain
 
 _DOTTED_LABEL = re.compile(r"(?<!\S)([^\s.:]+)\.([^\s:]+):(?!\S)")
 _BRACKETED = re.compile(r"\s*(\w[\w .-]*+)\[([^\[\]]*+)\]\s*(?:,|$)")
-_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")  # codes such as 007 and +4420 are not numbers
 
 
 def flat_meaning(line: str, first_field: str) -> str:
@@ -68,8 +68,8 @@ def _record(type_: str, pairs: Iterable[tuple[str, records.Value]]) -> records.R
 
 
 def _typed(value: str) -> records.Value:
-    """The number that a value spells, else the value."""
-    if not _NUMBER.fullmatch(value):
+    """The number that a value spells, else the value. Codes such as 007 and +4420 are not numbers."""
+    if not is_plain(value):
         return value
     number = float(value)
     return int(number) if number.is_integer() else number

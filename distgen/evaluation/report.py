@@ -58,22 +58,11 @@ def markdown_table(lines: Sequence[Sequence[str]]) -> str:
 def _table(rows: Sequence[Row]) -> str:
     lines = [[""], *([row.name] for row in rows)]
     for name in dict.fromkeys(name for row in rows for name in row.figures):
-        columns = [
-            [
-                heading(name),
-                *(
-                    _summary(
-                        row.figures.get(name, ()),
-                        _DIGITS.get(name, 0 if name.endswith(("peak_mb", "per_second")) else 2),
-                    )
-                    for row in rows
-                ),
-            ]
-        ]
+        digits = _DIGITS.get(name, 0 if name.endswith(("peak_mb", "per_second")) else 2)
+        columns = [[heading(name), *(_summary(row.figures.get(name, ()), digits) for row in rows)]]
         if any(name in row.published for row in rows):
-            columns.append(
-                [rows[0].source, *(f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)]
-            )
+            published = (f"{row.published[name]:.2f}" if name in row.published else "" for row in rows)
+            columns.append([rows[0].source, *published])
         for line, *cells in zip(lines, *columns, strict=True):
             line += cells
     return markdown_table(lines)

@@ -1,6 +1,7 @@
 """BLEU and TER by sacreBLEU, and NIST, each with the signature that says how it was computed."""
 
 from collections.abc import Callable, Container, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import regex
@@ -60,14 +61,15 @@ def sentence_bleus(
 
 
 def bleu_tokenizer(unsegmented: bool) -> Callable[[str], list[str]]:
-    tokenizer = BLEU(tokenize="char" if unsegmented else "13a").tokenizer
-    return lambda text: str(tokenizer(text.lower())).split()
+    return partial(_tokens, BLEU(tokenize="char" if unsegmented else "13a").tokenizer)
+
+
+def _tokens(tokenizer: BaseTokenizer, text: str) -> list[str]:
+    return str(tokenizer(text.lower())).split()
 
 
 def _nist(outputs: Sequence[str], references: Sequence[Sequence[str]], tokenizer: BaseTokenizer) -> Score:
-    def tokens(text: str) -> list[str]:
-        return str(tokenizer(text.lower())).split()
-
+    tokens = partial(_tokens, tokenizer)
     value = corpus_nist(list(map(tokens, outputs)), [list(map(tokens, texts)) for texts in references])
     counts = set(map(len, references))
     nrefs = counts.pop() if len(counts) == 1 else "var"

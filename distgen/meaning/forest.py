@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping
 from typing import NamedTuple
 
 from distgen.meaning.splits import Breadth, Split, cut, find_sites, splits
-from distgen.meaning.terms import Application, Term, constants, from_key, rewrite
+from distgen.meaning.terms import Application, Lambda, Term, constants, from_key, rewrite
 
 MAX_WIDTH = 6  # seven conjuncts already split in some 3,000 ways
 
@@ -110,14 +110,14 @@ def _symbols(term: Term) -> int:
     """Constants and variables; a piece has fewer than its whole, or else fewer non-logical constants."""
     if isinstance(term, Application):
         return 1 + sum(map(_symbols, term.arguments))
-    return _symbols(term.body) if hasattr(term, "body") else 1
+    return _symbols(term.body) if isinstance(term, Lambda) else 1
 
 
 @functools.lru_cache(maxsize=8192)
 def _widest(term: Term) -> int:
     if isinstance(term, Application):
         return max(len(term.arguments) * term.commutes, *map(_widest, term.arguments))
-    return _widest(term.body) if hasattr(term, "body") else 0
+    return _widest(term.body) if isinstance(term, Lambda) else 0
 
 
 def _arranged(term: Term, positions: Mapping[str, float]) -> Term:

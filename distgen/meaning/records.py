@@ -110,4 +110,9 @@ def _value(name: str, value: Any) -> Value:
         raise InputError(f"the field '{name}' holds a list or an object; give each of its values a record or a field")
     if isinstance(value, float) and math.isinf(value):
         raise InputError(f"the field '{name}' is infinite; give a number, or leave it out")
-    return str(value) if abs(value) >= _LARGEST else int(value) if value == int(value) else value
+    return number_value(value)
+
+
+def number_value(number: float) -> Value:
+    """A finite number as a field holds it: an integer if it is whole, and a category if it is too large."""
+    return str(number) if abs(number) >= _LARGEST else int(number) if number == int(number) else number

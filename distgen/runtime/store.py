@@ -17,7 +17,7 @@ from pathlib import Path
 import pyarrow as pa
 from pyarrow.fs import FileInfo, FileSelector, FileSystem, FileType, copy_files
 
-from distgen.corpus.addresses import absolute, is_local, join, locate, redact
+from distgen.corpus.addresses import absolute, is_local, locate, redact
 from distgen.errors import DistgenError
 
 PARTIAL = ".partial"  # ends the name of a file that is still being written
@@ -119,11 +119,6 @@ def delete(address: str) -> None:
     file_system, path = locate(address)
     with explained("delete", address), suppress(FileNotFoundError):
         file_system.delete_file(path)
-
-
-def list_files(folder: str) -> list[str]:
-    """The addresses of the finished files at any depth in a folder, sorted."""
-    return [join(folder, name) for name in file_sizes(folder) if not name.endswith(PARTIAL)]
 
 
 def file_sizes(folder: str) -> dict[str, int]:

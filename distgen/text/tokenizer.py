@@ -93,9 +93,7 @@ class Tokenizer:
             return " ".join(tokens)
         written = [SPACE]
         for previous, token in pairwise([SPACE, *tokens]):
-            is_second_stop = (
-                previous == LOWER and token == written[-1] == _FULL_STOP
-            )  # after a name such as "Acme Inc."
+            is_second_stop = previous == LOWER and token == written[-1] == _FULL_STOP  # as after "Acme Inc."
             written += [] if token == LOWER or is_second_stop else [token]
         text = "".join(
             bare(token) if self._touch(previous, token) else f" {bare(token)}" for previous, token in pairwise(written)
@@ -135,10 +133,10 @@ class Tokenizer:
         pattern = _UNSEGMENTED_PIECE if self.unsegmented else _SPACED_PIECE
         pieces = [piece.translate(_SPELL_MARKS) for piece in pattern.findall(chunk)]
         for index, (left, right) in enumerate(pairwise(pieces.copy())):
-            is_sign = right + JOINER in MINUS and "".join(pieces[index + 2 : index + 3])[:1].isdigit()
-            if is_sign and self.unsegmented and _is_unspaced(left):
+            is_minus = right + JOINER in MINUS and "".join(pieces[index + 2 : index + 3])[:1].isdigit()
+            if is_minus and self.unsegmented and _is_unspaced(left):
                 continue
-            if self._takes_joiner(right) and not (is_sign and _opens(left) and self._takes_joiner(left)):
+            if self._takes_joiner(right) and not (is_minus and _opens(left) and self._takes_joiner(left)):
                 pieces[index + 1] = JOINER + right
             elif self._takes_joiner(left):
                 pieces[index] += JOINER

@@ -1,3 +1,5 @@
+"""Runs the command line for the tests of its commands."""
+
 import io
 from typing import NamedTuple
 

@@ -1,3 +1,5 @@
+"""Bad rows, as `data check` lists them and as `train` stops at or skips them."""
+
 import pytest
 
 from distgen.corpus.memory import as_corpus

@@ -1,3 +1,5 @@
+"""What the commands print, and the status that they exit with."""
+
 import json
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""The `explain` command, and answering line by line, inline and on workers."""
+
 import json
 import subprocess
 import sys

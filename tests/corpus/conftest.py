@@ -1,3 +1,5 @@
+"""Makes the files that the readers are tested on."""
+
 import io
 import zipfile
 

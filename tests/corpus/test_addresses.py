@@ -1,3 +1,5 @@
+"""Joining, resolving and redacting addresses, and the options of S3."""
+
 import os
 
 import pytest

@@ -1,3 +1,5 @@
+"""The catalogue of data sets, and their download into the cache."""
+
 import hashlib
 import json
 import re

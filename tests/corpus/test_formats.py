@@ -1,11 +1,13 @@
+"""Telling each corpus format by its content, reading it, and reporting its bad rows."""
+
 import io
 import os
 
 import pytest
 
 from distgen.corpus.example import Example
-from distgen.corpus.formats import open_corpus, write_jsonl
-from distgen.corpus.jsonl import meaning_of_line
+from distgen.corpus.formats import open_corpus
+from distgen.corpus.jsonl import meaning_of_line, write_jsonl
 from distgen.errors import InputError
 
 PAIRS = [("(hot tea)", ("Tea is hot.",)), ("(iced café)", ("The café is iced.",))]

@@ -1,3 +1,5 @@
+"""The inputs of `generate` and `parse`, from files, pipes and Python."""
+
 import io
 import json
 import subprocess

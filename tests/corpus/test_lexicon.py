@@ -1,3 +1,5 @@
+"""The layouts of a lexicon."""
+
 import pytest
 
 from distgen.corpus.lexicon import read_lexicon, split_category

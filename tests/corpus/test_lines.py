@@ -1,3 +1,5 @@
+"""From bytes to lines: encodings, line ends and gzip."""
+
 import gzip
 import io
 

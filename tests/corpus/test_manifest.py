@@ -1,3 +1,5 @@
+"""Manifests that extend others, and the keys that select and rewrite examples."""
+
 import json
 from pathlib import Path
 

@@ -1,3 +1,5 @@
+"""Translating a corpus and its lexicon by way of a parallel corpus."""
+
 import pytest
 
 from distgen.corpus.example import Example

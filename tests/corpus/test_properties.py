@@ -4,7 +4,6 @@ import csv
 import gzip
 import io
 import json
-import os
 import unicodedata
 import zipfile
 from contextlib import suppress
@@ -22,8 +21,7 @@ from distgen.corpus.lexicon import read_lexicon
 from distgen.corpus.reading import Reading
 from distgen.corpus.record_lines import canonical_meaning, dotted_meaning, flat_meaning
 from distgen.errors import InputError
-
-FUZZ_EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 3000))
+from tests.generated import FUZZ_SCALE
 
 WORDS = st.text("abzé茶ж7,;'\"<>&|\\%[]{}", min_size=1, max_size=5)
 TEXTS = st.lists(WORDS, max_size=4).map(lambda words: " ".join(["Tea", *words, "here."]))
@@ -55,7 +53,7 @@ VALUES = st.recursive(
 )
 
 
-@pytest.fixture(params=[15, pytest.param(FUZZ_EXAMPLES, marks=pytest.mark.job)], ids=["brief", "long"])
+@pytest.fixture(params=[15, pytest.param(15 * FUZZ_SCALE, marks=pytest.mark.job)], ids=["brief", "long"])
 def check(request):
     """Runs a property on generated arguments."""
     options = settings(

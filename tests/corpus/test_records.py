@@ -1,3 +1,5 @@
+"""The file formats and line notations of records."""
+
 import gzip
 import json
 import zipfile

@@ -1,3 +1,5 @@
+"""Finding and typing the columns of every kind of table."""
+
 import datetime
 import json
 import logging

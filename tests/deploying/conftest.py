@@ -1,3 +1,5 @@
+"""What the tests of deployment share."""
+
 import os
 import subprocess
 import sysconfig

@@ -1,3 +1,5 @@
+"""Training inside a program that has its own Ray, MLflow and logging."""
+
 import os
 import subprocess
 import sys

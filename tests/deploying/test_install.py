@@ -1,3 +1,5 @@
+"""The package as installed from its wheel."""
+
 import os
 import pty
 import subprocess

@@ -1,3 +1,5 @@
+"""A logged model, as MLflow loads and serves it."""
+
 import json
 import os
 import re

@@ -1,3 +1,5 @@
+"""NIST, against NLTK's figures and worked examples."""
+
 import math
 import random
 

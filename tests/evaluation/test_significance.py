@@ -1,3 +1,5 @@
+"""The paired bootstrap and the paired t-test."""
+
 import numpy as np
 import pytest
 

@@ -1,3 +1,5 @@
+"""The scores of texts, and the table that reports them."""
+
 import math
 
 import pytest

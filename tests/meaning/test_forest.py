@@ -1,3 +1,5 @@
+"""Forests of lambda terms, whose every tree reduces to the term."""
+
 import itertools
 
 import pytest

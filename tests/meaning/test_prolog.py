@@ -1,3 +1,5 @@
+"""Parsing, printing and comparing Prolog forms."""
+
 import random
 from xml.etree import ElementTree
 

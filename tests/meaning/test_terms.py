@@ -1,3 +1,5 @@
+"""Lambda terms: their equality, their notations and their reduction."""
+
 import pickle
 
 import pytest

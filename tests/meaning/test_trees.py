@@ -1,3 +1,5 @@
+"""Variable-free meanings as trees, with and without a grammar."""
+
 import random
 
 import pytest

@@ -1,3 +1,5 @@
+"""Shards, and folders on disk and in an object store."""
+
 import uuid
 
 import pyarrow as pa

@@ -1,3 +1,5 @@
+"""The shard pool, inline and on Ray actors."""
+
 import functools
 import io
 import logging

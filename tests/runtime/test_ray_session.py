@@ -1,3 +1,5 @@
+"""Starting, joining and leaving Ray."""
+
 import os
 import signal
 import subprocess

@@ -1,3 +1,5 @@
+"""Run folders: phases, checkpoints, resuming and locks."""
+
 import os
 import signal
 import subprocess
@@ -127,6 +129,8 @@ def test_the_lease_of_a_dead_writer_is_taken_over(s3_folder):
     store.write_bytes(join(s3_folder, lock.LOCK), b"dead 1")
     with opened(s3_folder) as run:
         run.phase("forests", forests)
+        assert "forests" in run.manifest.phases
+    assert not store.exists(join(s3_folder, lock.LOCK))
 
 
 def test_a_writer_that_has_lost_its_lease_stops(s3_folder, monkeypatch):

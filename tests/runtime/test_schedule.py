@@ -1,3 +1,5 @@
+"""Which worker gets which shard, and when."""
+
 import pytest
 
 from distgen.errors import DistgenError

@@ -1,3 +1,5 @@
+"""Files and tables, local and remote, written whole or not at all."""
+
 import os
 import resource
 from concurrent.futures import ThreadPoolExecutor
@@ -14,12 +16,12 @@ TABLE = pa.table({"place": ["a:1", "a:2", "a:3"], "words": [["λ"], [], ["b", "c
 
 def test_what_is_written_reads_back_and_is_listed(folder):
     table, text = join(folder, "deep", "a b.arrow"), join(folder, "plain.gz")
-    assert not store.exists(table) and store.list_files(folder) == []
+    assert not store.exists(table) and store.file_sizes(folder) == {}
     store.write_table(table, TABLE)
     store.write_bytes(text, b"not compressed")
     assert store.read_table(table) == TABLE
     assert store.read_bytes(text) == store.local_path(text).read_bytes() == b"not compressed"
-    assert store.list_files(folder) == [table, text]
+    assert list(store.file_sizes(folder)) == ["deep/a b.arrow", "plain.gz"]
 
 
 def test_a_local_table_is_mapped_and_outlives_its_replacement(tmp_path):

@@ -1,3 +1,5 @@
+"""Recording runs and models in MLflow."""
+
 import json
 import logging
 import os

@@ -1,3 +1,5 @@
+"""The Kneser-Ney estimate, against the figures of `lmplz` and on tiny corpora."""
+
 import math
 
 import kenlm

@@ -1,3 +1,5 @@
+"""Learning a corpus's writing conventions from its texts."""
+
 import re
 
 import pytest

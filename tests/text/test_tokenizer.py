@@ -1,3 +1,5 @@
+"""Splitting text into tokens, and restoring it."""
+
 import json
 
 import pytest
