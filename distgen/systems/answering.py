@@ -20,6 +20,7 @@ from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.system import Answerer, Output
 
 GENERATE, PARSE = "generate", "parse"
+ABSTENTION = "the model abstains: it finds no answer that it trusts"
 _SPARES = 10  # further texts looked at, where flagged ones will not do
 _ROWS_PER_SHARD = 64
 _SHARDS_PER_WORKER = 8  # read ahead of the answers

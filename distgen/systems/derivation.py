@@ -60,9 +60,11 @@ def derive(
         edge = next(remaining)
         own, rule = gloss(edge), graph.rule[edge]
         step = Step(own.source, own.symbols, own.origin) if own else above
-        above.parts.extend([step] if own else [])
+        if own:
+            above.parts.append(step)
         for name, value in zip(features, rules.features[rule].tolist(), strict=False):
-            step.features.update({name: step.features.get(name, 0.0) + value} if value else {})
+            if value:
+                step.features[name] = step.features.get(name, 0.0) + value
         holder = above if own and own.is_link else step
         pending += [(token, holder if token < 0 else step) for token in surfaces.row(rule)[::-1].tolist()]
     return root

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
 from distgen.systems import registry
-from distgen.systems.answering import GENERATE, Task
+from distgen.systems.answering import ABSTENTION, GENERATE, Task
 from distgen.systems.derivation import HOLE, Step, as_written
 from distgen.systems.files import HEADER, Files
 from distgen.systems.glossary.glossary import GLOSSARY, Glossary
@@ -34,15 +34,13 @@ class Explanation:
         sides = ["meaning  " + self.meaning.replace("\n", "\n         "), f"text     {self.text}"]
         lines = sides if self.direction == GENERATE else sides[::-1]
         if not self.outputs:
-            return "\n".join([lines[0], "the model abstains: it finds no answer that it trusts"])
+            return "\n".join([lines[0], ABSTENTION])
         best, *others = self.outputs
         lines += [f"score    {best.score:.2f}  ({figures(best.features)})", *(f"warning  {n}" for n in best.notes())]
         lines += ["", "derivation"]
         for depth, step in steps_of(best):
-            lines.append(f"{'  ' * (depth + 1)}{step.source or '…'} → {pattern(step)}")
-            lines[-1] += f"    [{'; '.join(filter(None, (step.origin, figures(step.features))))}]".removesuffix(
-                "    []"
-            )
+            about = "; ".join(filter(None, (step.origin, figures(step.features))))
+            lines.append(f"{'  ' * (depth + 1)}{step.source or '…'} → {pattern(step)}" + f"    [{about}]" * bool(about))
         lines += ["", "runners-up, with their features less the best's"] if others else []
         for other in others:
             lines.append(f"  {other.score:.2f}  {other.text}" + "".join(f"  ({flag})" for flag in other.flags))
@@ -60,10 +58,8 @@ def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
         for o in outputs
     ]
     best = outputs[0].text if outputs else ""
-    if task.files.language().notation == RECORDS:
-        line = "\n".join(
-            label for labels in field_labels(records.read(task.files.language().conform(line))) for label in labels
-        )
+    if (language := task.files.language()).notation == RECORDS:
+        line = "\n".join(label for labels in field_labels(records.read(language.conform(line))) for label in labels)
     return Explanation(task.direction, *((line, best) if is_generated else (best, line)), written)
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.evaluation.page import Content, Markup, page, table, tag
-from distgen.systems.answering import GENERATE
+from distgen.systems.answering import ABSTENTION, GENERATE
 from distgen.systems.derivation import Step
 from distgen.systems.explaining import Explanation, differences, figures, pattern, steps_of
 from distgen.systems.system import Output
@@ -30,7 +30,7 @@ def render(explanation: Explanation) -> str:
         (tag("h2", "Meaning"), tag("p", tag("code", _symbols(explanation.meaning, claims, classes)), class_="meaning")),
         (tag("h2", "Text"), tag("p", words, class_="text", dir="auto")),
     ]
-    notes = best.notes() if explanation.outputs else ["The model abstains: it finds no answer that it trusts."]
+    notes = best.notes() if explanation.outputs else [f"{ABSTENTION.capitalize()}."]
     return page(
         "Why distgen said this" if explanation.direction == GENERATE else "Why distgen read it this way",
         sides if explanation.direction == GENERATE else sides[::-1],

@@ -15,6 +15,7 @@ from distgen.learning.alignment import SYMBOLS, Aligner
 from distgen.learning.em import PARAMETERS
 from distgen.meaning.language import Language
 from distgen.runtime import store
+from distgen.runtime.pool import cached
 from distgen.runtime.run import Phase
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
@@ -100,6 +101,11 @@ class Files:
     def lexicon(self) -> Lexicon:
         rows = self.table(LEXICON).to_pylist() if LEXICON in self else []
         return {row["constant"]: tuple(row["wordings"]) for row in rows}
+
+
+def vocabulary_of(files: Files) -> Vocabulary:
+    """Read once by each worker."""
+    return cached((files, "words"), files.vocabulary)
 
 
 @functools.lru_cache(maxsize=16)

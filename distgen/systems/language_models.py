@@ -7,10 +7,9 @@ from collections.abc import Callable, Iterable, Sequence
 from distgen.corpus.addresses import join
 from distgen.learning import examples
 from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files
+from distgen.systems.files import Files, vocabulary_of
 from distgen.systems.settings import GeneratorSettings
 from distgen.systems.system import Data
 from distgen.text.kneser_ney import count_ngrams, estimate
@@ -35,7 +34,7 @@ def train_language_model(run: Run, shards: Sequence[Shard], sentences: Sentences
 
 def train_word_model(run: Run, data: Data, settings: GeneratorSettings) -> Files:
     """The language model of the training texts as they stand."""
-    return train_language_model(run, data.train, functools.partial(_texts, data.files), settings)
+    return train_language_model(run, data.train, functools.partial(texts_of, data.files), settings)
 
 
 def _count(shard: Shard, shared: tuple[Sentences, int]) -> Counter[tuple[str, ...]]:
@@ -43,6 +42,6 @@ def _count(shard: Shard, shared: tuple[Sentences, int]) -> Counter[tuple[str, ..
     return count_ngrams(sentences(shard), order)
 
 
-def _texts(files: Files, shard: Shard) -> Iterable[list[str]]:
-    vocabulary = cached((files, "words"), files.vocabulary)
+def texts_of(files: Files, shard: Shard) -> Iterable[list[str]]:
+    vocabulary = vocabulary_of(files)
     return (vocabulary.decode(pair.words.tolist()) for pair in examples.pairs(shard))

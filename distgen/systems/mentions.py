@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from distgen.corpus.addresses import join
 from distgen.corpus.lexicon import split_category
+from distgen.errors import InputError
 from distgen.learning import examples
 from distgen.meaning import trees
 from distgen.meaning.trees import Production, Tree, production
@@ -20,7 +21,7 @@ from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, Lexicon
+from distgen.systems.files import Files, Lexicon, vocabulary_of
 from distgen.systems.names import name_as_words
 from distgen.systems.system import Data
 from distgen.text.numbers import read_number, write_number
@@ -29,6 +30,7 @@ from distgen.text.vocabulary import Vocabulary
 
 ORDINARY, TOKENS = "ordinary.arrow", "tokens.arrow"
 ANY_VALUE = "*"
+MAX_TOKENS = 100  # of a sentence to be parsed; a chart grows with the square of the length
 _IDENTIFIER = re.compile(r"(?=.*[^\W\d_])(?:\w*\d\w*|\w+[A-Z]\w*)")  # as R2, or ZONE
 
 Spelling = tuple[str, ...]
@@ -37,6 +39,10 @@ Spelling = tuple[str, ...]
 class Sentence(NamedTuple):
     tokens: list[str]  # folded words, and classes
     values: list[dict[str, str]]  # for each token: the leaves that it may stand for, by their generic labels
+
+    def check_length(self) -> None:
+        if len(self.tokens) > MAX_TOKENS:
+            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
 
     def known_to(self, tokens: Container[str]) -> tuple["Sentence", list[str]]:
         """The sentence without the words that are not among the tokens, and those words."""
@@ -204,7 +210,7 @@ def abstract_corpus(run: Run, data: Data, files: Files, encode: Callable[[str, S
 
 def _abstract(shard: Shard, shared: tuple[str, Files, Callable[[str, Sentence], str]]) -> Shard:
     folder, files, encode = shared
-    tokens, rows = cached((files, "tokens"), lambda: read_tokens(files)), []
+    tokens, rows = tokens_of(files), []
     for pair, _, words in training_pairs(shard, files):
         sentence = mentions_of(files).read(words)
         rows.append(
@@ -219,9 +225,13 @@ def read_tokens(files: Files) -> Vocabulary:
     return Vocabulary(files.table(TOKENS)["token"].to_pylist())
 
 
+def tokens_of(files: Files) -> Vocabulary:
+    return cached((files, "tokens"), lambda: read_tokens(files))
+
+
 def training_pairs(shard: Shard, files: Files) -> Iterator[tuple[examples.Pair, Tree, list[str]]]:
     """Each pair with its binarised tree and its words."""
-    vocabulary, language = cached((files, "words"), files.vocabulary), files.language()
+    vocabulary, language = vocabulary_of(files), files.language()
     for pair in examples.pairs(shard):
         yield pair, trees.binarise(language.tree(pair.meaning)), vocabulary.decode(pair.words.tolist())
 

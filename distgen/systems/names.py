@@ -7,37 +7,34 @@ from collections.abc import Container, Sequence
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant
-from distgen.systems.files import Files
+from distgen.runtime.pool import cached
+from distgen.systems.files import Files, Lexicon
 from distgen.text.vocabulary import Vocabulary
 
 Span = tuple[int, int]
+_Entries = dict[tuple[str, str], tuple[str, ...]]  # wordings by name and type
 
 
 class Names:
     def __init__(self, files: Files, vocabulary: Vocabulary) -> None:
         self._vocabulary, self._tokenizer = vocabulary, files.tokenizer()
-        self._lexicon: dict[tuple[str, str], tuple[str, ...]] = {}
-        overrides = dict(files.overrides)
-        self._overridden = {name for symbol in overrides for name in (symbol, split_symbol(symbol)[0])}
-        kept = {s: own for s, own in files.lexicon().items() if split_symbol(s)[0] not in overrides}
-        self._written = {**kept, **overrides}
-        for symbol, wordings in self._written.items():
-            name, type_ = split_symbol(symbol)
-            self._lexicon[name, type_] = wordings
-            self._lexicon.setdefault((name, types.ENTITY), wordings)  # for a constant that comes untyped
+        overrides, lexicon = dict(files.overrides), files.lexicon()
+        self._overrides, self._lexicon = _by_constant(overrides), _by_constant(lexicon)
+        self._overridden_values, self._of_values = set(overrides), {**lexicon, **overrides}
 
     def listed(self, constant: Constant) -> tuple[str, ...]:
-        """Its wordings in the lexicon, where it may be written with its type, its result type or none."""
-        result = types.applied(constant.type, types.arity(constant.type)) or ""
-        entries = (self._lexicon.get((constant.name, type_)) for type_ in (constant.type, result, ""))
-        return next(filter(None, entries), ())
+        """Its wordings in the lexicon given at generation time, or else in the model's."""
+        return _look_up(self._overrides, constant) or _look_up(self._lexicon, constant)
 
-    def is_overridden(self, name: str) -> bool:
-        return name in self._overridden
+    def is_overridden(self, constant: Constant) -> bool:
+        return bool(_look_up(self._overrides, constant))
 
     def of_value(self, value: str) -> tuple[str, ...]:
         """The lexicon's wordings for a value of a record."""
-        return self._written.get(value, ())
+        return self._of_values.get(value, ())
+
+    def is_overridden_value(self, value: str) -> bool:
+        return value in self._overridden_values
 
     def spellings(self, constant: Constant) -> list[list[int]]:
         """Word ids of its wordings in the lexicon, or else of its own name."""
@@ -61,6 +58,27 @@ class Names:
 
     def _folded(self, words: Sequence[int]) -> list[str]:
         return [word.casefold() for word in self._vocabulary.decode(words)]
+
+
+def names_of(files: Files) -> Names:
+    return cached((files, Names), lambda: Names(files, files.vocabulary()))
+
+
+def _by_constant(lexicon: Lexicon) -> _Entries:
+    entries: _Entries = {}
+    for symbol, wordings in lexicon.items():
+        name, type_ = split_symbol(symbol)
+        entries[name, type_] = wordings
+        entries.setdefault((name, types.ENTITY), wordings)  # for a constant that comes untyped
+    return entries
+
+
+def _look_up(entries: _Entries, constant: Constant) -> tuple[str, ...]:
+    """A lexicon may write a constant with its type, its result type or none."""
+    if not entries:
+        return ()
+    result = types.applied(constant.type, types.arity(constant.type)) or ""
+    return next(filter(None, (entries.get((constant.name, type_)) for type_ in (constant.type, result, ""))), ())
 
 
 def as_known(target: Sequence[int], known: Container[int], stand_in: int) -> list[int]:

@@ -8,7 +8,17 @@ from typing import Any, NamedTuple
 from distgen.corpus.inputs import Input
 from distgen.errors import InputError
 from distgen.runtime.pool import open_batch_pool
-from distgen.systems.answering import GENERATE, PARSE, Task, check_direction, directions, on_pool, open_answerer, reply
+from distgen.systems.answering import (
+    ABSTENTION,
+    GENERATE,
+    PARSE,
+    Task,
+    check_direction,
+    directions,
+    on_pool,
+    open_answerer,
+    reply,
+)
 from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.system import Answerer, Output
 
@@ -41,9 +51,7 @@ class Responder:
     def __call__(self, question: Input) -> Response:
         found = reply(self.answerer, self._k or 1, question)
         outputs, error = ([], found) if isinstance(found, InputError) else (found, None)
-        silence = (
-            "the model abstains: it finds no answer that it trusts" if question.line.strip() else "the line is empty"
-        )
+        silence = ABSTENTION if question.line.strip() else "the line is empty"
         notes = outputs[0].notes() if outputs else [silence] * (error is None)
         description = self._describe(question.line, outputs) if self._k else None
         return Response(

@@ -4,7 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -20,11 +20,12 @@ RULES = "rules.arrow"
 _KEY = [("source", pa.string()), ("target", pa.list_(pa.int32()))]  # word ids; -1 and -2 stand for the children
 
 Key = tuple[str, tuple[int, ...]]
+AnyKey = TypeVar("AnyKey")
 Counts = dict[Key, list[Any]]  # the count, then any other figures
 Reading = Callable[[tuple[int, ...], Sequence[Any]], Hashable]  # of a target with its figures
 
 
-def tally(counts: Counts, key: Key, figures: Sequence[Any]) -> None:
+def tally(counts: dict[AnyKey, list[Any]], key: AnyKey, figures: Sequence[Any]) -> None:
     """Counts add up; of each other figure the greatest is kept."""
     if (known := counts.get(key)) is None:
         counts[key] = list(figures)

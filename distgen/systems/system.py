@@ -54,7 +54,7 @@ class Output:
 class Rule:
     """Something that a model has learned, as its user may read it."""
 
-    kind: str  # such as "name", "rule" or "template"
+    kind: str  # such as "name", "rule" or "example"
     source: str
     target: str
     figures: Mapping[str, float | str]

@@ -16,7 +16,7 @@ from distgen.systems.system import System
 PARSER_ALONE = System(
     Settings,
     LOGICAL_FORMS,
-    lambda run, data, settings: data.files | train_parser(run.within("parser"), data, settings.seed).named("parser"),
+    lambda run, data, settings: data.files | train_parser(run.within("parser"), data).named("parser"),
     lambda files, _: (),
     parser=lambda files, _: AutoParser(files.part("parser")),
 )

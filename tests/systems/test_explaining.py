@@ -90,3 +90,9 @@ def test_a_lexicon_overrides_the_wording_of_a_name_that_training_saw(name):
     text = distgen.load(STORED / name, lexicon={constant: "Dr. N. McBex"}).generate(meaning)
     assert "Dr. N. McBex" in text and old not in text.lower()
     assert old in distgen.load(STORED / name).generate(meaning).lower()
+
+
+@pytest.mark.parametrize("name", ["auto", "forest-to-string", "retrieval"])
+def test_a_lexicon_leaves_the_same_name_of_another_type_alone(name):
+    model = distgen.load(STORED / name, lexicon={"nuno_bexley:dish": "Bexley Pie"})
+    assert "by Nuno Bexley" in model.generate(examples(name)[3][0])

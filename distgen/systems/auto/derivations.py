@@ -77,7 +77,7 @@ def _value(memory: Memory, value: Value, label: str, words: Words) -> Step:
 
 def _provenance(memory: Memory, value: Value) -> str:
     known = memory.glossary.known.values.get(value.identity)
-    if memory.names.is_overridden(value.name):
+    if memory.glossary.is_overridden(value):
         return "wording from --lexicon"
     if known and known.wordings:
         return "wording from training"

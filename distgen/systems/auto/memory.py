@@ -6,13 +6,11 @@ from distgen.systems.auto.slots import Slots
 from distgen.systems.auto.templates import Templates
 from distgen.systems.files import Files
 from distgen.systems.glossary.glossary import Glossary
-from distgen.systems.names import Names
 
 
 class Memory:
     def __init__(self, files: Files, approximate_numbers: bool = True) -> None:
         self.glossary, self.vocabulary = Glossary(files), files.part("slots").vocabulary()
-        self.names = Names(files, self.vocabulary)
         self.slots, self.exemplars = Slots(self.glossary), Exemplars(files, self.glossary)
         self.templates = Templates(self.exemplars, self.glossary, self.vocabulary, approximate_numbers)
 

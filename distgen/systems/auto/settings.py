@@ -1,4 +1,4 @@
-"""The settings of `auto` and `retrieval`. Each switch is there for the ablation table."""
+"""The settings of `auto`. Each switch is there for the ablation table."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ class AutoSettings(Settings):
     neighbours: int = within(40, 1, 1000)
     kbest: int = within(100, 1, 10_000)  # candidates from each source
     beam: int = within(50, 1, 10_000)
-    folds: int = within(5, 0, 100)  # 0 keeps the starting weights
+    folds: int = within(5, 0, 100)  # under 2 keeps the starting weights
     approximate_numbers: bool = True  # as far as the training texts have them
     copies: bool = True  # whole training texts as candidates
     forest: bool = True

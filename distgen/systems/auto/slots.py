@@ -18,10 +18,9 @@ from distgen.meaning.language import KEYS, RECORDS, Language
 from distgen.meaning.terms import Constant
 from distgen.meaning.values import Value, replace_values
 from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import LANGUAGE, WORDS, Files, write_json
+from distgen.systems.files import LANGUAGE, WORDS, Files, vocabulary_of, write_json
 from distgen.systems.glossary.glossary import Glossary, Mention, glossary_of
 from distgen.systems.glossary.spellings import fold
 from distgen.systems.system import Data
@@ -101,7 +100,7 @@ def abstract(run: Run, data: Data) -> Data:
 
 def _abstract(shard: Shard, shared: tuple[str, Files, Files]) -> Shard:
     folder, files, extended = shared
-    glossary, vocabulary, rows = glossary_of(files), cached((extended, "words"), extended.vocabulary), []
+    glossary, vocabulary, rows = glossary_of(files), vocabulary_of(extended), []
     slots = Slots(glossary)
     for row, draw in zip(examples.rows(shard), shard.read()["draw"].to_pylist(), strict=True):
         values = glossary.values(row.meaning)

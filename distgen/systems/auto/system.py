@@ -4,10 +4,8 @@ import functools
 import json
 from collections.abc import Iterator
 
-from distgen.learning import examples
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import NOTATIONS, RECORDS
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto import listing, retrieval, slots
@@ -21,7 +19,7 @@ from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
 from distgen.systems.files import LANGUAGE, WORDS, Files
 from distgen.systems.glossary.survey import survey_values
-from distgen.systems.language_models import train_language_model, train_word_model
+from distgen.systems.language_models import texts_of, train_language_model, train_word_model
 from distgen.systems.settings import GeneratorSettings, Settings
 from distgen.systems.sharding import hold_out, pool_parts
 from distgen.systems.system import Data, System
@@ -34,7 +32,7 @@ _LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
 def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = pool_parts(run, data)
     parses = settings.parser and data.files.language().notation != RECORDS
-    parser = train_parser(run.within(_PARSER), data, settings.seed).named(_PARSER) if parses else Files()
+    parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
     slotted = slots.abstract(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
@@ -69,8 +67,7 @@ def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
 
 
 def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
-    vocabulary = cached((files, "words"), files.vocabulary)
-    return (list(map(slots.class_of, vocabulary.decode(pair.words.tolist()))) for pair in examples.pairs(shard))
+    return (list(map(slots.class_of, words)) for words in texts_of(files, shard))
 
 
 def _open_parser(files: Files, _: AutoSettings) -> AutoParser:

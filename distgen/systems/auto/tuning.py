@@ -20,9 +20,8 @@ from distgen.systems.auto.generator import AutoGenerator
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.files import Files
 
-SCHEMA = pa.schema(
-    [("place", pa.string()), ("features", pa.list_(pa.float64())), ("statistics", pa.list_(pa.int32()))]
-)  # both by candidate
+# An example's features and statistics are those of its candidates, row after row.
+SCHEMA = pa.schema([("place", pa.string()), ("features", pa.list_(pa.float64())), ("statistics", pa.list_(pa.int32()))])
 _KEPT = 60  # candidates of an example
 _EFFORT = Effort(restarts=0, resamples=10)
 _SHARES = (0.5, 0.25, 0.1, 0.0)  # of the starting weights; the first is taken that costs little

@@ -10,11 +10,10 @@ from distgen.meaning import types
 from distgen.meaning.forest import Forest, build_forest, read_label
 from distgen.meaning.splits import hole_type, is_symmetric
 from distgen.meaning.terms import Constant, Term, apply, constant_keys
-from distgen.runtime.pool import cached
 from distgen.systems.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import PairedForest
-from distgen.systems.names import Names
+from distgen.systems.names import names_of
 
 START = "⊢"
 _ORDINARY_LENGTH = 30  # beyond it the budget shrinks, as a production's chart grows with the length squared
@@ -56,9 +55,8 @@ class LambdaFormalism:
         return PairedForest(pair, nodes, list(self._anchors(forest, pair)) if self.settings.anchor_names else ())
 
     def _anchors(self, forest: Forest, pair: Pair) -> Iterator[tuple[str, int, int]]:
-        names = cached((self.files, Names), lambda: Names(self.files, self.files.vocabulary()))
         leaves = [term for term in forest.terms if isinstance(term, Constant)]
-        for leaf, spans in zip(leaves, names.locate(leaves, pair.words.tolist()), strict=True):
+        for leaf, spans in zip(leaves, names_of(self.files).locate(leaves, pair.words.tolist()), strict=True):
             yield from ((leaf.key, start, stop) for start, stop in spans)
 
 

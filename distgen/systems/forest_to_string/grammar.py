@@ -55,7 +55,7 @@ class ForestGrammar:
         return SearchSpace(*builder.finish(), functools.partial(_gloss, builder), warnings)
 
     def _is_overridden(self, label: str) -> bool:
-        return any(self._constants.names.is_overridden(constant.name) for constant in constants(read_label(label)[0]))
+        return any(map(self._constants.names.is_overridden, constants(read_label(label)[0])))
 
     def _choose(self, forest: Forest) -> list[list[_Choice]]:
         glue_needed: list[int] = []

@@ -18,7 +18,7 @@ class Checker(NamedTuple):
 
     @staticmethod
     def of(glossary: Glossary) -> "Checker":
-        return Checker(glossary, spellings.index(iter(glossary.known.telling)))
+        return Checker(glossary, spellings.index(glossary.known.telling))
 
     def check(self, meaning: str, text: str) -> tuple[Flag, ...]:
         return self.flags(self.glossary.values(meaning), self.glossary.tokenizer.split(text))

@@ -42,9 +42,7 @@ class Knowledge:
 
     kinds: dict[str, Entry] = field(default_factory=dict)
     values: dict[tuple[str, str], Entry] = field(default_factory=dict)
-    implicit: set[tuple[str, str, str]] = field(
-        default_factory=set
-    )  # values, with a role in which they often go unsaid
+    implicit: set[tuple[str, str, str]] = field(default_factory=set)  # values in a role where they often go unsaid
     telling: set[Spelling] = field(default_factory=set)  # wordings that usually come with their value
     numbers: dict[Context, tuple[str, float]] = field(default_factory=dict)  # the field said there, and how loosely
     fixed: set[tuple[str, str, str]] = field(default_factory=set)  # numbers that are part of a phrase, in context
@@ -112,9 +110,16 @@ class Glossary:
             and self.known.values.get(value.identity, kind).is_alike
         )
 
+    def is_overridden(self, value: Value) -> bool:
+        if not self._files.overrides:
+            return False
+        if self.language.notation == RECORDS:
+            return self._names.is_overridden_value(value.name)
+        return self._names.is_overridden(_as_constant(value))
+
     def is_fixed(self, value: Value) -> bool:
         """Whether it has one right wording: its name is written with capitals, or it has been overridden."""
-        return self._names.is_overridden(value.name) or (value.name != value.name.lower() and self.is_slot(value))
+        return self.is_overridden(value) or (value.name != value.name.lower() and self.is_slot(value))
 
     def wording(self, value: Value) -> list[str]:
         """The tokens to write: its commonest wording in training, else the lexicon's or its own name."""
@@ -122,14 +127,14 @@ class Glossary:
 
     def _wording(self, value: Value) -> list[str]:
         own, given = self.known.values.get(value.identity), self.given(value)[0]
-        if own and own.wordings and not self._names.is_overridden(value.name):
+        if own and own.wordings and not self.is_overridden(value):
             keeps_capitals = given != given.lower() and self.spell(given) == tuple(map(fold, own.wordings[0]))
             if keeps_capitals:
                 return self.tokenizer.split_name(name_as_words(given))
             first, *rest = own.wordings[0]
             return [first.removeprefix(JOINER) if is_plain(given) else first, *rest]  # -3 may have stood in "$-3"
         kind = self.known.kinds.get(value.kind, Entry())
-        style = "given" if self._names.is_overridden(value.name) else kind.style or self.plain_style
+        style = "given" if self.is_overridden(value) else kind.style or self.plain_style
         if style in NUMBER_STYLES and is_plain(given):
             *sign, digits = self.tokenizer.split_name(given)
             return [*sign, NUMBER_STYLES[style](digits)]
@@ -144,8 +149,8 @@ class Glossary:
         if self.language.notation == RECORDS:
             listed = self._names.of_value(value.name)
         else:
-            listed = self._names.listed(Constant(value.name, value.kind.removesuffix(NUMERIC)))
-        if not listed or self._names.is_overridden(value.name):
+            listed = self._names.listed(_as_constant(value))
+        if not listed or self.is_overridden(value):
             return [*listed, value.name]
         spelled = {wording: self.spell(wording) for wording in (*listed, value.name)}
         rests = {w: [spellings.around(inner, outer) for inner in spelled.values()] for w, outer in spelled.items()}
@@ -159,7 +164,7 @@ class Glossary:
                 owners.setdefault(spelling, []).append(number)
         found = self._numbers(values, text) if self.known.numbers else {}
         taken, spans = set(found), []
-        for start, stop in spellings.occurrences(text, owners, spellings.index(iter(owners))):
+        for start, stop in spellings.occurrences(text, owners, spellings.index(owners)):
             if stop - start > 1:  # a name with a number in it
                 taken -= {position for position in range(start, stop) if found.pop(position, None)}
             if taken.isdisjoint(range(start, stop)):
@@ -229,6 +234,10 @@ class Glossary:
 
 def glossary_of(files: Files) -> Glossary:
     return cached((files, Glossary), lambda: Glossary(files))
+
+
+def _as_constant(value: Value) -> Constant:
+    return Constant(value.name, value.kind.removesuffix(NUMERIC))
 
 
 def stable_hash(text: str) -> int:

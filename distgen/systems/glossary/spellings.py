@@ -3,7 +3,7 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 
 from distgen.systems.names import name_as_words
 from distgen.text.numbers import format_number, read_number, write_number
@@ -12,9 +12,8 @@ from distgen.text.tokenizer import bare
 Spelling = tuple[str, ...]  # folded tokens
 Context = tuple[str, str]  # the folded tokens on either side
 
-STYLES: dict[
-    str, Callable[[str], str]
-] = {  # of writing out a name; of those that fit a corpus equally well, the first is taken
+# Ways of writing out a name. Of those that fit a corpus equally well, the first is taken.
+STYLES: dict[str, Callable[[str], str]] = {
     "words": name_as_words,
     "given": str,
     "title": lambda name: " ".join(word[:1].upper() + word[1:] for word in name_as_words(name).split()),
@@ -59,7 +58,7 @@ def occurrences(text: Spelling, spellings: Container[Spelling], lengths: dict[st
     return sorted(spans, key=lambda span: span[0] - span[1])
 
 
-def index(spellings: Iterator[Spelling]) -> dict[str, list[int]]:
+def index(spellings: Iterable[Spelling]) -> dict[str, list[int]]:
     """The lengths of the spellings that begin with each word."""
     lengths: dict[str, list[int]] = {}
     for spelling in spellings:

@@ -163,7 +163,7 @@ def _implicit(
 def _telling(sample: Sequence[_Pair], mentions: Sequence[list[Mention]]) -> set[Spelling]:
     """The wordings that, where no longer one holds them, usually state a value."""
     stating = Counter(pair.text[m.start : m.stop] for pair, found in zip(sample, mentions, strict=True) for m in found)
-    lengths, idle = spellings.index(iter(stating)), Counter[Spelling]()
+    lengths, idle = spellings.index(stating), Counter[Spelling]()
     for pair, found in zip(sample, mentions, strict=True):
         for start, stop in spellings.occurrences(pair.text, stating, lengths):
             idle[pair.text[start:stop]] += not any(m.start <= start and stop <= m.stop for m in found)

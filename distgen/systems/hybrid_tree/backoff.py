@@ -14,9 +14,8 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.parameters import CHILD, IN_ORDER, LEAF, PATTERN, PATTERN_COUNT, ROOT, UNARY
-from distgen.systems.hybrid_tree.training import SHARED, Forests
+from distgen.systems.hybrid_tree.training import LABELS, SHARED, Forests
 
-LABELS = "labels.arrow"
 _DISCOUNT = 0.5
 _UNSEEN_PATTERNS = 0.002  # their share of a production's probability
 

@@ -38,7 +38,7 @@ class Decoder:
         children = np.array([[0 if k < arity[m] else NO_TAIL for k in range(2)] for m in productions.tolist()])
         nowhere = np.zeros((0, 3), np.int64)
         self._instance = Instance(
-            np.array([0, len(productions)]), productions, children, np.arange(size), nowhere[0:0, 0].copy(), nowhere
+            np.array([0, len(productions)]), productions, children, np.arange(size), np.zeros(0, np.int64), nowhere
         )
         self._unrolled, items = unroll_open(self._instance, model)
         self._copies = np.flatnonzero(model.shares_with == COPY)
@@ -47,12 +47,12 @@ class Decoder:
         self._grammar = self._close(_links(parameters), own, [m for m in productions.tolist() if arity[m] == 1])
         self._unrolled = self._unrolled._replace(graph=self._grammar.graph)
 
-    def parse(self, words: Ints, anchors: Sequence[tuple[int, int]], k: int, **options: tuple[float, ...]) -> Parses:
+    def parse(self, words: Ints, anchors: Sequence[tuple[int, int]], k: int) -> Parses:
         """`anchors` are the labels that copy, with the positions that they may copy from."""
         spans = [(label, 0, 0) for label in self._copies] + [(label, start, start + 1) for label, start in anchors]
         instance = self._instance._replace(words=words, anchors=np.array(spans, np.int64).reshape(-1, 3))
         chart = new_chart(instance, self._model, self._unrolled, VITERBI)
-        return span_parsing.parse(self._grammar, chart, self._placed, k, **options)
+        return span_parsing.parse(self._grammar, chart, self._placed, k)
 
     def _close(
         self, links: dict[tuple[int, int], list[tuple[int, float]]], own: dict[int, int], unary: list[int]

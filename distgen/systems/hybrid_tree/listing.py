@@ -8,9 +8,8 @@ from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.table import fields
 from distgen.meaning.trees import production
 from distgen.systems.files import Files
-from distgen.systems.hybrid_tree.backoff import LABELS
 from distgen.systems.hybrid_tree.parameters import FIRST_WORD, UNIGRAM
-from distgen.systems.hybrid_tree.training import SHARED
+from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.mentions import read_tokens
 from distgen.systems.readings import read_template
 from distgen.systems.system import Rule

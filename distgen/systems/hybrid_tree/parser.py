@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Ints
-from distgen.errors import InputError
 from distgen.hypergraph.ragged import integers
 from distgen.learning import perceptron
 from distgen.learning.em import PARAMETERS, read_parameters
@@ -16,22 +15,20 @@ from distgen.learning.perceptron import Reranker
 from distgen.meaning.trees import Tree, production, unbinarise
 from distgen.systems.derivation import Step
 from distgen.systems.files import Files
-from distgen.systems.hybrid_tree.backoff import LABELS
 from distgen.systems.hybrid_tree.decoder import Decoder
 from distgen.systems.hybrid_tree.features import features
 from distgen.systems.hybrid_tree.forests import instance_of
 from distgen.systems.hybrid_tree.inference import PRODUCTION, best_tree
 from distgen.systems.hybrid_tree.parameters import Model
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
-from distgen.systems.hybrid_tree.training import SHARED
+from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
-from distgen.systems.mentions import Mentions, Sentence, read_tokens
+from distgen.systems.mentions import MAX_TOKENS, Mentions, Sentence, read_tokens
 from distgen.systems.readings import over_words, read_template
 from distgen.systems.system import Output
 from distgen.text.vocabulary import Vocabulary
 
 RERANKER = "reranker.arrow"
-MAX_TOKENS = 100  # the chart grows with the square of the length, for every production
 _FLOOR = 1e-5  # of unigram emissions, for a word that a production has not been seen with
 
 
@@ -58,8 +55,7 @@ class HybridTreeParser:
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         sentence, unknown = self.read(words := self._tokenizer.split(line))
-        if len(sentence.tokens) > MAX_TOKENS:
-            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
+        sentence.check_length()
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
         candidates = self.candidates(sentence, max(k, self._settings.kbest) if self._reranker else k)
         scored = sorted(((self._score(c), c) for c in candidates), key=lambda pair: -pair[0])

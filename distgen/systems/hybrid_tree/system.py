@@ -18,7 +18,7 @@ from distgen.runtime.store import Shard
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.backoff import finish_parameters
 from distgen.systems.hybrid_tree.listing import list_rules
-from distgen.systems.hybrid_tree.parser import RERANKER, HybridTreeParser
+from distgen.systems.hybrid_tree.parser import RERANKER, Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode_meaning
@@ -89,6 +89,13 @@ def _decode(shard: Shard, shared: tuple[str, Files, HybridTreeSettings]) -> Shar
             places.append(pair.place)
             lists.append([reference or candidates[0], *candidates])
             correct.append([int(reference is not None), *right])
+    return write_candidates(folder, shard, places, lists, correct)
+
+
+def write_candidates(
+    folder: str, shard: Shard, places: list[str], lists: list[list[Candidate]], correct: list[list[int]]
+) -> Shard:
+    """The k-best lists of a shard's examples, for a reranker to learn from."""
     features = ragged([candidate.features for candidates in lists for candidate in candidates]).to_arrow()
     nested = pa.ListArray.from_arrays(offsets(list(map(len, lists))).astype("int32"), features)
     scores = [[candidate.log_probability for candidate in candidates] for candidates in lists]

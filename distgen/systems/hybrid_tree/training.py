@@ -25,6 +25,7 @@ from distgen.systems.hybrid_tree.inference import add_expectations, add_initial_
 from distgen.systems.hybrid_tree.parameters import ALONE, COPY, Model
 from distgen.text.vocabulary import Vocabulary
 
+LABELS = "labels.arrow"
 _FLOOR = 0.001  # every label starts with some chance of every word of its sentences
 SHARED = "~"  # begins the label of a group of productions
 COPIES = "*"  # a leaf that stands for whatever its anchor says
@@ -86,11 +87,11 @@ def build_forests(run: Run, shards: Sequence[Shard], formalism: Formalism, align
         check_size("productions", len(ordered))
         shared = [groups.get(label, "") for label in ordered.words]
         ids = [COPY if group == COPIES else ordered.id(SHARED + group) if group else ALONE for group in shared]
-        store.write_table(join(folder, "labels.arrow"), pa.table({"symbol": ordered.words, "shares_with": ids}))
+        store.write_table(join(folder, LABELS), pa.table({"symbol": ordered.words, "shares_with": ids}))
         return written
 
     phase = run.phase("forests", build)
-    return Forests(phase.shards, phase.file("labels.arrow"))
+    return Forests(phase.shards, phase.file(LABELS))
 
 
 def train_hybrid_trees(

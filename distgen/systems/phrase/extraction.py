@@ -21,14 +21,13 @@ from distgen.corpus.addresses import join
 from distgen.learning.alignment import SYMBOLS, Aligner, Link, symmetrise, train_aligner
 from distgen.learning.examples import pairs
 from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
 from distgen.systems.files import Files, write_json
 from distgen.systems.language_models import train_word_model
-from distgen.systems.names import Names
-from distgen.systems.phrase.linearise import CUT, Linear, Span, linearise
+from distgen.systems.names import Names, Span, names_of
+from distgen.systems.phrase.linearise import CUT, Linear, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
 from distgen.systems.system import Data
@@ -152,7 +151,7 @@ def _extract(
     """Write a shard's rules; return their address, and how often each word was a name of each kind."""
     folder, files, aligners, shape, settings = shared
     counts: Counts = {}
-    names, named = cached((files, Names), lambda: Names(files, files.vocabulary())), Counter[tuple[str, int]]()
+    names, named = names_of(files), Counter[tuple[str, int]]()
     for pair in pairs(shard):
         linear = linearise(files.language(), pair.meaning, shape.order(settings))
         forward, backward = (aligner.emissions([s.key for s in linear.symbols], pair.words) for aligner in aligners)

@@ -15,9 +15,9 @@ from distgen.systems import rule_table
 from distgen.systems.derivation import GLUE, LEARNED, Gloss
 from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
-from distgen.systems.names import Names, as_known
+from distgen.systems.names import Names, Span, as_known
 from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
-from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise, readable
+from distgen.systems.phrase.linearise import Linear, Symbol, linearise, readable
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES
 from distgen.systems.system import Rule
@@ -86,7 +86,7 @@ class PhraseGrammar:
 
     def _key(self, symbol: Symbol) -> str:
         """No rule has that of a name whose wording is overridden."""
-        return "" if symbol.constant and self._names.is_overridden(symbol.constant.name) else symbol.key
+        return "" if symbol.constant and self._names.is_overridden(symbol.constant) else symbol.key
 
     def _glue(self, builder: Builder[_Use], symbol: Symbol, tails: list[int], use: _Use) -> None:
         constant, holes = symbol.constant, [~k for k in range(len(tails))]

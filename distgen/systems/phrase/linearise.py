@@ -10,8 +10,7 @@ from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
 from distgen.systems.derivation import HOLE
-
-Span = tuple[int, int]
+from distgen.systems.names import Span
 
 CUT = "□"  # the key of a hole in a rule
 _TECHNICAL = re.compile(r"^\S+?␣[-=]>␣|:(?:<\S*>|\w+)(?:/[x.]*)?$")  # a production's category; a constant's type

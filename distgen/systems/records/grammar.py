@@ -106,7 +106,7 @@ class RecordGrammar:
 
     def _value_id(self, type_: str, field: str, value: Value) -> int:
         """A value whose wording is overridden is copied, as an unseen one is."""
-        is_overridden = self._names.is_overridden(str(value))
+        is_overridden = self._names.is_overridden_value(str(value))
         return UNKNOWN if is_overridden else self._encoder.schema.value(type_, field, value)
 
     def _requirements(self, scenario: list[_Record]) -> tuple[list[Hashable], list[str]]:

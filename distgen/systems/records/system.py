@@ -1,4 +1,4 @@
-"""The `records` system."""
+"""The `records` system: its training and its grammar, joined by the shared recipe."""
 
 from distgen.meaning import language
 from distgen.systems.recipe import Recipe

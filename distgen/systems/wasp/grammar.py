@@ -33,13 +33,8 @@ SCHEMA = pa.schema(
 )
 
 
-def merge_rule(found: dict[Rule, list[int]], rule: Rule, figures: Sequence[int]) -> None:
-    """The figures are a count, which adds up, and the sizes of the gaps, of which the largest hold."""
-    known = found.get(rule, [0] * len(figures))
-    found[rule] = [known[0] + figures[0], *map(max, known[1:], figures[1:])]
-
-
 def rules_to_arrow(found: Mapping[Rule, Sequence[int]]) -> pa.Table:
+    """A rule's figures are its count, then the largest size of each of its gaps."""
     rows = ((side, json.dumps(pattern, ensure_ascii=False), n, gaps) for (side, pattern), (n, *gaps) in found.items())
     return store.table_of(sorted(rows), SCHEMA)
 

@@ -75,7 +75,7 @@ class InverseWasp:
         for node in root.preorder():
             if node.production.is_value and self._is_copied(node.production):
                 node.value, node.production = node.production.value, production(generic(node.production))
-            elif node.production.is_value and self._names.is_overridden(node.production.value):
+            elif node.production.is_value and self._is_overridden(node.production.value):
                 node.value = node.production.value  # which keeps it out of other nodes' rules
         sizes = {size for gaps in self._parser.grammar.gaps for size in gaps if size}
         gaps, warnings = {size: self._gap(builder, size) for size in sorted(sizes)}, list[str]()
@@ -89,6 +89,9 @@ class InverseWasp:
 
     def _is_copied(self, leaf: Production) -> bool:
         return (f"{leaf.category}/0", *production(generic(leaf)).template) in self._parser.grammar.by_side
+
+    def _is_overridden(self, name: str) -> bool:
+        return self._names.is_overridden(Constant(name, ENTITY))
 
     def _gap(self, builder: _Builder, size: int) -> int:
         for words in [[], *(words for words in self._fillers if len(words) <= size)]:
@@ -105,7 +108,7 @@ class InverseWasp:
                 if pattern == (COPY,):
                     token = self._vocabulary.id(_as_word(class_token([node.production.category])))
                     builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0], label)
-                elif self._names.is_overridden(node.value) or any(is_class(str(item)) for item in pattern):
+                elif self._is_overridden(node.value) or any(is_class(str(item)) for item in pattern):
                     continue  # it has the wrong wording, or a name that the meaning lacks
                 else:
                     target, tails = list[int](), list[int]()

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats
-from distgen.errors import InputError
 from distgen.hypergraph import span_parsing
 from distgen.hypergraph.inside_outside import inside
 from distgen.hypergraph.ragged import floats, integers
@@ -24,7 +23,7 @@ from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import ANAPHOR, Derivation, meaning_tokens
 from distgen.systems.wasp.grammar import FIRST_RULE, Grammar, generic_label, readings
 from distgen.systems.wasp.settings import WaspSettings
-from distgen.systems.wasp.training import MAX_TOKENS, MAXENT, SIGNATURES
+from distgen.systems.wasp.training import MAXENT, SIGNATURES
 
 _DERIVATIONS = 20  # looked at for each meaning wanted, where some may repeat or be ill-typed
 
@@ -47,8 +46,7 @@ class WaspParser:
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         words = self._tokenizer.split(line)
         sentence, unknown = self._mentions.read(words).known_to(self.grammar.tokens)
-        if len(sentence.tokens) > MAX_TOKENS:
-            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
+        sentence.check_length()
         derivations = self._derivations(sentence, k * _DERIVATIONS)
         judged, parses = itertools.tee(self._valid(derivations, sentence))
         if self._confidence and not self._is_confident(judged, derivations.scores):

@@ -26,7 +26,8 @@ def group_conjuncts(node: Node, regroup: bool, arrange: Arrange | None = None) -
     for token in node.production.template:
         child = next(given) if token.startswith(SLOT) else None
         if child is None or not any(below.variables for below in child.preorder()):
-            template, children = [*template, token], children + [child] * (child is not None)  # type: ignore[list-item]
+            template.append(token)
+            children += [] if child is None else [child]
             continue
         conjuncts = [group_conjuncts(conjunct, regroup, arrange) for conjunct in _conjuncts(child)]
         parents = (arrange or spanning_tree)(node, conjuncts) if regroup else list(range(len(conjuncts)))

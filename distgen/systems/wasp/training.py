@@ -20,25 +20,25 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.files import Files, write_json
 from distgen.systems.mentions import (
+    MAX_TOKENS,
     Sentence,
     abstract_corpus,
     abstract_values,
     mentions_of,
-    read_tokens,
     survey_mentions,
+    tokens_of,
 )
-from distgen.systems.rule_table import RULES
+from distgen.systems.rule_table import RULES, tally
 from distgen.systems.system import Data
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors
-from distgen.systems.wasp.grammar import Grammar, gold_readings, merge_rule, readings, rules_from_arrow, rules_to_arrow
+from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
 from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
 from distgen.systems.wasp.settings import WaspSettings
 
 MAXENT, FILLERS, SIGNATURES = "maxent.arrow", "fillers.json", "signatures.json"
 SKIPPED = "skipped.json"
-MAX_TOKENS = 100
 _MOST_FILLERS = 60
 
 Aligners = tuple[Aligner, Aligner]  # of words given symbols, and of symbols given words
@@ -62,7 +62,7 @@ def train_grammar(run: Run, data: Data, files: Files, settings: WaspSettings) ->
         ):
             fillers, tokens = fillers + own_fillers, tokens + own_tokens
             for rule, figures in rules_from_arrow(store.read_table(address)).items():
-                merge_rule(rules, rule, figures)
+                tally(rules, rule, figures)
         skips = Counter(word for words in fillers.elements() for word in words)
         plain = sorted((words for words in fillers if " " not in "".join(words)), key=lambda w: (-fillers[w], w))
         store.write_table(join(folder, RULES), rules_to_arrow(rules))
@@ -89,7 +89,7 @@ def aligned_parses(
 ) -> Iterator[Node]:
     """The meaning's parse under each of the best alignments. A copied value is linked to one of its mentions."""
     nodes = _alignable(_as_nodes(files, settings, meaning, sentence))
-    words = np.array(cached((files, "tokens"), lambda: read_tokens(files)).encode(sentence.tokens), np.int64)
+    words = np.array(tokens_of(files).encode(sentence.tokens), np.int64)
     (aligner, reverse), symbols = aligners, [node.symbol for node in nodes]
     emissions, backward = aligner.emissions(symbols, words), reverse.posteriors(symbols, words)[:-1].T
     emissions[:-1] *= (backward / backward.max(axis=1, keepdims=True)) ** settings.agreement
@@ -151,7 +151,7 @@ def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...
         for rule, skipped in (
             found for parse in parses for found in extract(parse, sentence.tokens, shared[3].rule_size)
         ):
-            merge_rule(rules, rule, [1, *map(len, skipped)])
+            tally(rules, rule, [1, *map(len, skipped)])
             fillers.update(filter(None, skipped))
     store.write_table(address := join(shared[0], f"{shard.name}.arrow"), rules_to_arrow(rules))
     return address, fillers, tokens

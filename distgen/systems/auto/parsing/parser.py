@@ -30,7 +30,7 @@ from distgen.systems.auto.parsing.proposer import (
 from distgen.systems.auto.parsing.ranking import train_ranker
 from distgen.systems.derivation import Step
 from distgen.systems.files import Files
-from distgen.systems.hybrid_tree.parser import MAX_TOKENS, Candidate
+from distgen.systems.hybrid_tree.parser import Candidate
 from distgen.systems.mentions import Sentence
 from distgen.systems.system import Data, Output
 from distgen.systems.wasp.parser import WaspParser
@@ -46,8 +46,7 @@ _MOST_FOR_GRAMMAR = 1500  # examples; WASP's forests grow with the square of the
 _LEAST_SHARE = 0.05  # added to a meaning's share of WASP's weight, so that WASP has no veto
 
 
-def train_parser(run: Run, data: Data, seed: int) -> Files:
-    """Nothing is drawn here: the seed has already decided the examples' draws, and with them the folds."""
+def train_parser(run: Run, data: Data) -> Files:
     given, size = data.files, sum(shard.rows for shard in data.train)
     data = as_goals(run, data) if given.language().notation in LAMBDAS else data
     files = train_proposer(run, data)
@@ -77,8 +76,7 @@ class AutoParser:
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         sentence, unknown = self._proposer.read(words := self._tokenizer.split(line))
-        if len(sentence.tokens) > MAX_TOKENS:
-            raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
+        sentence.check_length()
         if all(token == UNKNOWN for token in sentence.tokens):
             return []
         warnings = (f"guessed at unknown words: {' '.join(unknown)}",) if unknown else ()

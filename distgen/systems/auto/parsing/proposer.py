@@ -5,14 +5,10 @@ import json
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
 
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import offsets, ragged
-from distgen.learning import examples, perceptron
+from distgen.learning import examples
 from distgen.learning.alignment import Aligner, train_aligner
 from distgen.meaning import trees
-from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
@@ -21,9 +17,9 @@ from distgen.systems.auto.parsing.features import Features, symbols
 from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
-from distgen.systems.hybrid_tree.system import train_model
+from distgen.systems.hybrid_tree.system import train_model, write_candidates
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.systems.mentions import Sentence, abstract_corpus, read_tokens, survey_mentions
+from distgen.systems.mentions import Sentence, abstract_corpus, survey_mentions, tokens_of
 from distgen.systems.sharding import hold_out
 from distgen.systems.system import Data
 
@@ -92,7 +88,7 @@ def _encode(files: Files, aligner: Aligner | None, meaning: str, sentence: Sente
     said_at = {}
     if aligner:
         own = symbols(files.language().tree(meaning))
-        words = np.array(cached((files, "tokens"), lambda: read_tokens(files)).encode(sentence.tokens), np.int64)
+        words = np.array(tokens_of(files).encode(sentence.tokens), np.int64)
         said_at = dict(zip(own, aligner.emissions(own, words).argmax(axis=0).tolist(), strict=True))
     return encode(trees.binarise(tree_of(files.language(), meaning, said_at)), sentence)
 
@@ -108,11 +104,7 @@ def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
             places.append(pair.place)
             lists.append(with_features(candidates, sentence))
             correct.append(list(map(int, right)))
-    features = ragged([candidate.features for candidates in lists for candidate in candidates]).to_arrow()
-    nested = pa.ListArray.from_arrays(offsets(list(map(len, lists))).astype("int32"), features)
-    scores = [[candidate.log_probability for candidate in candidates] for candidates in lists]
-    table = pa.table([places, nested, scores, correct], schema=perceptron.SCHEMA)
-    return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
+    return write_candidates(folder, shard, places, lists, correct)
 
 
 def _judged(proposer: Proposer, meaning: str, sentence: Sentence) -> tuple[list[Candidate], list[bool]]:
