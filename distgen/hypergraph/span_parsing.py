@@ -45,9 +45,7 @@ def span_grammar(graph: SpanGraph, symbol: Ints, root: int) -> SpanGrammar:
     return SpanGrammar(ordered, np.log(ordered.weight), level, symbol[order], is_leaf.astype(np.int64), root)
 
 
-def parse(
-    grammar: SpanGrammar, chart: Floats, placed: Ints | None, k: int, margins: tuple[float, ...] = _MARGINS
-) -> Parses:
+def parse(grammar: SpanGrammar, chart: Floats, placed: Ints | None, k: int) -> Parses:
     """The k best within the last margin of the best. `chart` has the leaves' log scores.
 
     Two yields differ also where a symbol for which `placed` is true (any, without it) starts at another word.
@@ -55,7 +53,7 @@ def parse(
     best = _fill(grammar, chart)
     if best == -np.inf:
         return Parses(np.zeros(0), [])
-    for margin in margins if k > 1 else (1e-3,):
+    for margin in _MARGINS if k > 1 else (1e-3,):
         implied, scores = _near_best(grammar, chart, best - margin)
         graph, targets, order = _write_out(grammar, implied, placed, chart.shape[1])
         found = kbest(graph, targets, scores[order], k)

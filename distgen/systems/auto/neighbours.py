@@ -30,7 +30,6 @@ _MEASURED, _OTHER = 10.0, 0.25  # the weight of a number field in a corpus that 
 class Neighbourhood(NamedTuple):
     """Nearest first."""
 
-    rows: list[int]
     distances: Floats
     weights: Floats  # [ridge, neighbour]; each row adds up to 1
 
@@ -108,9 +107,7 @@ class Exemplars:
             0,
         )
         diagonal, wanted = np.diag([*[1.0] * len(rows), 0.0]), np.append(np.exp(-near / width), 1)
-        return Neighbourhood(
-            list(rows), near, np.array([np.linalg.solve(system + r * diagonal, wanted)[:-1] for r in RIDGES])
-        )
+        return Neighbourhood(near, np.array([np.linalg.solve(system + r * diagonal, wanted)[:-1] for r in RIDGES]))
 
     def _id(self, name: str) -> int:
         place = int(np.searchsorted(self._hashes, _feature(name)))
