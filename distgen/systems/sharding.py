@@ -57,7 +57,8 @@ def write_shards(
 ) -> list[Shard]:
     """Neighbouring examples stay together, so the shards in order are the corpus in order."""
     wanted = min(SHARDS_PER_WORKER * workers if workers > 1 else 1, census.examples // _FEWEST_ROWS)
-    count = max(1, wanted, math.ceil(census.examples / _MOST_ROWS))
+    needed = math.ceil(census.examples / _MOST_ROWS)
+    count = max(1, wanted, needed if needed == 1 else workers * math.ceil(needed / workers))  # the same number for each
     shards: list[Shard] = []
     number = 0
     for batch in _batches(corpus, census.cost / count):
