@@ -31,7 +31,7 @@ _FIXED = [
     (keys.FIELD, BOUNDARY),
     (keys.RECORD, BOUNDARY),
 ]
-_MOST_CELLS = 1 << 20  # of a block of several scenarios; more would fall out of the processor's cache
+_MOST_CELLS = 1 << 21  # of a block of several scenarios
 
 
 class Stage(NamedTuple):
@@ -109,34 +109,37 @@ def scenario(block: Block, number: int) -> tuple[States, Text]:
 
 def fill(block: Block, model: Model, stage: Stage) -> tuple[Panel, Panel]:
     """The panels of the fields and of the values. A value without an id can only be copied."""
-    by_field, by_value = (keys.probabilities(model, own) for own in _keys(block, stage))
     context, outcome = np.divmod(block.rows, 1 << BITS)
     is_bigram = _is_bigram(context)
+    is_learned = ~is_bigram | stage.has_bigrams
+    by_field = np.repeat(np.where(context == BOUNDARY, 1.0, 0.5)[:, None], len(block.columns), axis=1)
+    by_field[is_learned] = keys.probabilities(model, block.rows[is_learned], block.columns)
     by_field[(context == keys.SHARED) & (outcome == COPY)] = 0.0
-    if not stage.has_bigrams:
-        by_field[is_bigram] = np.where(context == BOUNDARY, 1.0, 0.5)[is_bigram, None]
+    if stage.chains != RECORD_CHAINS:  # each record is chosen as the first is
+        by_field[context == keys.RECORD] = by_field[context == keys.RECORD, :1]
     if stage.chains == WORDS_ALONE:
         by_field[(is_bigram & (context != BOUNDARY) & (outcome != BOUNDARY)) | (context == keys.FIELD)] = 0.0
         by_field[CLOSING_ROW] = 1.0
+    by_value = keys.probabilities(model, _row(keys.OWN, block.words), np.maximum(block.values, 0))
     by_value[:, block.values == UNKNOWN] = (block.words == COPY)[:, None]
     return Panel(by_field, np.zeros(by_field.shape, np.int64)), Panel(by_value, np.zeros(by_value.shape, np.int64))
 
 
 def drain(block: Block, stage: Stage, fields: Panel, values: Panel) -> Iterator[Counts]:
-    """The counts of the parameters that the stage has. A key may come twice."""
+    """The counts of the parameters that the stage has."""
     context = block.rows >> BITS
-    fields.counts[(_is_bigram(context) | (context == keys.FIELD)) & (stage.chains == WORDS_ALONE)] = 0
+    if stage.chains != RECORD_CHAINS:
+        fields.counts[context == keys.RECORD, 0] = fields.counts[context == keys.RECORD].sum(axis=1)
+        fields.counts[context == keys.RECORD, 1:] = 0
+    if stage.chains == WORDS_ALONE:
+        fields.counts[_is_bigram(context) | (context == keys.FIELD)] = 0
     values.counts[:, block.values == UNKNOWN] = 0
-    for own, panel in zip(_keys(block, stage), (fields, values), strict=True):
-        used = np.flatnonzero(panel.counts)
-        yield Counts(own.ravel()[used], panel.counts.ravel()[used])
-
-
-def _keys(block: Block, stage: Stage) -> tuple[Ints, Ints]:
-    """Until records form chains, each is chosen as the first is."""
-    is_owned = (block.rows >> BITS != keys.RECORD) | (stage.chains == RECORD_CHAINS)
-    of_values = _row(keys.OWN, block.words)[:, None] + (np.maximum(block.values, 0) << 2 * BITS)
-    return block.rows[:, None] + np.outer(is_owned, block.columns << 2 * BITS), of_values
+    for rows, owners, panel in (
+        (block.rows, block.columns, fields),
+        (_row(keys.OWN, block.words), block.values, values),
+    ):
+        row, column = np.divmod(np.flatnonzero(panel.counts != 0), len(owners))
+        yield Counts(rows[row] + (owners[column] << 2 * BITS), panel.counts[row, column])
 
 
 def _is_bigram(context: Ints) -> NDArray[np.bool_]:
@@ -160,14 +163,24 @@ def _block(scenarios: Scenarios) -> Block:
     rows, (_, as_record, as_opening, as_next, shared, begin, onward, end) = _numbered(
         [_row(*np.array(_FIXED).T), *of_states, *of_words]
     )
-    columns, (_, type_, field) = _numbered([np.array([BOUNDARY]), states.type, states.field])
-    (words, (own,)), (values, (value,)) = _numbered([text.symbol]), _numbered([states.value])
+    first = np.concatenate(([BOUNDARY], _commonest_first(states.field)))
+    columns, (_, type_, field) = _numbered([first, states.type, states.field])
+    (words, (own,)), (values, (_, value)) = (
+        _numbered([text.symbol]),
+        _numbered([_commonest_first(states.value), states.value]),
+    )
     record, is_break = states.record.astype(np.uint32), text.is_break.astype(np.uint32)
     placed = States(
         record, type_, field, value, as_record, as_opening, as_next, states.name.astype(np.int32), states.number
     )
     said = Text(shared, begin, onward, end, own, is_break, text.name.astype(np.int32), text.number)
     return Block(first_state, first_word, placed, said, rows, columns, words, values)
+
+
+def _commonest_first(entries: Ints) -> Ints:
+    """So that the cells which most scenarios use share lines of the processor's cache."""
+    distinct, counts = np.unique(entries, return_counts=True)
+    return distinct[np.argsort(-counts, kind="stable")]
 
 
 def _numbered(arrays: list[Ints]) -> tuple[Ints, list[Places]]:

@@ -50,13 +50,16 @@ def probability(model: Model, first: int, context: int, outcome: int) -> float:
 
 
 @kernel
-def probabilities(model: Model, keys: Ints) -> Floats:
-    """Those of a matrix of keys."""
-    found = np.empty(keys.shape)
-    for row in range(len(keys)):
-        for column in range(keys.shape[1]):
-            first, context, outcome = fields(keys[row, column])
-            found[row, column] = probability(model, first, context, outcome)
+def probabilities(model: Model, rows: Ints, owners: Ints) -> Floats:
+    """[row, owner], where a row is the last two parts of a key."""
+    found, unseen, latest = np.empty((len(rows), len(owners))), np.empty(len(owners)), -1
+    for number, row in enumerate(rows):
+        _, context, outcome = fields(row)
+        for column, owner in enumerate(owners):
+            if context != latest:
+                unseen[column] = probability(model, owner, context, OTHER)
+            found[number, column] = lookup(model.table, pack(owner, context, outcome)) or unseen[column]
+        latest = context
     return found
 
 
