@@ -8,8 +8,8 @@ from distgen.cli.reading import reading_of
 from distgen.corpus.inputs import MEANING, TEXT, read_inputs
 from distgen.corpus.memory import as_corpus, as_lexicon
 from distgen.evaluation.report import heading
+from distgen.model import files
 from distgen.runtime.pool import open_batch_pool
-from distgen.systems import files
 from distgen.systems.answering import GENERATE, PARSE, Task, directions
 from distgen.systems.responding import responses
 

@@ -11,13 +11,13 @@ import pyarrow as pa
 
 from distgen.corpus.inputs import Input
 from distgen.errors import InputError
+from distgen.model.files import HEADER, Files
+from distgen.model.interface import Answerer, Output
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.store import Shard, carried_shard
 from distgen.systems import registry
-from distgen.systems.files import HEADER, Files
 from distgen.systems.glossary.faithfulness import Checker
 from distgen.systems.glossary.glossary import Glossary
-from distgen.systems.system import Answerer, Output
 
 GENERATE, PARSE = "generate", "parse"
 ABSTENTION = "the model abstains: it finds no answer that it trusts"

@@ -11,14 +11,15 @@ from distgen.corpus.inputs import MEANING, TEXT, Input, as_inputs, is_single
 from distgen.corpus.memory import Address, CorpusSource, LexiconSource, as_corpus, as_lexicon
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError
+from distgen.model import files
+from distgen.model.derivation import Step
+from distgen.model.files import HEADER, Files
+from distgen.model.interface import Flag, Output, Rule
 from distgen.runtime.pool import open_batch_pool, open_pool
-from distgen.systems import explaining, files
+from distgen.systems import explaining
 from distgen.systems.answering import GENERATE, PARSE, Task, directions
-from distgen.systems.derivation import Step
 from distgen.systems.explaining import Explanation
-from distgen.systems.files import HEADER, Files
 from distgen.systems.responding import Responder, Response, responses
-from distgen.systems.system import Flag, Output, Rule
 
 __all__ = ["Explanation", "Flag", "Model", "Output", "Reading", "Rule", "Step", "load", "train"]
 

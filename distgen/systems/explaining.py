@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
+from distgen.model.derivation import HOLE, Step, as_written
+from distgen.model.files import HEADER, Files
+from distgen.model.interface import Output, Rule
 from distgen.systems import registry
 from distgen.systems.answering import ABSTENTION, GENERATE, Task
-from distgen.systems.derivation import HOLE, Step, as_written
-from distgen.systems.files import HEADER, Files
 from distgen.systems.glossary.glossary import GLOSSARY, Glossary
 from distgen.systems.readings import field_labels
-from distgen.systems.system import Output, Rule
 
 
 @dataclass(frozen=True)

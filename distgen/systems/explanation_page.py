@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.evaluation.page import Content, Markup, page, table, tag
+from distgen.model.derivation import Step
+from distgen.model.interface import Output
 from distgen.systems.answering import ABSTENTION, GENERATE
-from distgen.systems.derivation import Step
 from distgen.systems.explaining import Explanation, differences, figures, pattern, steps_of
-from distgen.systems.system import Output
 
 _GOLDEN_ANGLE = 137.5  # between the hues of successive steps, so that neighbours differ
 _STYLE = """

@@ -8,12 +8,12 @@ import numpy as np
 from distgen.compiled import Ints
 from distgen.hypergraph.graph import Hypergraph, Rules
 from distgen.hypergraph.search import Hypotheses, search
+from distgen.model import derivation
+from distgen.model.derivation import Gloss, Step
+from distgen.model.files import Files
+from distgen.model.interface import Output
 from distgen.runtime import store
-from distgen.systems import derivation
-from distgen.systems.derivation import Gloss, Step
-from distgen.systems.files import Files
 from distgen.systems.language_models import LANGUAGE_MODEL
-from distgen.systems.system import Output
 from distgen.text.language_model import LanguageModel
 from distgen.text.vocabulary import Vocabulary
 

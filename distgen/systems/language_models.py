@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 from distgen.corpus.addresses import join
 from distgen.learning import examples
+from distgen.model.files import Files, vocabulary_of
+from distgen.model.interface import Data
+from distgen.model.settings import GeneratorSettings
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, vocabulary_of
-from distgen.systems.settings import GeneratorSettings
-from distgen.systems.system import Data
 from distgen.text.kneser_ney import count_ngrams, estimate
 
 LANGUAGE_MODEL = "lm.arpa"  # KenLM tells a binary model by its content

@@ -17,13 +17,13 @@ from distgen.errors import InputError
 from distgen.learning import examples
 from distgen.meaning import trees
 from distgen.meaning.trees import Production, Tree, production
+from distgen.model.files import Files, Lexicon, vocabulary_of
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, Lexicon, vocabulary_of
 from distgen.systems.names import name_as_words
-from distgen.systems.system import Data
 from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import JOINER, is_sign
 from distgen.text.vocabulary import Vocabulary

@@ -7,8 +7,8 @@ from collections.abc import Container, Sequence
 from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant
+from distgen.model.files import Files, Lexicon
 from distgen.runtime.pool import cached
-from distgen.systems.files import Files, Lexicon
 from distgen.text.vocabulary import Vocabulary
 
 Span = tuple[int, int]

@@ -3,9 +3,9 @@
 from functools import partial
 
 from distgen.meaning.language import RECORDS
+from distgen.model import files
 from distgen.runtime.mlflow_model import Pyfunc
 from distgen.runtime.run import Run
-from distgen.systems import files
 from distgen.systems.answering import directions
 
 

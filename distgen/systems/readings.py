@@ -7,7 +7,7 @@ from collections.abc import Container, Sequence
 from distgen.meaning import trees
 from distgen.meaning.records import PLAIN_TYPE, Scenario
 from distgen.meaning.trees import QUOTES, SLOT, Production, Tree
-from distgen.systems.derivation import HOLE, Step
+from distgen.model.derivation import HOLE, Step
 from distgen.systems.mentions import Mentions
 
 _VARIABLE = re.compile(r"\$\d+")

@@ -12,14 +12,14 @@ from distgen.hypergraph.ragged import ragged
 from distgen.learning import bleu, examples
 from distgen.learning.line_search import Effort
 from distgen.learning.mert import WEIGHTS, KBest, train_mert, write_weights
+from distgen.model.files import Files, write_json
+from distgen.model.interface import Data
+from distgen.model.settings import GeneratorSettings
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, write_json
 from distgen.systems.generator import Generator, Grammar, SearchSpace
-from distgen.systems.settings import GeneratorSettings
 from distgen.systems.sharding import hold_out
-from distgen.systems.system import Data
 from distgen.text.vocabulary import Vocabulary
 
 OwnSettings = TypeVar("OwnSettings", bound=GeneratorSettings)

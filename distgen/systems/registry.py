@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from distgen.errors import InputError
 
 if TYPE_CHECKING:
-    from distgen.systems.system import System
+    from distgen.model.interface import System
 
 _PLACES = {
     "auto": "auto.system:AUTO",

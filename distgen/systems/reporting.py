@@ -12,12 +12,12 @@ from distgen.corpus.addresses import join, locate, redact
 from distgen.errors import DistgenError
 from distgen.evaluation.run_page import Case, Evaluation, run_page
 from distgen.evaluation.text_metrics import sentence_bleus
+from distgen.model.files import HEADER
 from distgen.runtime import store
 from distgen.runtime.manifest import Manifest, read_manifest
 from distgen.runtime.metrics import Metrics, read_metrics
 from distgen.runtime.run import Run, log_scores
 from distgen.systems.answering import PARSE, Task
-from distgen.systems.files import HEADER
 from distgen.systems.scoring import Tested, as_metrics, statistics
 
 log = logging.getLogger(__name__)

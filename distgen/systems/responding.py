@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from distgen.corpus.inputs import Input
 from distgen.errors import InputError
+from distgen.model.interface import Answerer, Output
 from distgen.runtime.pool import open_batch_pool
 from distgen.systems.answering import (
     ABSTENTION,
@@ -20,7 +21,6 @@ from distgen.systems.answering import (
     reply,
 )
 from distgen.systems.glossary.glossary import Glossary
-from distgen.systems.system import Answerer, Output
 
 
 class Response(NamedTuple):

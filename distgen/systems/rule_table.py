@@ -11,10 +11,10 @@ import pyarrow as pa
 
 from distgen.hypergraph.graph import Rules, count_words
 from distgen.hypergraph.ragged import floats, from_arrow
+from distgen.model.derivation import HOLE
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.runtime import store
-from distgen.systems.derivation import HOLE
-from distgen.systems.files import Files
-from distgen.systems.system import Rule
 
 RULES = "rules.arrow"
 _KEY = [("source", pa.string()), ("target", pa.list_(pa.int32()))]  # word ids; -1 and -2 stand for the children

@@ -16,13 +16,13 @@ from distgen.evaluation.parse_metrics import agreements, score_parses
 from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.hypergraph.ragged import Ragged, ragged
 from distgen.learning import bleu
+from distgen.model.files import Files
+from distgen.model.interface import Flag
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
 from distgen.systems.answering import PARSE, Task, directions, replies
-from distgen.systems.files import Files
 from distgen.systems.glossary.faithfulness import ADDED, APPROXIMATE, OMITTED
 from distgen.systems.glossary.glossary import Glossary
-from distgen.systems.system import Flag
 from distgen.text.vocabulary import Vocabulary
 
 log = logging.getLogger(__name__)

@@ -13,10 +13,10 @@ from distgen.corpus.addresses import join
 from distgen.corpus.example import Corpus, Example, rows_of
 from distgen.errors import InputError
 from distgen.learning.examples import SCHEMA
+from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard, write_shard
 from distgen.systems.screening import MAX_WORDS, stop_at, too_many_words
-from distgen.systems.system import Data
 from distgen.text.survey import TextSurvey
 
 SHARDS_PER_WORKER = 2

@@ -15,20 +15,21 @@ from distgen.corpus.example import Corpus
 from distgen.errors import InputError
 from distgen.learning.table import check_size
 from distgen.meaning.language import Language
+from distgen.model import files
+from distgen.model.files import Files, Lexicon
+from distgen.model.interface import Data
+from distgen.model.settings import FILE_SETTINGS, Settings
 from distgen.runtime import store
 from distgen.runtime.pool import Pool
 from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.store import Shard
-from distgen.systems import files, registry
-from distgen.systems.files import Files, Lexicon
+from distgen.systems import registry
 from distgen.systems.glossary.glossary import GLOSSARY
 from distgen.systems.glossary.survey import survey_values
 from distgen.systems.publishing import publish
 from distgen.systems.reporting import report_training
 from distgen.systems.screening import MAX_WORDS, check_lengths, open_language, without_bad_rows
-from distgen.systems.settings import FILE_SETTINGS, Settings
 from distgen.systems.sharding import Census, take_census, write_shards
-from distgen.systems.system import Data
 from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer

@@ -6,7 +6,7 @@ import pytest
 
 import distgen
 from distgen import Flag
-from distgen.systems import files
+from distgen.model import files
 from distgen.systems.auto.evidence import Ngrams
 from distgen.systems.glossary.faithfulness import Checker
 from distgen.systems.glossary.glossary import Glossary

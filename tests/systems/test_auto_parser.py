@@ -6,12 +6,12 @@ from distgen.errors import InputError
 from distgen.meaning import goals, notation, prolog
 from distgen.meaning.dialect import Dialect, habits
 from distgen.meaning.language import LOGICAL_FORMS, Language, detect
+from distgen.model.interface import System
+from distgen.model.settings import Settings
 from distgen.runtime.pool import open_pool
 from distgen.systems import registry, training
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
-from distgen.systems.settings import Settings
-from distgen.systems.system import System
 
 PARSER_ALONE = System(
     Settings,

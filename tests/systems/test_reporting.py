@@ -11,14 +11,15 @@ from distgen.cli import main
 from distgen.corpus.example import Example
 from distgen.errors import DistgenError
 from distgen.evaluation.charts import line_chart
+from distgen.model import files
+from distgen.model.interface import Flag
 from distgen.runtime import store
 from distgen.runtime.manifest import read_manifest
 from distgen.runtime.pool import InlinePool
 from distgen.runtime.run import open_run
-from distgen.systems import files, scoring
+from distgen.systems import scoring
 from distgen.systems.answering import GENERATE, PARSE, Task
 from distgen.systems.reporting import report_test, report_training
-from distgen.systems.system import Flag
 
 HOSTILE = '<script>alert("x")</script><img src=x>&amp;'
 SETTINGS = {"mert_iterations": 0, "alignment_iterations": 4, "unigram_iterations": 2, "bigram_iterations": 1}

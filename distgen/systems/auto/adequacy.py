@@ -10,12 +10,12 @@ from distgen.hypergraph.ragged import ragged
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import constants, from_key
+from distgen.model.files import Files
+from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.slots import MARK, symbols
 from distgen.systems.auto.templates import Subject, Words
-from distgen.systems.files import Files
-from distgen.systems.system import Data
 
 _FLOOR = 0.02
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from distgen.model.derivation import Step
 from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.templates import Subject, Words
-from distgen.systems.derivation import Step
 
 
 class Candidate(NamedTuple):

@@ -7,10 +7,10 @@ from dataclasses import replace
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
+from distgen.model.derivation import Step
 from distgen.systems.auto.candidates import Candidate
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.templates import Subject, Template, Words
-from distgen.systems.derivation import Step
 from distgen.systems.readings import field_labels
 
 _MOST_NAMED = 3

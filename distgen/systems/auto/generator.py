@@ -11,6 +11,8 @@ from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import weigh
 from distgen.learning.mert import WEIGHTS
 from distgen.meaning.language import RECORDS
+from distgen.model.files import Files
+from distgen.model.interface import Output
 from distgen.runtime import store
 from distgen.systems.auto.adequacy import adequacy
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
@@ -22,10 +24,8 @@ from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.splicing import SpliceSource
 from distgen.systems.auto.templates import Subject, Words
-from distgen.systems.files import Files
 from distgen.systems.glossary.faithfulness import Checker
 from distgen.systems.language_models import LANGUAGE_MODEL
-from distgen.systems.system import Output
 from distgen.text.language_model import LanguageModel, score_sentences
 
 _NEVER = 1000  # faults of a text that is only there in case no other is

@@ -8,6 +8,10 @@ from typing import Any
 import numpy as np
 
 from distgen.hypergraph.ragged import Ragged
+from distgen.model.derivation import Step
+from distgen.model.files import Files
+from distgen.model.interface import Data
+from distgen.model.settings import GeneratorSettings
 from distgen.runtime.run import Run
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import with_values
@@ -16,8 +20,6 @@ from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.slots import MARK, class_of
 from distgen.systems.auto.templates import Subject
-from distgen.systems.derivation import Step
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.forest_to_string.system import RECIPE
 from distgen.systems.generator import Generator, SearchSpace
@@ -26,8 +28,6 @@ from distgen.systems.phrase.extraction import Shape
 from distgen.systems.phrase.settings import HierarchicalSettings
 from distgen.systems.phrase.system import recipe_for
 from distgen.systems.recipe import Recipe
-from distgen.systems.settings import GeneratorSettings
-from distgen.systems.system import Data
 
 _FALSE = 100  # faults of a text for another shape of form; it serves only if nothing else does
 GRAMMARS: Mapping[str, tuple[Recipe[Any], GeneratorSettings]] = {

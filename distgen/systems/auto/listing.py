@@ -4,15 +4,15 @@ import dataclasses
 import re
 from collections.abc import Iterator
 
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.systems.auto.grammars import GRAMMARS
 from distgen.systems.auto.neighbours import EXEMPLARS
 from distgen.systems.auto.slots import AGAIN, MARK
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string import grammar as forest
 from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.phrase import grammar as phrases
 from distgen.systems.rule_table import RULES
-from distgen.systems.system import Rule
 
 _SLOT = re.compile(rf"{MARK}(\d+){MARK}(\d+)({AGAIN}?)")
 

@@ -1,10 +1,10 @@
 """What every part of `auto` and `retrieval` reads from a model, opened once."""
 
 from distgen.meaning.values import Value
+from distgen.model.files import Files
 from distgen.systems.auto.neighbours import Exemplars
 from distgen.systems.auto.slots import Slots
 from distgen.systems.auto.templates import Templates
-from distgen.systems.files import Files
 from distgen.systems.glossary.glossary import Glossary
 
 

@@ -14,13 +14,13 @@ import pyarrow as pa
 from distgen.compiled import Floats, Ints, kernel
 from distgen.corpus.addresses import join
 from distgen.hypergraph.ragged import Ragged, floats, from_arrow
+from distgen.model.files import Files
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto.descriptions import AMOUNT, describe
-from distgen.systems.files import Files
 from distgen.systems.glossary.glossary import Glossary, glossary_of, stable_hash
-from distgen.systems.system import Data
 
 EXEMPLARS = "exemplars.arrow"
 RIDGES = (1.0, 0.03)  # for a corpus whose near meanings have different texts, and one where they have the same

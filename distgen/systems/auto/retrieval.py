@@ -2,16 +2,16 @@
 
 import numpy as np
 
+from distgen.model.files import Files
+from distgen.model.interface import Data, Output
+from distgen.model.settings import Settings
 from distgen.runtime.run import Run
 from distgen.systems.auto.derivations import derive_copy
 from distgen.systems.auto.evidence import Ngrams, gather
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.neighbours import store_exemplars
-from distgen.systems.files import Files
 from distgen.systems.glossary.survey import survey_values
-from distgen.systems.settings import Settings
 from distgen.systems.sharding import pool_parts
-from distgen.systems.system import Data, Output
 
 _MOST = 40  # neighbours
 _REACH = 3.0  # a text so much further away has 1/e of the say in what is typical

@@ -17,13 +17,13 @@ from distgen.learning import examples
 from distgen.meaning.language import KEYS, RECORDS, Language
 from distgen.meaning.terms import Constant
 from distgen.meaning.values import Value, replace_values
+from distgen.model.files import LANGUAGE, WORDS, Files, vocabulary_of, write_json
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import LANGUAGE, WORDS, Files, vocabulary_of, write_json
 from distgen.systems.glossary.glossary import Glossary, Mention, glossary_of
 from distgen.systems.glossary.spellings import fold
-from distgen.systems.system import Data
 
 MARK, AGAIN = "ǂ", "r"
 _CLASS = re.compile(rf"{MARK}[0-9]+")

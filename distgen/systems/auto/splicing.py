@@ -14,6 +14,8 @@ import numpy as np
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Hypergraph, Rules, group_by_head
 from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import search
+from distgen.model.derivation import Step
+from distgen.model.files import Files
 from distgen.runtime import store
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import labels_of
@@ -22,8 +24,6 @@ from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.pieces import ANY, LAST_RESORT, START, Cutter, Piece, Stock
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.templates import Subject
-from distgen.systems.derivation import Step
-from distgen.systems.files import Files
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator
 
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import NOTATIONS, RECORDS
+from distgen.model.files import LANGUAGE, WORDS, Files
+from distgen.model.interface import Data, System
+from distgen.model.settings import GeneratorSettings, Settings
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto import listing, retrieval, slots
@@ -17,12 +20,9 @@ from distgen.systems.auto.neighbours import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
-from distgen.systems.files import LANGUAGE, WORDS, Files
 from distgen.systems.glossary.survey import survey_values
 from distgen.systems.language_models import texts_of, train_language_model, train_word_model
-from distgen.systems.settings import GeneratorSettings, Settings
 from distgen.systems.sharding import hold_out, pool_parts
-from distgen.systems.system import Data, System
 
 _PARSER = "parser"
 _FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 600

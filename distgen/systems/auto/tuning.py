@@ -12,13 +12,13 @@ from distgen.hypergraph.search import weigh
 from distgen.learning import bleu, examples
 from distgen.learning.line_search import Candidates, Effort, optimise
 from distgen.learning.mert import WEIGHTS, write_weights
+from distgen.model.files import Files
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto.generator import AutoGenerator
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.files import Files
 
 # An example's features and statistics are those of its candidates, row after row.
 SCHEMA = pa.schema([("place", pa.string()), ("features", pa.list_(pa.float64())), ("statistics", pa.list_(pa.int32()))])

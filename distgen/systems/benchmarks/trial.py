@@ -15,11 +15,12 @@ from unittest import mock
 from distgen import compiled
 from distgen.corpus.addresses import join
 from distgen.corpus.inputs import Input
+from distgen.model import files
 from distgen.runtime import store
 from distgen.runtime.garbage import collect_rarely
 from distgen.runtime.meter import Meter, Usage, section
 from distgen.runtime.pool import open_pool
-from distgen.systems import files, scoring, training
+from distgen.systems import scoring, training
 from distgen.systems.answering import PARSE, Task, directions
 from distgen.systems.jobs.job import Experiment
 from distgen.systems.jobs.trials import lexicon_of, resource, trials

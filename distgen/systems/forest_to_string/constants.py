@@ -11,13 +11,13 @@ from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant, Term, from_key, rewrite
 from distgen.meaning.trees import is_number
+from distgen.model.files import Files
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
 from distgen.systems.names import Names
-from distgen.systems.system import Data
 from distgen.text.vocabulary import Vocabulary
 
 CONSTANTS = "constants.arrow"

@@ -18,12 +18,12 @@ from distgen.meaning import types
 from distgen.meaning.forest import label, read_label
 from distgen.meaning.splits import hole_type
 from distgen.meaning.terms import Lambda, Term, Variable, apply, type_of
+from distgen.model.files import Files
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string.formalism import utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import Stored

@@ -10,7 +10,7 @@ from distgen.meaning import types
 from distgen.meaning.forest import Forest, build_forest, read_label
 from distgen.meaning.splits import hole_type, is_symmetric
 from distgen.meaning.terms import Constant, Term, apply, constant_keys
-from distgen.systems.files import Files
+from distgen.model.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import PairedForest
 from distgen.systems.names import names_of

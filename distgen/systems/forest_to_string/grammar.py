@@ -15,16 +15,16 @@ from distgen.meaning import infix
 from distgen.meaning.forest import Forest, Production, build_forest, read_label
 from distgen.meaning.language import WORDLESS
 from distgen.meaning.terms import Constant, Lambda, apply, constants
+from distgen.model.derivation import GLUE, HOLE, LEARNED, Gloss
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.systems import rule_table
-from distgen.systems.derivation import GLUE, HOLE, LEARNED, Gloss
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import Constants
 from distgen.systems.forest_to_string.formalism import START, utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
 from distgen.systems.names import as_known
 from distgen.systems.rule_table import RULES
-from distgen.systems.system import Rule
 from distgen.text.vocabulary import Vocabulary
 
 _SILENT = ("and", "exists", START, WORDLESS)  # glue may leave these unsaid, as languages do

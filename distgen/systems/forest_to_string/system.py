@@ -2,8 +2,9 @@
 
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import LOGICAL_FORMS
+from distgen.model.files import Files
+from distgen.model.interface import Data, System
 from distgen.runtime.run import Run
-from distgen.systems.files import Files
 from distgen.systems.forest_to_string.constants import survey_constants
 from distgen.systems.forest_to_string.extraction import extract_rules
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
@@ -12,7 +13,6 @@ from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.language_models import train_word_model
 from distgen.systems.recipe import Recipe
-from distgen.systems.system import Data, System
 
 
 def learn(run: Run, data: Data, settings: ForestSettings) -> Files:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from distgen.meaning.values import Value
+from distgen.model.interface import Flag
 from distgen.systems.glossary import spellings
 from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.glossary.spellings import amount_of, context_of, fold
-from distgen.systems.system import Flag
 
 OMITTED, ADDED, APPROXIMATE = "omitted", "added", "approximate"
 

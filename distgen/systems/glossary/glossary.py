@@ -11,8 +11,8 @@ from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import Constant
 from distgen.meaning.types import ENTITY
 from distgen.meaning.values import NUMERIC, Value, shape_of, values_of
+from distgen.model.files import Files
 from distgen.runtime.pool import cached
-from distgen.systems.files import Files
 from distgen.systems.glossary import spellings
 from distgen.systems.glossary.spellings import NUMBER_STYLES, STYLES, Context, Spelling, amount_of, context_of, fold
 from distgen.systems.names import Names, name_as_words

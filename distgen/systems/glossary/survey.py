@@ -11,10 +11,11 @@ import pyarrow.compute as pc
 from distgen.corpus.addresses import join
 from distgen.learning import examples
 from distgen.meaning.values import Value, shape_of
+from distgen.model.files import Files, write_json
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, write_json
 from distgen.systems.glossary import spellings
 from distgen.systems.glossary.glossary import (
     GLOSSARY,
@@ -29,7 +30,6 @@ from distgen.systems.glossary.glossary import (
 from distgen.systems.glossary.numbers import fixed_numbers, number_contexts
 from distgen.systems.glossary.spellings import NUMBER_STYLES, STYLES, Spelling, context_of, fold
 from distgen.systems.glossary.wordings import learn_wordings
-from distgen.systems.system import Data
 from distgen.text.numbers import is_plain
 
 SAMPLE = 5000  # pairs

@@ -7,12 +7,12 @@ import numpy as np
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.table import fields
 from distgen.meaning.trees import production
-from distgen.systems.files import Files
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.systems.hybrid_tree.parameters import FIRST_WORD, UNIGRAM
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.mentions import read_tokens
 from distgen.systems.readings import read_template
-from distgen.systems.system import Rule
 from distgen.text.tokenizer import bare
 
 _LEAST = 0.01

@@ -13,8 +13,9 @@ from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.examples import Pair
 from distgen.learning.perceptron import Reranker
 from distgen.meaning.trees import Tree, production, unbinarise
-from distgen.systems.derivation import Step
-from distgen.systems.files import Files
+from distgen.model.derivation import Step
+from distgen.model.files import Files
+from distgen.model.interface import Output
 from distgen.systems.hybrid_tree.decoder import Decoder
 from distgen.systems.hybrid_tree.features import features
 from distgen.systems.hybrid_tree.forests import instance_of
@@ -25,7 +26,6 @@ from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
 from distgen.systems.mentions import MAX_TOKENS, Mentions, Sentence, read_tokens
 from distgen.systems.readings import over_words, read_template
-from distgen.systems.system import Output
 from distgen.text.vocabulary import Vocabulary
 
 RERANKER = "reranker.arrow"

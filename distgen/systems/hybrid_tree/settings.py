@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from distgen.systems.settings import Settings, within
+from distgen.model.settings import Settings, within
 
 
 @dataclass(frozen=True)

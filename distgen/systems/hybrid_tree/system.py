@@ -11,11 +11,12 @@ from distgen.learning import perceptron
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import TREES
 from distgen.meaning.trees import unbinarise
+from distgen.model.files import Files
+from distgen.model.interface import Data, System
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.backoff import finish_parameters
 from distgen.systems.hybrid_tree.listing import list_rules
 from distgen.systems.hybrid_tree.parser import RERANKER, Candidate, HybridTreeParser
@@ -24,7 +25,6 @@ from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_tre
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode_meaning
 from distgen.systems.mentions import abstract_corpus, survey_mentions, training_pairs
 from distgen.systems.sharding import hold_out
-from distgen.systems.system import Data, System
 
 
 def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:

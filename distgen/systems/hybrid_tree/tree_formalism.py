@@ -7,7 +7,7 @@ from typing import Any
 from distgen.learning.alignment import Aligner
 from distgen.learning.examples import Pair
 from distgen.meaning.trees import Tree, binarise, production
-from distgen.systems.files import Files
+from distgen.model.files import Files
 from distgen.systems.hybrid_tree.forests import PairedForest, model_label
 from distgen.systems.hybrid_tree.training import COPIES
 from distgen.systems.mentions import ANY_VALUE, Sentence, abstract_values

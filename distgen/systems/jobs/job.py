@@ -11,8 +11,8 @@ from typing import Any, get_origin
 
 from distgen.corpus.addresses import is_local
 from distgen.errors import InputError
+from distgen.model.settings import FILE_SETTINGS
 from distgen.systems import registry
-from distgen.systems.settings import FILE_SETTINGS
 
 FILE_KEYS = ("train", "dev", "test", "lexicon", "grammar", "database")
 

@@ -8,10 +8,11 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from distgen.corpus.addresses import absolute, join, redact
 from distgen.evaluation.curves import draw_curves
 from distgen.evaluation.report import Row, render_report
+from distgen.model import files
 from distgen.runtime import store
 from distgen.runtime.pool import Pool, open_pool
 from distgen.runtime.tracking import Tracker
-from distgen.systems import files, reporting, scoring, training
+from distgen.systems import reporting, scoring, training
 from distgen.systems.answering import Task, directions
 from distgen.systems.jobs.job import Experiment, Job
 from distgen.systems.jobs.summary import Outcome, score, summarise

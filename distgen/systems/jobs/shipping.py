@@ -9,8 +9,8 @@ import tomli_w
 
 from distgen.corpus.addresses import is_local
 from distgen.errors import InputError
+from distgen.model.settings import FILE_SETTINGS
 from distgen.systems.jobs.job import FILE_KEYS, Job
-from distgen.systems.settings import FILE_SETTINGS
 
 JOB_FILE = "job.toml"
 MOST_BYTES = 50 << 20

@@ -20,17 +20,17 @@ from distgen.compiled import Floats, Ints
 from distgen.corpus.addresses import join
 from distgen.learning.alignment import SYMBOLS, Aligner, Link, symmetrise, train_aligner
 from distgen.learning.examples import pairs
+from distgen.model.files import Files, write_json
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
-from distgen.systems.files import Files, write_json
 from distgen.systems.language_models import train_word_model
 from distgen.systems.names import Names, Span, names_of
 from distgen.systems.phrase.linearise import CUT, Linear, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
-from distgen.systems.system import Data
 
 STAND_INS = "stand-ins.json"  # for each kind of name, the word that is most often one
 _HARDLY = 1e-6

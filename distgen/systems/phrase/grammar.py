@@ -11,16 +11,16 @@ from typing import NamedTuple
 from distgen.hypergraph.builder import Builder
 from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
 from distgen.learning.alignment import SYMBOLS, read_symbols
+from distgen.model.derivation import GLUE, LEARNED, Gloss
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.systems import rule_table
-from distgen.systems.derivation import GLUE, LEARNED, Gloss
-from distgen.systems.files import Files
 from distgen.systems.generator import SearchSpace
 from distgen.systems.names import Names, Span, as_known
 from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
 from distgen.systems.phrase.linearise import Linear, Symbol, linearise, readable
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES
-from distgen.systems.system import Rule
 from distgen.text.vocabulary import Vocabulary
 
 WEIGHTS = {

@@ -9,7 +9,7 @@ from distgen.meaning.language import TREES, Language
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
-from distgen.systems.derivation import HOLE
+from distgen.model.derivation import HOLE
 from distgen.systems.names import Span
 
 CUT = "□"  # the key of a hole in a rule

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from distgen.systems.settings import GeneratorSettings, one_of, within
+from distgen.model.settings import GeneratorSettings, one_of, within
 
 ORDERS = ("text", "preorder", "inorder", "postorder")
 

@@ -18,8 +18,8 @@ from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.meaning import records
 from distgen.meaning.records import Scenario, Value
-from distgen.systems.derivation import Gloss
-from distgen.systems.files import Files
+from distgen.model.derivation import Gloss
+from distgen.model.files import Files
 from distgen.systems.generator import SearchSpace
 from distgen.systems.names import Names
 from distgen.systems.readings import field_labels

@@ -9,10 +9,10 @@ import pyarrow as pa
 from distgen.compiled import Floats
 from distgen.corpus.addresses import join
 from distgen.hypergraph.ragged import floats
+from distgen.model.files import Files
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files
 from distgen.systems.records.scenarios import read_scenarios
 from distgen.systems.records.schema import FIRST_ID, Schema
 

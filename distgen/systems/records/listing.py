@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 
 from distgen.learning.em import PARAMETERS, read_parameters
-from distgen.systems.files import Files
+from distgen.model.files import Files
+from distgen.model.interface import Rule
 from distgen.systems.records.parameters import FIRST_WORD, FROM_VALUE, IDENTICAL, METHOD, Model
 from distgen.systems.records.phrases import AMOUNT, CATEGORY, NULL, Phrasebook
 from distgen.systems.records.schema import Schema
 from distgen.systems.records.settings import RecordSettings
 from distgen.systems.records.training import outcomes_of
-from distgen.systems.system import Rule
 
 _SHOWN = 5  # for each
 

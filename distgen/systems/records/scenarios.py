@@ -15,15 +15,15 @@ from distgen.hypergraph.ragged import floats, integers, offsets
 from distgen.learning import examples
 from distgen.meaning import records
 from distgen.meaning.records import Scenario
+from distgen.model.files import Files
+from distgen.model.interface import Data
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard, write_shard
-from distgen.systems.files import Files
 from distgen.systems.names import Names
 from distgen.systems.records.mentions import Speller, Token
 from distgen.systems.records.parameters import COPY, FIRST_WORD
 from distgen.systems.records.schema import NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN, Schema
-from distgen.systems.system import Data
 from distgen.text.tokenizer import bare
 from distgen.text.vocabulary import Vocabulary
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from distgen.systems.settings import GeneratorSettings, within
+from distgen.model.settings import GeneratorSettings, within
 
 
 @dataclass(frozen=True)

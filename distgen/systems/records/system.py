@@ -1,12 +1,12 @@
 """The `records` system: its training and its grammar, joined by the shared recipe."""
 
 from distgen.meaning import language
+from distgen.model.interface import System
 from distgen.systems.recipe import Recipe
 from distgen.systems.records.grammar import WEIGHTS, RecordGrammar
 from distgen.systems.records.listing import list_rules
 from distgen.systems.records.settings import RecordSettings
 from distgen.systems.records.training import learn
-from distgen.systems.system import System
 
 _RECIPE = Recipe(learn, RecordGrammar, WEIGHTS)
 RECORDS = System(RecordSettings, (language.RECORDS,), _RECIPE.train, list_rules, generator=_RECIPE.generator)

@@ -7,10 +7,11 @@ from typing import NamedTuple
 from distgen.compiled import Floats
 from distgen.learning.em import PARAMETERS, Expectations, train_em
 from distgen.learning.table import Table
+from distgen.model.files import WORDS, Files
+from distgen.model.interface import Data
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import WORDS, Files
 from distgen.systems.language_models import train_language_model
 from distgen.systems.records.expectation import expectations
 from distgen.systems.records.length import fit_length
@@ -19,7 +20,6 @@ from distgen.systems.records.parameters import Model, maximise, outcome_counts
 from distgen.systems.records.scenarios import encode_scenarios, read_scenarios
 from distgen.systems.records.schema import Schema, survey_schema
 from distgen.systems.records.settings import RecordSettings
-from distgen.systems.system import Data
 
 
 class _Step(NamedTuple):

@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from distgen.compiled import Floats, Ints
 from distgen.hypergraph.span_parsing import SILENT
+from distgen.model.files import Files
 from distgen.runtime import store
-from distgen.systems.files import Files
 from distgen.systems.mentions import Sentence, read_tokens
 from distgen.systems.rule_table import RULES
 from distgen.systems.wasp.chart import Chart, Rewrite

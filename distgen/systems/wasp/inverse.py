@@ -17,16 +17,16 @@ from distgen.hypergraph.ragged import ragged
 from distgen.meaning.terms import Constant
 from distgen.meaning.trees import SLOT, Production, production
 from distgen.meaning.types import ENTITY
+from distgen.model.derivation import GLUE, LEARNED, Gloss
+from distgen.model.files import Files
+from distgen.model.interface import Data, Output
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.derivation import GLUE, LEARNED, Gloss
-from distgen.systems.files import Files
 from distgen.systems.generator import Generator, SearchSpace
 from distgen.systems.language_models import train_language_model
 from distgen.systems.mentions import Mentions, class_token, generic, is_class, mentions_of, training_pairs
 from distgen.systems.names import Names
 from distgen.systems.readings import read_template
-from distgen.systems.system import Data, Output
 from distgen.systems.wasp import training
 from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, fragments

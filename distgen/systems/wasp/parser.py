@@ -13,11 +13,11 @@ from distgen.hypergraph.inside_outside import inside
 from distgen.hypergraph.ragged import floats, integers
 from distgen.hypergraph.span_parsing import SILENT, Parses
 from distgen.meaning.trees import Production, Tree, production
-from distgen.systems.derivation import HOLE, LEARNED, Step
-from distgen.systems.files import Files
+from distgen.model.derivation import HOLE, LEARNED, Step
+from distgen.model.files import Files
+from distgen.model.interface import Output, Rule
 from distgen.systems.mentions import Mentions, Sentence
 from distgen.systems.readings import over_words, read_template
-from distgen.systems.system import Output, Rule
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import ANAPHOR, Derivation, meaning_tokens

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from distgen.systems.settings import GeneratorSettings, Settings, within
+from distgen.model.settings import GeneratorSettings, Settings, within
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The WASP family. Its fourth member, `wasp-inverse++`, is built from phrase pairs."""
 
 from distgen.meaning.language import TREES
-from distgen.systems.system import System
+from distgen.model.interface import System
 from distgen.systems.wasp import inverse, training
 from distgen.systems.wasp.parser import WaspParser, list_rules
 from distgen.systems.wasp.settings import InverseSettings, LambdaWaspSettings, WaspSettings

@@ -14,11 +14,12 @@ from distgen.learning import examples, maxent
 from distgen.learning.alignment import Aligner, train_aligner
 from distgen.learning.hmm import UNALIGNED
 from distgen.meaning.trees import production
+from distgen.model.files import Files, write_json
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import Files, write_json
 from distgen.systems.mentions import (
     MAX_TOKENS,
     Sentence,
@@ -29,7 +30,6 @@ from distgen.systems.mentions import (
     tokens_of,
 )
 from distgen.systems.rule_table import RULES, tally
-from distgen.systems.system import Data
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors

@@ -14,12 +14,12 @@ from distgen.meaning.dialect import Dialect, Habit, habits
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.language import Language
 from distgen.meaning.terms import Term, constants
+from distgen.model.files import LANGUAGE, LEXICON, Files, Lexicon, write_json, write_lexicon
+from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.files import LANGUAGE, LEXICON, Files, Lexicon, write_json, write_lexicon
 from distgen.systems.names import name_as_words
-from distgen.systems.system import Data
 
 log = logging.getLogger(__name__)
 

@@ -14,6 +14,9 @@ from distgen.meaning import goals, trees
 from distgen.meaning.dialect import Dialect
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.language import LAMBDAS
+from distgen.model.derivation import Step
+from distgen.model.files import Files
+from distgen.model.interface import Data, Output
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
@@ -28,11 +31,8 @@ from distgen.systems.auto.parsing.proposer import (
     with_features,
 )
 from distgen.systems.auto.parsing.ranking import train_ranker
-from distgen.systems.derivation import Step
-from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.parser import Candidate
 from distgen.systems.mentions import Sentence
-from distgen.systems.system import Data, Output
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import LambdaWaspSettings, WaspSettings
 from distgen.systems.wasp.training import FILLERS, MAXENT, SKIPPED, train_grammar

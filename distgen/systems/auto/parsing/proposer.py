@@ -9,19 +9,19 @@ import numpy as np
 from distgen.learning import examples
 from distgen.learning.alignment import Aligner, train_aligner
 from distgen.meaning import trees
+from distgen.model.files import Files
+from distgen.model.interface import Data
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import Features, symbols
-from distgen.systems.files import Files
 from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.system import train_model, write_candidates
 from distgen.systems.hybrid_tree.tree_formalism import encode
 from distgen.systems.mentions import Sentence, abstract_corpus, survey_mentions, tokens_of
 from distgen.systems.sharding import hold_out
-from distgen.systems.system import Data
 
 KBEST = 30
 _SETTINGS = HybridTreeSettings(rerank=False)

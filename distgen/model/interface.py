@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
+from distgen.model.derivation import Step
+from distgen.model.files import Files
+from distgen.model.settings import Settings
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.derivation import Step
-from distgen.systems.files import Files
-from distgen.systems.settings import Settings
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
 
