@@ -3,7 +3,6 @@
 import datetime
 import json
 import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from decimal import Decimal
 from statistics import median
@@ -11,6 +10,7 @@ from typing import Any, TypeAlias
 from uuid import UUID
 
 from distgen.errors import InputError
+from distgen.meaning.numerals import read_numbers
 
 Cell: TypeAlias = Any
 """A trimmed string (empty if missing), a number, a list or a dictionary; or an InputError, raised if it is used."""
@@ -18,16 +18,15 @@ Cell: TypeAlias = Any
 _FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
 _RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
 _INTRICATE = re.compile(r"\([^()']*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
-_SPREADSHEET_ERROR = re.compile(r"#(?:DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!|SPILL!|CALC!)")
-_NUMBERS = {  # by decimal mark; thousands may be grouped by the other mark, a space or an apostrophe
-    mark: re.compile(
-        rf"[-+]?(?:(?:0|[1-9][0-9]{{0,14}}|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}}){{1,4}})(?:[{mark}][0-9]+)?"
-        rf"|[{mark}][0-9]+)(?:[eE][-+]?[0-9]{{1,2}})?"
-    )
-    for mark, other in (".,", ",.")
-}
-_PLAIN_SIGNS = str.maketrans("−–－＋．，\xa0\u202f\u2009", "---+.,   ")
-_DIGIT = re.compile(r"\d")
+SENTENCE_END = re.compile(r"[.?!。？！]$")
+NOT_AVAILABLE = re.compile(r"#(?:N/A|N/D|NV|N/B|Н/Д)")  # a look-up that found nothing, in several languages
+_SPREADSHEET_ERROR = re.compile(
+    rf"{NOT_AVAILABLE.pattern}|#GETTING_DATA|Err:[57]\d\d|#¡?DIV/0!|#¿?(?:NAME|NOM|NOME|NOMBRE|NAAM)\?"
+    r"|#¡?(?:VALUE|REF|NUM|NULL|SPILL|CALC|FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|EXTERNAL|PYTHON|ERROR"
+    r"|WERT|BEZUG|ZAHL|VALEUR|NOMBRE|VALOR|VALORE|WAARDE)!"
+)
+_SEPARATOR = re.compile(r"[;|,；，、]")
+_LONGEST_ITEM = 4  # words; a longer stretch between two separators is a clause
 
 
 def as_cell(value: Any) -> Cell:
@@ -74,20 +73,7 @@ def compact(value: object) -> str:
     except InputError:
         raise
     except (TypeError, ValueError, RecursionError) as error:
-        raise InputError(f"these are not records ({error}); give a list of flat dictionaries") from None
-
-
-def read_numbers(cell: str) -> dict[str, float]:
-    """The number that a cell spells with each decimal mark that fits it. Codes such as 007 spell none."""
-    if len(cell) > 60:
-        return {}
-    if not cell.isascii():
-        cell = _DIGIT.sub(lambda digit: str(unicodedata.decimal(digit[0])), cell.translate(_PLAIN_SIGNS))
-    return {
-        mark: float(re.sub(rf"[^-+0-9eE{mark}]", "", cell).replace(",", "."))
-        for mark, pattern in _NUMBERS.items()
-        if pattern.fullmatch(cell)
-    }
+        raise InputError(f"these are not records ({error}); give a list of dictionaries") from None
 
 
 def is_number(cell: Cell) -> bool:
@@ -104,6 +90,21 @@ def is_form(cell: Cell) -> bool:
 def is_surely_form(cell: Cell) -> bool:
     """Whether it is more than a name or a remark with brackets could be."""
     return is_form(cell) and (not isinstance(cell, str) or bool(_RECORDS.fullmatch(cell) or _INTRICATE.search(cell)))
+
+
+def is_nested(cell: Cell) -> bool:
+    """Whether it is a list or an object, other than records that are written with their `fields`."""
+    first = cell[0] if isinstance(cell, list) and cell else cell
+    return isinstance(cell, list | dict) and not (isinstance(first, Mapping) and "fields" in first)
+
+
+def is_listing(cell: Cell) -> bool:
+    """Whether it is a string of short items between separators, which is no prose however long it is."""
+    if not isinstance(cell, str) or SENTENCE_END.search(cell):
+        return False
+    items = _SEPARATOR.split(cell[:200])
+    is_list = len(items) > 2 or ";" in cell or "|" in cell
+    return is_list and all(count_words(item) <= _LONGEST_ITEM for item in items)
 
 
 def count_words(cell: Cell) -> float:

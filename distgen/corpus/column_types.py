@@ -5,13 +5,13 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from distgen.corpus.cells import Cell, read_numbers, usable
+from distgen.corpus.cells import NOT_AVAILABLE, Cell, usable
 from distgen.corpus.example import check_characters, tidy
 from distgen.corpus.limits import MAX_TEXT_LENGTH
 from distgen.errors import InputError
+from distgen.meaning.numerals import MISSING, evident_number, read_numbers
 from distgen.meaning.records import Value, number_value
 
-_MISSING = {"n/a", "#n/a", "n.a.", "na", "<na>", "nan", "null", "none", "-", "--", "–", "—", "?"}  # among numbers
 _BOOLEANS = ("true", "false")
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}|\+[0-9]{7,}")
 _QUANTITY = re.compile(r"[-−]?(?:[$€£¥] ?\d[\d.,]*|\d[\d.,]*+(?: ?[$€£¥%°]\w?| [^\W\d]{1,4}))")
@@ -24,6 +24,7 @@ class ColumnType:
     heading: str
     as_written: bool = False
     suspect_points: bool = False  # whether 1.234 may be a thousand, as in a file with semicolons
+    is_input: bool = False  # to a model, which knows from training whether the field is a number
     kinds: Counter[str] = field(default_factory=Counter)
     marks: Counter[str] = field(default_factory=Counter)  # cells that fit only this decimal mark
     numeric: bool = False
@@ -31,8 +32,8 @@ class ColumnType:
 
     def see(self, cell: Cell) -> None:
         if not isinstance(cell, str):
-            kind = "stored number" if isinstance(cell, int | float) else "nested"
-        elif cell.lower() in _MISSING:
+            kind = "stored number" if isinstance(cell, int | float) else "error"
+        elif cell.lower() in MISSING or NOT_AVAILABLE.fullmatch(cell):
             kind = "missing"
         elif _CODE.fullmatch(cell):
             kind = "code"
@@ -51,8 +52,11 @@ class ColumnType:
         others = kinds["word"] + kinds["quantity"] + kinds["boolean"]
         self.numeric = numbers > others and not kinds["code"] and not self.as_written
         self.decimal_mark = given_mark or (self.marks.most_common(1)[0][0] if self.marks else usual_mark)
-        if self.numeric and typed and not kinds["stored number"] and not given_mark:
-            self.numeric = False
+        are_strings = self.numeric and typed and not kinds["stored number"] and not given_mark
+        self.numeric &= not are_strings
+        if self.is_input:
+            return None
+        if are_strings:
             cause, remedy = "numbers stored as strings", "store them as numbers, give --decimal-mark to convert them"
         elif kinds["quantity"] > kinds["word"] and not self.numeric and not self.as_written:
             cause, remedy = "numbers with units", "move the unit to the heading"
@@ -64,18 +68,23 @@ class ColumnType:
 
     def value(self, cell: Cell) -> Value:
         """The empty string if it is missing."""
-        if isinstance(usable(cell), list | dict):
-            raise InputError(
-                f"{self.heading!r} holds a list or an object; give each of its values a column, "
-                f"or give --ignore-column {self.heading!r}"
-            )
-        if not isinstance(cell, str):
+        if isinstance(cell, str) and NOT_AVAILABLE.fullmatch(cell):
+            return ""
+        if not isinstance(usable(cell), str):
             return self._number(cell) if self.numeric else str(self._number(cell))
-        if not self.numeric:
+        if not self.numeric or (self.is_input and self._can_wait(cell)):
             is_boolean = self.kinds["boolean"] + self.kinds["missing"] == self.kinds.total() and not self.as_written
             text = check_characters(tidy(cell), MAX_TEXT_LENGTH)
             return text.lower() if is_boolean and text.lower() in _BOOLEANS else text
-        return "" if cell.lower() in _MISSING else self._number(self._read(cell))
+        return "" if cell.lower() in MISSING else self._number(self._read(cell))
+
+    def _can_wait(self, cell: str) -> bool:
+        """Whether a model can be left to type the cell: a category needs its spelling, and a number reads the same."""
+        numbers, evident = read_numbers(cell), evident_number(cell)
+        if evident is None:
+            return self.decimal_mark not in numbers
+        number = self._read(cell)
+        return number == evident and str(number_value(number)) != cell
 
     def _read(self, cell: str) -> float:
         numbers = read_numbers(cell)

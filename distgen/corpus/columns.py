@@ -4,7 +4,17 @@ import re
 from dataclasses import dataclass
 from enum import Enum
 
-from distgen.corpus.cells import Cell, is_form, is_number, is_surely_form, most, usual_words
+from distgen.corpus.cells import (
+    SENTENCE_END,
+    Cell,
+    is_form,
+    is_listing,
+    is_nested,
+    is_number,
+    is_surely_form,
+    most,
+    usual_words,
+)
 from distgen.corpus.headings import MAYBE_MEANINGS, MEANINGS, TEXTS, folded
 from distgen.corpus.reading import Reading
 from distgen.corpus.table import Table
@@ -86,6 +96,7 @@ def _row_numbers(table: Table, content: dict[str, list[Cell]]) -> list[str]:
 def _meaning(table: Table, free: dict[str, list[Cell]], wanted: Wanted, others: int) -> str | None:
     if named := _named(free, "meaning", MEANINGS):
         return _only(table, named, "meaning")
+    fields = [h for h, cells in free.items() if most(cells, is_nested) and not _holds_meanings(h, free, wanted, others)]
     is_pair = len(free) + others <= 2 and not any(most(cells, is_number) for cells in free.values())
     if is_pair and wanted is Wanted.MEANINGS and table.headed and not others:  # two columns may well be two fields
         has_text = any(folded(heading) in TEXTS or usual_words(free[heading]) >= _FEWEST_WORDS for heading in free)
@@ -93,10 +104,10 @@ def _meaning(table: Table, free: dict[str, list[Cell]], wanted: Wanted, others: 
     forms = [
         heading
         for heading, cells in free.items()
-        if most(cells, is_form) and folded(heading) != "text"
+        if most(cells, is_form) and folded(heading) != "text" and heading not in fields
         if is_pair or wanted is Wanted.NAMES or folded(heading) in MAYBE_MEANINGS or any(map(is_surely_form, cells))
     ]
-    hinted = [heading for heading in free if folded(heading) in MAYBE_MEANINGS]
+    hinted = [heading for heading in free if folded(heading) in MAYBE_MEANINGS and heading not in fields]
     if wanted is Wanted.NAMES and not table.headed and len(free) == 2 and len(forms) != 1:
         return next(iter(free))
     if forms:
@@ -109,9 +120,35 @@ def _meaning(table: Table, free: dict[str, list[Cell]], wanted: Wanted, others: 
     return hinted[0] if is_pair and len(hinted) == 1 and wanted is not Wanted.TEXTS else None
 
 
+def _holds_meanings(heading: str, free: dict[str, list[Cell]], wanted: Wanted, others: int) -> bool:
+    """Whether a column of lists or objects is all of the meaning, and not one field among others."""
+    if not most(free[heading], is_form):
+        return False
+    if heading == "fields" or folded(heading) in MAYBE_MEANINGS:
+        return True
+    if wanted is Wanted.MEANINGS:
+        texts = sum(folded(other) in TEXTS for other in free if other != heading)
+        return len(free) - texts == 1 and others + texts <= 1
+    return len(free) + others <= 2
+
+
+def _prose(words: dict[str, float], free: dict[str, list[Cell]]) -> list[str]:
+    """The columns that could be texts, shortest first. Lists of phrases yield to any column of single texts."""
+    long = [heading for heading in free if words[heading] >= _FEWEST_WORDS]
+    lists = [h for h in long if folded(h) not in TEXTS and most(free[h], _is_list_of_phrases)]
+    return sorted([heading for heading in long if heading not in lists] or lists, key=words.__getitem__)
+
+
+def _is_list_of_phrases(cell: Cell) -> bool:
+    return isinstance(cell, list) and not any(isinstance(item, str) and SENTENCE_END.search(item) for item in cell)
+
+
 def _text(table: Table, free: dict[str, list[Cell]], wanted: Wanted, beside_meaning: bool) -> str | None:
-    words = {heading: usual_words(cells) for heading, cells in free.items()}
-    prose = sorted((heading for heading in free if words[heading] >= _FEWEST_WORDS), key=words.__getitem__)
+    words = {
+        heading: 1 if folded(heading) not in TEXTS and most(cells, is_listing) else usual_words(cells)
+        for heading, cells in free.items()
+    }
+    prose = _prose(words, free)
     named = _named(free, "text", TEXTS)
     if wanted is Wanted.MEANINGS:  # there need be no text, so a field is taken for it only on good evidence
         named = [heading for heading in named if heading in prose or folded(heading) == "text" or not free[heading]]

@@ -91,7 +91,7 @@ def _meaning(lines: Lines, name: str) -> str:
 
 def _record(line: str, place: str) -> records.Record:
     type_ = ""
-    fields: dict[str, records.Value] = {}
+    fields: list[tuple[str, records.Value]] = []
     for cell in filter(None, map(str.strip, line.split("\t"))):
         parts = _CELL.fullmatch(cell)
         if not parts or (parts[1] == "." and parts[2] not in ("id", "type")):
@@ -100,14 +100,12 @@ def _record(line: str, place: str) -> records.Record:
         if mark == ".":
             type_ = value if field == "type" else type_
         elif value not in _EMPTY:
-            if field in fields:
-                raise InputError(f"{place}: the field {field!r} occurs twice; give each value its own record")
             if mark == "#" and not _INTEGER.fullmatch(value):
                 raise InputError(f"{place}: {cell[:40]!r} is not an integer; mend it, or mark the field with @")
-            fields[field] = int(value) if mark == "#" else value
+            fields.append((field, int(value) if mark == "#" else value))
     if not type_:
         raise InputError(f"{place}: the record has no type; add a cell like .type:NAME")
-    return records.Record(type_, tuple(fields.items()))
+    return records.Record(type_, tuple(fields))
 
 
 def _too_long(place: str) -> InputError:

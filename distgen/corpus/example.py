@@ -11,7 +11,8 @@ from distgen.errors import InputError
 
 T = TypeVar("T")
 
-_NOT_TEXT = re.compile("[\x00-\x1f\x7f\ud800-\udfff]")
+_NOT_TEXT = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
+_BLANK_LINES = re.compile(r"\n{3,}")
 _FORM_OR_CONSTANT = re.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
 
 
@@ -44,7 +45,7 @@ def rows_of(corpus: Corpus) -> Iterator[Row]:
 
 def make_row(meaning: str, texts: Iterable[str], place: str, id: str = "") -> Row:
     """An example with tidy strings, or the reason that there is none."""
-    example = Example(tidy(meaning), tuple(map(tidy, texts)), place, id)
+    example = Example(tidy(meaning), tuple(map(tidy_text, texts)), place, id)
     if not example.meaning:
         return InputError(f"{place}: the meaning is empty; fill it in or remove the example")
     if not example.texts or not all(example.texts):
@@ -81,6 +82,11 @@ def make_positional_row(meaning: str, text: str, place: str) -> Row:
 def tidy(text: str) -> str:
     """The text with single plain spaces, and in NFC, which escapes in JSON or XML may have undone."""
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def tidy_text(text: str) -> str:
+    """The text with each of its lines tidy, and one blank line at most between two paragraphs."""
+    return _BLANK_LINES.sub("\n\n", "\n".join(map(tidy, text.splitlines()))).strip()
 
 
 def raise_errors(rows: Iterable[T | InputError]) -> Iterator[T]:

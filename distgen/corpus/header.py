@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from distgen.corpus.cells import Cell, count_words, is_form, is_number, most, usual_words
+from distgen.corpus.cells import SENTENCE_END, Cell, count_words, is_form, is_number, most, usual_words
 from distgen.corpus.columns import Wanted
 from distgen.corpus.example import tidy
 from distgen.corpus.headings import MAYBE_MEANINGS, MEANINGS, TEXTS, folded, numbered
@@ -16,7 +16,6 @@ from distgen.errors import InputError
 _MOST_TITLE_ROWS = 20
 _LONGEST_HEADING = 5  # words
 _FORM_START = re.compile(r"\w*[(\[{]")
-_SENTENCE_END = re.compile(r"[.?!。？！]$")
 
 
 class _Row(NamedTuple):
@@ -112,7 +111,7 @@ def _looks_like_header(row: _Row, below: list[_Row], wanted: Wanted, separator: 
     """Labels above numbers or forms; or else labels that are not like the texts under them."""
     if any(count_words(cell) > _LONGEST_HEADING for cell in row.filled):
         return False
-    has_sentence = any(count_words(cell) > 1 and _SENTENCE_END.search(str(cell)) for cell in row.filled)
+    has_sentence = any(count_words(cell) > 1 and SENTENCE_END.search(str(cell)) for cell in row.filled)
     for index, cell in enumerate(row.cells):
         if isinstance(cell, str) and cell and not is_number(cell):
             column = _column(below, index)

@@ -1,5 +1,6 @@
 """The headings by which a column of texts or of meanings is known."""
 
+import functools
 import re
 import unicodedata
 
@@ -12,6 +13,7 @@ MAYBE_MEANINGS = frozenset({"form", "lf", "constant", "query", "program", "parse
 """A field or a text may have one of these too."""
 
 
+@functools.lru_cache(maxsize=4096)
 def folded(heading: str) -> str:
     """The same for headings that differ in letter case, width, spacing or underscores."""
     return " ".join(re.split(r"[\s_]+", unicodedata.normalize("NFKC", heading).casefold())).strip()

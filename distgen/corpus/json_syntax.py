@@ -6,6 +6,7 @@ from typing import Any
 
 from distgen.corpus.limits import MAX_NESTING
 from distgen.errors import InputError
+from distgen.meaning.records import without_repeated_keys
 
 _SHAPE = 'write one object a line, like {"meaning": "...", "text": "..."}'
 _OBJECT_START = re.compile(r"""\{\s*(?:["'“]|\}|$)""")
@@ -48,13 +49,4 @@ def parse_value(text: str, start: int) -> tuple[Any, int]:
     return value, end
 
 
-def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields:
-            raise InputError(f"the key {key!r} occurs twice; keep one, with a list for several texts")
-        fields[key] = value
-    return fields
-
-
-_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeated_keys)
+_DECODER = json.JSONDecoder(object_pairs_hook=without_repeated_keys)

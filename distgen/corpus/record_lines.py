@@ -45,7 +45,7 @@ def dotted_meaning(line: str) -> str:
 
 
 def bracketed_meaning(line: str) -> str | None:
-    """`field[value], field[value]` as one record, or None if the line is something else."""
+    """`field[value], field[value]` as one record, in which a field may recur; None if the line is something else."""
     fields, position, line = [], 0, line.strip()
     while field := _BRACKETED.match(line, position):
         fields.append((field[1].strip(), _typed(field[2].strip())))
@@ -59,12 +59,7 @@ def canonical_meaning(text: str) -> str:
 
 
 def _record(type_: str, pairs: Iterable[tuple[str, records.Value]]) -> records.Record:
-    fields: dict[str, records.Value] = {}
-    for field, value in pairs:
-        if field in fields:
-            raise InputError(f"the field {field!r} occurs twice in a record; keep one, or rename the other")
-        fields[field] = value
-    return records.Record(type_, tuple((field, value) for field, value in fields.items() if value != ""))
+    return records.Record(type_, tuple((field, value) for field, value in pairs if value != ""))
 
 
 def _typed(value: str) -> records.Value:

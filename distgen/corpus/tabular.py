@@ -2,18 +2,20 @@
 
 import logging
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
-from distgen.corpus.cells import Cell, compact, usable
+from distgen.corpus.cells import Cell, as_cell, compact, usable
 from distgen.corpus.column_types import ColumnType, shown_mark
 from distgen.corpus.columns import Columns, Wanted, find_columns
-from distgen.corpus.example import Row, make_positional_row, make_row
+from distgen.corpus.example import Row, make_positional_row, make_row, tidy
 from distgen.corpus.headings import folded
 from distgen.corpus.reading import Reading
 from distgen.corpus.record_lines import canonical_meaning
 from distgen.corpus.table import Cells, Table, check_width
 from distgen.errors import InputError
 from distgen.meaning import records
+from distgen.meaning.nesting import Flat, dotted, flatten
 
 log = logging.getLogger(__name__)
 
@@ -24,7 +26,7 @@ class Tabular:
 
     table: Table
     columns: Columns
-    types: dict[str, ColumnType]
+    types: dict[str, ColumnType]  # by heading, or by dotted path within a column of objects
     remarks: tuple[tuple[int, str], ...]  # log level and message, about what was decided for the user
 
     def rows(self) -> Iterator[Row]:
@@ -58,23 +60,22 @@ class Tabular:
         texts = cell if isinstance(cell, list) else [cell]
         if not all(isinstance(text, str) for text in texts):
             raise InputError(f"{self.columns.text!r} is not a string; give the text in quotes, or a list of such texts")
-        return texts
+        return [usable(text) for text in texts]
 
     def announced(self) -> "Tabular":
         announce(self.remarks)
         return self
 
     def _record(self, cells: Cells) -> str:
-        fields = []
-        for heading, cell in cells.items():
-            if heading in self.types and cell != "":
-                if heading in self.table.unnamed:
-                    raise InputError(
-                        f"{heading} has no name; name it in the header, or give --ignore-column {heading!r}"
-                    )
-                if (value := self.types[heading].value(cell)) != "":
-                    fields.append((heading, value))
-        return records.write((records.Record(records.PLAIN_TYPE, tuple(fields)),)) if fields else ""
+        if unnamed := next((h for h in cells if h in self.table.unnamed and h in self.types and cells[h] != ""), None):
+            raise InputError(f"{unnamed} has no name; name it in the header, or give --ignore-column {unnamed!r}")
+        scenario = []
+        for path, fields in _fields(cells, self.columns):
+            values = ((name, self.types[dotted(path, name)].value(cell)) for name, cell in fields)
+            present = tuple((name, value) for name, value in values if value != "")
+            scenario.append(records.Record(path or records.PLAIN_TYPE, present))
+        is_empty = scenario == [(records.PLAIN_TYPE, ())]
+        return "" if is_empty else records.write(records.without_empty_holder(tuple(scenario)))
 
 
 def announce(remarks: Iterable[tuple[int, str]]) -> None:
@@ -88,7 +89,7 @@ def interpret(table: Table, reading: Reading, wanted: Wanted) -> Tabular:
         return Tabular(table, Columns(None, None, frozenset(), frozenset()), {}, ())
     columns = find_columns(table, reading, wanted)
     has_fields = columns.meaning is None and wanted is not Wanted.TEXTS
-    types = _see_columns(table, columns) if has_fields else {}
+    types = _see_columns(table, columns, wanted) if has_fields else {}
     usual_mark = shown_mark(list(types.values()))
     warnings = [column.settle(reading.decimal_mark, usual_mark, table.typed) for column in types.values()]
     remarks = [(logging.INFO, note) for note in table.notes]
@@ -98,20 +99,42 @@ def interpret(table: Table, reading: Reading, wanted: Wanted) -> Tabular:
     return Tabular(table, columns, types, tuple(remarks))
 
 
-def _see_columns(table: Table, columns: Columns) -> dict[str, ColumnType]:
-    types: dict[str, ColumnType] = {}
+def _fields(cells: Cells, columns: Columns) -> list[Flat]:
+    """The filled cells of a row's fields, with its lists and objects taken apart."""
     text = folded(columns.text) if columns.text else None
+    own = {h: cell for h, cell in cells.items() if cell != "" and h not in columns.ignored and folded(h) != text}
+    is_flat = not any(isinstance(cell, list | dict) for cell in own.values())
+    return [Flat("", list(own.items()))] if is_flat else flatten(own, _inner_cell)
+
+
+def _inner_cell(value: object) -> Cell:
+    cell = as_cell(value)
+    if not isinstance(cell, dict):
+        return cell
+    tidied = {tidy(str(key)): inner for key, inner in cell.items()}
+    if len(tidied) < len(cell):
+        raise InputError("two keys differ only in spacing; rename one")
+    return tidied
+
+
+def _see_columns(table: Table, columns: Columns, wanted: Wanted) -> dict[str, ColumnType]:
+    types: dict[str, ColumnType] = {}
     for place, cells in table.rows():
-        for heading, cell in cells.items() if isinstance(cells, dict) else ():
-            if cell == "" or heading == columns.text or heading in columns.ignored:
-                continue
-            if heading not in types:
-                if folded(heading) == text:
-                    continue
-                types[heading] = ColumnType(heading, heading in columns.categories, table.suspect_points)
+        found: list[tuple[str, Cell]] = []
+        with suppress(InputError):  # it is the row's error when the row is read
+            flats = _fields(cells, columns) if isinstance(cells, dict) else []
+            found = [(dotted(path, name), cell) for path, fields in flats for name, cell in fields]
+        for name, cell in found:
+            if name not in types:
+                as_written = any(_is_within(name, heading) for heading in columns.categories)
+                types[name] = ColumnType(name, as_written, table.suspect_points, wanted is Wanted.MEANINGS)
                 check_width(len(types), place)
-            types[heading].see(cell)
+            types[name].see(cell)
     return types
+
+
+def _is_within(name: str, heading: str) -> bool:
+    return name == heading or name.startswith(f"{heading}.")
 
 
 def _describe(table: Table, columns: Columns, fields: list[str], wanted: Wanted) -> str:
@@ -126,7 +149,8 @@ def _describe(table: Table, columns: Columns, fields: list[str], wanted: Wanted)
     ):
         return ""
     parts = [f"the {role} is {heading!r}" for role, heading in roles.items() if heading is not None]
-    unused = [h for h in table.headings if h not in {*roles.values(), *fields} and h not in table.unnamed]
+    used = {*roles.values(), *table.unnamed, *fields, *(name.partition(".")[0] for name in fields)}
+    unused = [heading for heading in table.headings if heading not in used]
     for label, headings in (("the fields are", fields), ("not used:", unused)):
         parts += [f"{label} {', '.join(headings)[:300]}"] * bool(headings)
     return "; ".join(parts)

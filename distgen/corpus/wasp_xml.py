@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NoReturn
 from xml.parsers import expat
 
-from distgen.corpus.example import Row, make_row
+from distgen.corpus.example import Row, make_row, tidy
 from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_NESTING
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
@@ -33,7 +33,7 @@ def read_wasp_xml(
             texts, meanings = example.contents("nl", chosen["nl"]), example.contents("mrl", chosen["mrl"])
             if len(meanings) > 1:
                 raise InputError("the example has several <mrl> in one language; keep one")
-            yield make_row(meanings[0], texts, example.place, example.id)
+            yield make_row(meanings[0], map(tidy, texts), example.place, example.id)  # line breaks are layout
         except InputError as error:
             yield error.at(example.place)
 

@@ -87,6 +87,10 @@ class Language:
         conformed = self.fields.conform(given := records.read(meaning))
         return meaning if conformed == given else records.write(conformed)
 
+    def unknown_fields(self, meaning: str) -> list[str]:
+        """The fields of a meaning's plain records that training never had, however it spelled them."""
+        return self.fields.unknown(self.fields.conform(records.read(meaning))) if self.notation == RECORDS else []
+
     def values(self) -> list[Production]:
         """The leaves with a value that the grammar lists or the corpus has."""
         bare = (

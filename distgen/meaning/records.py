@@ -1,16 +1,19 @@
 """Database records as meanings: `[{"type": "wind", "fields": {"min": 5, "direction": "NW"}}]`.
 
 An object without `fields` is one record of plain columns. A number is a number field and anything else a
-category; a field that is null or empty is missing.
+category; a field that is null or empty is missing. A list is several fields of one name, a nested object
+gives dotted names, and the objects in a list are further records, whose type is the list's key.
 """
 
 import functools
 import json
 import math
 import re
+from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 from distgen.errors import InputError
+from distgen.meaning.nesting import flatten
 from distgen.meaning.syntax import MAX_NAME
 
 MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning
@@ -24,7 +27,7 @@ Value: TypeAlias = str | int | float
 
 class Record(NamedTuple):
     type: str
-    fields: tuple[tuple[str, Value], ...]
+    fields: tuple[tuple[str, Value], ...]  # a name recurs for each item of a list
 
 
 Scenario: TypeAlias = tuple[Record, ...]
@@ -46,12 +49,15 @@ def read(text: str) -> Scenario:
 
 def _read_whole(text: str) -> Scenario:
     try:
-        content = json.loads(text)
+        content = _DECODER.decode(text)
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(
             f'not records ({error}); write JSON like [{{"type": "wind", "fields": {{"min": 5}}}}]'
         ) from None
-    return tuple(map(_record, content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]))
+    items = content[: MAX_RECORDS + 1] if isinstance(content, list) else [content]
+    return tuple(record for item in items for record in _records(item))
 
 
 def _read_piecewise(text: str) -> Scenario:
@@ -59,18 +65,48 @@ def _read_piecewise(text: str) -> Scenario:
     if not (text.startswith(f"[{_OPENING}") and text.endswith("]")) or len(text) > _LONGEST_REMEMBERED:
         return ()
     try:
-        return tuple(map(_remembered, text[1 + len(_OPENING) : -1].split(f",{_OPENING}")))
+        pieces = text[1 + len(_OPENING) : -1].split(f",{_OPENING}")
+        return tuple(record for piece in pieces for record in _remembered(piece))
     except (ValueError, RecursionError):
         return ()
 
 
 @functools.lru_cache(maxsize=16384)
-def _remembered(rest: str) -> Record:
-    return _record(json.loads(_OPENING + rest))
+def _remembered(rest: str) -> Scenario:
+    return _records(_DECODER.decode(_OPENING + rest))
+
+
+def without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """A JSON object, of which a plain decoder would keep only the last value of a repeated key."""
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            raise InputError(f"the key {key!r} occurs twice; keep one, with a list for several values")
+        fields[key] = value
+    return fields
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=without_repeated_keys)
+
+
+def grouped(fields: Iterable[tuple[str, Value]]) -> dict[str, list[Value]]:
+    """The values of each field, in order."""
+    values: dict[str, list[Value]] = {}
+    for name, value in fields:
+        values.setdefault(name, []).append(value)
+    return values
+
+
+def without_empty_holder(scenario: Scenario) -> Scenario:
+    """The records of one object. If it only holds lists of others, it is no record itself."""
+    return scenario[1:] if len(scenario) > 1 and scenario[0] == (PLAIN_TYPE, ()) else scenario
 
 
 def write(scenario: Scenario) -> str:
-    content = [{"type": record.type, "fields": dict(record.fields)} for record in scenario]
+    content = [
+        {"type": type_, "fields": {name: own if len(own) > 1 else own[0] for name, own in grouped(fields).items()}}
+        for type_, fields in scenario
+    ]
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
@@ -81,19 +117,24 @@ def _check_strings(strings: list[str]) -> None:
         raise InputError(f"the escape {half[0]!a} is only half of a character; complete it, or remove it")
 
 
-def _record(content: Any) -> Record:
+def _records(content: Any) -> Scenario:
     if not isinstance(content, dict):
         shown = "a list" if isinstance(content, list) else json.dumps(content)[:40]
         raise InputError(f'{shown} is not a record; write {{"type": ..., "fields": {{...}}}}')
     type_, fields = PLAIN_TYPE, content
-    if isinstance(content.get("fields"), dict):
-        type_, fields = content.get("type", PLAIN_TYPE), content["fields"]
+    has_null_fields = content.keys() == {"type", "fields"} and content["fields"] in (None, [])  # as Arrow gives none
+    if isinstance(content.get("fields"), dict) or has_null_fields:
+        type_, fields = content.get("type", PLAIN_TYPE), content["fields"] or {}
         if extra := content.keys() - {"type", "fields"}:
             raise InputError(f"a record has '{min(extra)}' beside its fields; move it into them, or remove it")
         if not isinstance(type_, str) or not type_:
             shown = "a list or an object" if isinstance(type_, list | dict) else json.dumps(type_)[:40]
             raise InputError(f"a record's type is {shown}; make it a name in quotes")
-    present = ((name, _value(name, value)) for name, value in fields.items())
+    return without_empty_holder(tuple(_record(flat.path or type_, flat.fields) for flat in flatten(fields)))
+
+
+def _record(type_: str, fields: list[tuple[str, Any]]) -> Record:
+    present = ((name, _value(name, value)) for name, value in fields)
     record = Record(type_, tuple((name, value) for name, value in present if value != ""))
     _check_strings([type_, *(part for field in record.fields for part in field if isinstance(part, str))])
     return record
@@ -102,12 +143,10 @@ def _record(content: Any) -> Record:
 def _value(name: str, value: Any) -> Value:
     if isinstance(value, str):
         return " ".join(value.split())
-    if value is None or value != value:  # NaN is how data frames write a missing cell
+    if value != value:  # NaN is how data frames write a missing cell
         return ""
     if isinstance(value, bool):
         return str(value).lower()
-    if not isinstance(value, int | float):
-        raise InputError(f"the field '{name}' holds a list or an object; give each of its values a record or a field")
     if isinstance(value, float) and math.isinf(value):
         raise InputError(f"the field '{name}' is infinite; give a number, or leave it out")
     return number_value(value)

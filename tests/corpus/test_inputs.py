@@ -12,6 +12,7 @@ import pytest
 
 from distgen.corpus.inputs import MEANING, TEXT, as_inputs, is_single, read_inputs
 from distgen.corpus.reading import Reading
+from distgen.meaning.language import Language
 
 TEAS = [{"name": "Earl Grey", "price": 4.5}, {"name": "Sencha", "price": 3}]
 TEXTS = ["Earl Grey costs 4.5.", "Sencha costs 3."]
@@ -19,7 +20,10 @@ WITH_TEXTS = [tea | {"description": text} for tea, text in zip(TEAS, TEXTS, stri
 
 
 def fields(inputs):
-    return [one.fault or (one.line and json.loads(one.line)[0]["fields"]) for one in inputs]
+    """As a model that was trained on the teas gets them."""
+    language = Language("records")
+    language.learn(json.dumps(TEAS))
+    return [one.fault or (one.line and json.loads(language.conform(one.line))[0]["fields"]) for one in inputs]
 
 
 @pytest.fixture

@@ -99,7 +99,7 @@ def test_an_absent_member_and_a_damaged_archive_are_reported(archive, write):
 @pytest.mark.parametrize(
     "table",
     [
-        'lot,cups,price,hot,Description\n12,-2,4.50,TRUE,"Tea,\nhot."\n,,,,\n007,,3,False,Cold.\n',
+        'lot,cups,price,hot,Description\n12,-2,4.50,TRUE,"Tea,  hot.\n"\n,,,,\n007,,3,False,Cold.\n',
         "lot;cups;price;hot;text\n12;-2;4,50;true;Tea, hot.\n007;;3;false;Cold.\n",
     ],
 )
@@ -141,7 +141,6 @@ def test_an_input_line_may_be_bare_records(line):
         ("a.csv", "cups,Cups,text\n1,2,t\n", ":1: two columns are named"),
         ("a.csv", ",cups,text\nx,2,t\n", ":2: column 1 has no name"),
         ("a.csv", 'cups,text\n1,t\n2,"t\n3,t\n', ":3: invalid CSV"),
-        ("a.csv", 'mr,text\n"a[1], a[2]",t\n', ":2: the field 'a' occurs twice"),
         ("a.txt", "Example_1\nt\n.type:tea\t#cups:two\n", ":3: .* is not an integer"),
         ("a.txt", "Example_1\nt\n.id:0\t@kind:green\n", ":3: the record has no type"),
         ("a.txt", "Example_1\nt\n.type:tea\nstray\n", ":4: 'stray' is not a field"),
