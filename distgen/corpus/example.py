@@ -8,10 +8,14 @@ from typing import TypeAlias, TypeVar
 
 from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 from distgen.errors import InputError
+from distgen.meaning.records import is_records
+from distgen.meaning.syntax import MAX_CHARACTERS
 
 T = TypeVar("T")
 
 _NOT_TEXT = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
+_QUOTED = re.compile(r"""((?<![\w\\])'(?:[^'\\]|\\.|'')*+'|(?<!\\)"(?:[^"\\]|\\.)*+")""", re.DOTALL)
+_SPACES, _BREAK_OR_SPACE = re.compile(r"\s+"), re.compile(r"[\r\n]\s*|\s")
 _BLANK_LINES = re.compile(r"\n{3,}")
 _FORM_OR_CONSTANT = re.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
 
@@ -45,7 +49,7 @@ def rows_of(corpus: Corpus) -> Iterator[Row]:
 
 def make_row(meaning: str, texts: Iterable[str], place: str, id: str = "") -> Row:
     """An example with tidy strings, or the reason that there is none."""
-    example = Example(tidy(meaning), tuple(map(tidy_text, texts)), place, id)
+    example = Example(tidy_meaning(meaning), tuple(map(tidy_text, texts)), place, id)
     if not example.meaning:
         return InputError(f"{place}: the meaning is empty; fill it in or remove the example")
     if not example.texts or not all(example.texts):
@@ -82,6 +86,15 @@ def make_positional_row(meaning: str, text: str, place: str) -> Row:
 def tidy(text: str) -> str:
     """The text with single plain spaces, and in NFC, which escapes in JSON or XML may have undone."""
     return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def tidy_meaning(meaning: str) -> str:
+    """As `tidy`, except that the spaces within a logical form's quotes are part of a name."""
+    tidied = tidy(meaning)
+    if tidied == meaning or is_records(tidied) or len(meaning) > MAX_CHARACTERS:
+        return tidied
+    parts = _QUOTED.split(unicodedata.normalize("NFC", meaning).strip())
+    return "".join((_BREAK_OR_SPACE if index % 2 else _SPACES).sub(" ", part) for index, part in enumerate(parts))
 
 
 def tidy_text(text: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 from distgen.corpus.cells import as_cell, compact, usable
 from distgen.corpus.columns import Wanted
-from distgen.corpus.example import check_characters, tidy, tidy_text
+from distgen.corpus.example import check_characters, tidy_meaning, tidy_text
 from distgen.corpus.json_syntax import parse_line, starts_object
 from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 from distgen.corpus.reading import AS_FOUND, Reading
@@ -62,5 +62,5 @@ class ItemReader:
     def _checked(self, line: str) -> str:
         if self.wanted is Wanted.TEXTS:
             return check_characters(tidy_text(line), MAX_TEXT_LENGTH)
-        meaning = canonical_meaning(check_characters(tidy(line), MAX_LINE_LENGTH))
-        return check_characters(tidy(meaning), MAX_LINE_LENGTH)  # again, for what JSON's escapes have given
+        meaning = canonical_meaning(check_characters(tidy_meaning(line), MAX_LINE_LENGTH))
+        return check_characters(tidy_meaning(meaning), MAX_LINE_LENGTH)  # again, for what JSON's escapes have given

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from distgen.errors import InputError
 from distgen.meaning import types
-from distgen.meaning.syntax import Binding, Call, Syntax, check_width, too_deep
+from distgen.meaning.syntax import Binding, Call, Syntax, check_width, too_deep, unescaped
 from distgen.meaning.terms import COMMUTATIVE, Constant, Lambda, Term, Variable, Watch, apply, checked, type_of
 from distgen.meaning.types import ENTITY, TRUTH
 
@@ -24,7 +24,7 @@ def split_symbol(symbol: str) -> tuple[str, str]:
     if type_ and (type_.count("<") > 50 or not types.is_type(type_)):
         raise InputError(f"'{type_}' is not a type; write one such as e, city or <e,<e,t>>")
     if len(name) > 1 and name[0] == name[-1] and name[0] in "'\"":
-        return re.sub(r"\\(.)", r"\1", name[1:-1]), type_
+        return unescaped(name[1:-1]), type_
     return name.removeprefix("_") or name, type_
 
 

@@ -8,11 +8,12 @@ from typing import Any
 from distgen.errors import InputError
 from distgen.meaning import notation, prolog, records, trees
 from distgen.meaning.fields import Fields
-from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Constant, Term, apply, from_key
+from distgen.meaning.terms import COMMUTATIVE, Term, from_key
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
+from distgen.meaning.tree_terms import WORDLESS as WORDLESS
+from distgen.meaning.tree_terms import Naming, as_term, grammar_naming, induced_naming
 from distgen.meaning.trees import SLOT, Production, Tree, production
-from distgen.meaning.types import ENTITY, function_type
 
 RECORDS = "records"
 LAMBDAS = ("lambda", "infix")  # a model of one reads the other too
@@ -20,7 +21,6 @@ TREES = ("funql", "sexpr")
 LOGICAL_FORMS = (*LAMBDAS, "prolog", *TREES)
 NOTATIONS = (*LOGICAL_FORMS, RECORDS)
 KEYS = "keys"  # terms by their keys, as one system hands them to another
-WORDLESS = "·"  # the constant of a production that is only brackets
 
 _MOST_TERMS = 65536  # that a worker keeps, since each phase would read its meanings again
 _OPEN_AT = 3  # different words in one place
@@ -29,7 +29,7 @@ _QUOTED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\"""")
 _SIGNS = {  # the first that any meaning shows, outside quotes, decides
     "lambda": re.compile(r"^\s*\(.*(?:\$\w|\b_?lambda\b|\w:[\w<])|^\s*[^\s()]+:\w+\s*$"),
     "infix": re.compile(r"[λ∧∨∃¬&|]|\\(?!\+)|\w:[\w<]"),
-    "prolog": re.compile(r"^\s*\w+\(.*(?<=[(,])\s*[A-Z]\d*\s*[,)]"),
+    "prolog": re.compile(r"^\s*\w+\(.*(?<=[(,])\s*([A-Z]\d*)\s*(?=[,)]).*(?<=[(,])\s*\1\s*[,)]"),  # a variable twice
     "sexpr": re.compile(r"^\s*\("),
 }
 
@@ -54,6 +54,8 @@ class Language:
         self._functional = name in ("funql", "prolog")
         self._words: dict[str, set[str]] = {}  # the bare words in each place
         self._values: set[str] = set()  # the labels of quoted and numeric leaves
+        self._heads: set[str] = set()  # of its Prolog forms, such as `answer`
+        self._abbreviates = False  # every production by its words, as a model stored without `exact_terms` does
         self.fields = Fields()
         self.tree = functools.lru_cache(maxsize=4096)(self._tree)
         self.term = functools.lru_cache(maxsize=_MOST_TERMS)(self._term)
@@ -68,6 +70,9 @@ class Language:
         if self.notation == RECORDS:
             self.fields.learn(records.read(meaning))
             return
+        self.__dict__.pop("_naming", None)
+        if self.notation == "prolog":
+            self._heads.add(prolog.head_of(prolog.parse(meaning)))
         if self.notation not in TREES:
             self._term(meaning)
         if self.notation not in LAMBDAS:
@@ -118,7 +123,7 @@ class Language:
 
     def canonical_tree(self, tree: Tree) -> str:
         own, children = production(tree.label), [self.canonical_tree(child) for child in tree.children]
-        fixed = self.grammar.reorderable.get(tree.label) if self.grammar else 0 if own.symbol in COMMUTATIVE else None
+        fixed = self.grammar.reorderable.get(tree.label) if self.grammar else 0 if _commutes(own) else None
         ordered = iter(children if fixed is None else children[:fixed] + sorted(children[fixed:]))
         return " ".join(next(ordered) if token.startswith(SLOT) else token for token in own.template)
 
@@ -129,6 +134,8 @@ class Language:
             "words": {place: sorted(words) for place, words in sorted(self._words.items())},
             "values": sorted(self._values),
             "fields": self.fields.to_json(),
+            "heads": sorted(self._heads),
+            "exact_terms": not self._abbreviates,
         }
 
     @staticmethod
@@ -137,6 +144,7 @@ class Language:
         language = Language(content["notation"], TreeGrammar(lines) if content["grammar"] else None)
         language._words = {place: set(words) for place, words in content["words"].items()}
         language._values, language.fields = set(content["values"]), Fields(content["fields"])
+        language._heads, language._abbreviates = set(content.get("heads", ())), not content.get("exact_terms")
         return language
 
     def _tree(self, meaning: str) -> Tree:
@@ -160,29 +168,34 @@ class Language:
         if self.notation == KEYS:
             return from_key(meaning)
         if self.notation in TREES:
-            return _as_term(trees.binarise(self.tree(meaning)))
-        return prolog.read(meaning) if self.notation == "prolog" else notation.read(meaning)
+            return as_term(trees.binarise(self.tree(meaning)), self._naming)
+        if self.notation != "prolog":
+            return notation.read(meaning)
+        heads = self._heads - {""}
+        return prolog.read(meaning, min(heads) if len(heads) == 1 else "answer" if self._heads else None)
+
+    @functools.cached_property
+    def _naming(self) -> Naming:
+        if self._abbreviates:
+            return Naming()
+        leaves = self.values()
+        bare = {(own.category, own.value) for own in leaves if own.template[0] not in trees.QUOTES}
+        twins = {own.label for own in leaves if own.template[0] in trees.QUOTES and (own.category, own.value) in bare}
+        return (
+            grammar_naming(self.grammar.productions(), twins)
+            if self.grammar
+            else induced_naming(self._functional, twins)
+        )
 
     def _is_open(self, place: str, word: str) -> bool:
         return len(self._words.get(place, ())) >= _OPEN_AT
 
 
-def _as_term(tree: Tree) -> Term:
-    """Each production is a function of its children (Lu and Ng 2011, section 5.4).
-
-    A production that only wraps a quoted name, as `stateid('ohio')` does, is that name with a type.
-    """
-    own = production(tree.label)
-    child = production(tree.children[0].label) if len(tree.children) == 1 else None
-    if child and child.is_value and child.template[0] in trees.QUOTES and own.symbol:
-        return Constant(child.value, _sort(own.symbol))
-    if own.is_value:
-        return Constant(own.value, ENTITY if trees.is_number(own.value) else _sort(own.category))
-    name = " ".join(word for word in own.template if not word.startswith(SLOT) and word not in "(){}[],'\"_")
-    name += "_" * (name in CONNECTIVES)  # here it is a production like any other
-    function = Constant(name or WORDLESS, function_type([ENTITY] * len(tree.children), ENTITY))
-    return apply(function, [_as_term(child) for child in tree.children])
-
-
-def _sort(name: str) -> str:
-    return re.sub(r"\W", "_", name)
+def _commutes(own: Production) -> bool:
+    """Whether `and` or `or` joins all its children alike: `(a and b or c)` and `and(a, [b])` are not reordered."""
+    slots = [place for place, token in enumerate(own.template) if token.startswith(SLOT)]
+    if own.symbol not in COMMUTATIVE or not slots:
+        return False
+    between = {token for token in own.template[slots[0] : slots[-1]] if not token.startswith(SLOT)}
+    is_prefix = own.template.index(own.symbol) < slots[0]
+    return between.isdisjoint(trees.OPENING + trees.CLOSING) if is_prefix else between == {own.symbol}

@@ -5,7 +5,7 @@
 
 from distgen.meaning.prolog_canonical import canonical
 from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
-from distgen.meaning.prolog_terms import read
+from distgen.meaning.prolog_terms import head_of, read
 
 __all__ = [
     "AND",
@@ -16,6 +16,7 @@ __all__ = [
     "Var",
     "canonical",
     "conjuncts",
+    "head_of",
     "parse",
     "read",
     "variables",

@@ -15,7 +15,7 @@ _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _QUOTED = re.compile(r"'(?:[^'\\]|\\.|'')*'", re.DOTALL)
 _WORD = re.compile(r"[^\W\d]\w*")
 _TOKEN = re.compile(rf"{_WORD.pattern}|{_QUOTED.pattern}|{_NUMBER.pattern}|\\\+|\S", re.DOTALL)
-_ESCAPE = re.compile(r"\\(.)|'(')", re.DOTALL)
+_ESCAPE = re.compile(r"""\\([\\'" ])|'(')""")
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,11 +10,14 @@ from distgen.meaning.prolog_canonical import rank_variables
 from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
 from distgen.meaning.syntax import MAX_NESTING, too_deep
 from distgen.meaning.terms import Constant, Lambda, Term, Variable, apply, checked
+from distgen.meaning.trees import is_number
 from distgen.meaning.types import ENTITY, TRUTH
 
 _AND = Constant("and", types.CONNECTIVE)
 _NOT = Constant("not", "<t,t>")
 _EXISTS = Constant("exists", "<<e,t>,t>")
+_OPEN = Constant("_", "<e,e>")  # an argument left open before others; a function, so that it is no value
+_ATOM, _INNER = "atom_", "()"  # the type of a number in quotes, and the function that marks a repeated functor
 
 
 class _Scope(NamedTuple):
@@ -30,18 +33,32 @@ class _Scope(NamedTuple):
         return set(variables(tree)).difference(self.bound)
 
 
-def read(text: str) -> Term:
-    """`head(Var, Goal)` is a lambda over Var, any other form with variables a truth value, and the rest entities."""
+def read(text: str, usual_head: str | None = None) -> Term:
+    """`head(Var, Goal)` is a lambda over Var, any other form with variables a truth value, and the rest entities.
+
+    If a `usual_head` is given, any other head is kept, as a function of that lambda.
+    """
     try:
-        return checked(_form(parse(text)), MAX_NESTING + MAX_NESTING // 2)  # a level more for each variable
+        term = _form(tree := parse(text))
+        if usual_head is not None and (head := head_of(tree)) not in ("", usual_head):
+            term = apply(Constant(head, "<<e,t>,e>", write(head)), [term])
+        return checked(term, MAX_NESTING + MAX_NESTING // 2)  # a level more for each variable
     except RecursionError:  # each variable and negation adds levels to those of the brackets
         raise too_deep() from None
+
+
+def head_of(tree: Tree) -> str:
+    """`answer` in `answer(A,state(A))`; empty if the form does not ask for a variable."""
+    match tree:
+        case Compound(name, (Var(), Compound())) if name != AND:
+            return name
+    return ""
 
 
 def _form(tree: Tree) -> Term:
     scope = _Scope((), rank_variables(tree))
     match tree:
-        case Compound(name, (Var() as answer, Compound() as goal)) if name != AND:
+        case Compound(_, (Var() as answer, goal)) if head_of(tree):
             return Lambda(ENTITY, _goals(conjuncts(goal), scope.binding(answer)))
     return _argument(tree, scope) if isinstance(tree, Compound) else _goals((tree,), scope)
 
@@ -115,14 +132,21 @@ def _argument(tree: Tree, scope: _Scope) -> Term:
         return Variable(scope.bound.index(tree))
     if isinstance(tree, tuple):
         raise InputError(f"the list {write(tree)} has no lambda term; write it as a compound")
-    return _entity(tree, scope) if isinstance(tree, Compound) else Constant(_name(tree), ENTITY, write(tree))
+    if isinstance(tree, Compound):
+        return _entity(tree, scope)
+    is_quoted_number = isinstance(tree, str) and is_number(tree)
+    return Constant(_name(tree), _ATOM if is_quoted_number else ENTITY, write(tree))
 
 
 def _entity(tree: Compound, scope: _Scope) -> Term:
     """`cityid(austin,_)` is the constant `austin:cityid`; `cityid(austin,tx)` applies `cityid` to that and `tx`."""
-    given = [argument for argument in tree.arguments if argument != ANONYMOUS]
-    arguments = [_argument(argument, scope) for argument in given]
-    if given and isinstance(given[0], str) and tree.name.isidentifier():
+    given = list(tree.arguments)
+    while given and given[-1] == ANONYMOUS:
+        given.pop()
+    arguments = [_OPEN if argument == ANONYMOUS else _argument(argument, scope) for argument in given]
+    if given and isinstance(first := given[0], Compound) and first.name == tree.name and len(given) > 1:
+        arguments[0] = _call(_INNER, arguments[:1], given[:1], ENTITY)  # or `f(f(a),b)` would be `f(a,b)`
+    if given and isinstance(given[0], str) and tree.name.isidentifier() and tree.name not in (ENTITY, _ATOM):
         arguments[0] = Constant(given[0], tree.name, write(tree if len(given) == 1 else given[0]))
         if len(given) == 1:
             return arguments[0]

@@ -14,6 +14,8 @@ MAX_CHARACTERS = 100_000
 MAX_NAME = 1000  # characters
 MAX_ARGUMENTS = 40  # of one function or connective
 
+_ESCAPE = re.compile(r"""\\([\\'" ])""")
+
 
 class Call(NamedTuple):
     function: "Syntax"
@@ -29,6 +31,11 @@ class Binding(NamedTuple):
 
 
 Syntax: TypeAlias = str | Call | Binding
+
+
+def unescaped(quoted: str) -> str:
+    """What stands between two quotes. A backslash that escapes no quote, backslash or space is itself."""
+    return _ESCAPE.sub(r"\1", quoted) if "\\" in quoted else quoted
 
 
 def mentions(tree: Syntax, symbol: str) -> bool:

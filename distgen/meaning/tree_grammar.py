@@ -51,6 +51,9 @@ class TreeGrammar:
             raise InputError(f"the grammar has {what}; add one")
         self._starts = [category for category in self._rules if category not in used] or [next(iter(self._rules))]
 
+    def productions(self) -> list[Production]:
+        return [rule for rules in self._rules.values() for rule in rules]
+
     def parse(self, tokens: Sequence[str]) -> Tree:
         """Of several trees, the one whose productions come first in the file."""
         chart = _Chart()

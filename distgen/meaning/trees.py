@@ -5,12 +5,13 @@ number, has another arrow: `StateName => ' new york '`. A tree's tokens are its 
 """
 
 import functools
+import itertools
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.errors import InputError
-from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS, check_width, matches, too_deep, too_long
+from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS, check_width, matches, too_deep, too_long, unescaped
 
 SLOT = "*n:"
 QUOTES = ("'", '"')
@@ -19,6 +20,9 @@ _REST = "@"  # begins the category of what binarising split off
 _TOKEN = re.compile(r"""'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.)*"|[^\s(){}\[\],'"]+|\S""")
 _ESCAPE = re.compile(r"\\(.)")
 _DOUBLED_QUOTE = re.compile(r"(\\.)|''")
+_SPACE = "␣"  # in a label, a space of a name that does more than part two words
+_ODD_SPACES = re.compile(r"^ +| +$| {2,}")
+_OWN_MARK = "\x01"  # stands for that mark where a name has it; no reader lets a control character through
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 
 
@@ -45,8 +49,7 @@ class Production(NamedTuple):
     def value(self) -> str:
         if self.template[0] not in QUOTES:
             return " ".join(self.template)
-        inside = " ".join(self.template[1:-1])
-        return _ESCAPE.sub(r"\1", inside) if "\\" in inside else inside
+        return unescaped(_decoded(" ".join(self.template[1:-1])))
 
     @property
     def symbol(self) -> str:
@@ -57,7 +60,7 @@ class Production(NamedTuple):
     def with_value(self, value: str) -> "Production":
         quote = self.template[:1] if self.template[0] in QUOTES else ()
         value = value.replace("\\", "\\\\").replace(quote[0], f"\\{quote[0]}") if quote else value
-        return self._replace(template=(*quote, *value.split(), *quote))
+        return self._replace(template=(*quote, *(_coded(value) if quote else value.split()), *quote))
 
 
 @functools.lru_cache(maxsize=16384)
@@ -74,7 +77,9 @@ def lex(text: str) -> list[str]:
     """Checks the brackets. A quoted name becomes its words between two quotes, and 1.50 becomes 1.5."""
     tokens: list[str] = []
     expected: list[str] = []
-    for match in matches(text, _TOKEN):
+    found = matches(text, _TOKEN)
+    is_tokenised = all(left.end() < right.start() for left, right in itertools.pairwise(found))
+    for match in found:
         token, column = match[0], match.start() + 1
         if token in QUOTES or (token in CLOSING and expected[-1:] != [token]) or SLOT in token:
             raise InputError(
@@ -83,7 +88,7 @@ def lex(text: str) -> list[str]:
         if token in OPENING + CLOSING:
             expected[:] = [*expected, CLOSING[OPENING.index(token)]] if token in OPENING else expected[:-1]
         if token[0] in QUOTES:
-            tokens += [token[0], *_words(token), token[0]]
+            tokens += [token[0], *_words(token, is_tokenised), token[0]]
         else:
             tokens.append(token.rstrip("0").rstrip(".") if "." in token and is_number(token) else token)
         if len(expected) > MAX_NESTING or len(tokens) > MAX_TOKENS:
@@ -93,10 +98,25 @@ def lex(text: str) -> list[str]:
     return tokens
 
 
-def _words(quoted: str) -> list[str]:
-    """Those of a name. Prolog's doubled quote becomes an escaped one, and a space needs no escape."""
+def _words(quoted: str, is_tokenised: bool) -> list[str]:
+    """Those of a name. Prolog's doubled quote becomes an escaped one, and a space needs no escape.
+
+    Where spaces part all tokens, as in `id ( ' new york ' )`, they part the quotes from the name too.
+    """
     inside = _DOUBLED_QUOTE.sub(lambda found: found[1] or "\\'", quoted[1:-1]) if quoted[0] == "'" else quoted[1:-1]
-    return _ESCAPE.sub(lambda found: " " if found[1].isspace() else found[0], inside).split()
+    if is_tokenised and inside.strip() and inside[0] == inside[-1] == " " and inside[-2] != "\\":
+        inside = inside[1:-1]
+    return _coded(_ESCAPE.sub(lambda found: " " if found[1].isspace() else found[0], inside))
+
+
+def _coded(name: str) -> list[str]:
+    """Its words, which keep any further spaces as marks."""
+    spaced = re.sub(r"\s", " ", name).replace(_SPACE, _OWN_MARK)
+    return _ODD_SPACES.sub(lambda spaces: _SPACE * len(spaces[0]), spaced).split()
+
+
+def _decoded(words: str) -> str:
+    return words.replace(_SPACE, " ").replace(_OWN_MARK, _SPACE)
 
 
 def checked(tree: Tree) -> Tree:
@@ -124,6 +144,7 @@ def write(tree: Tree, functional: bool) -> str:
     for token in tokens_of(tree):
         if quote:
             is_tight, quote = quote in (token, previous), "" if token == quote else quote
+            token = _decoded(token)
         else:
             is_tight = (
                 previous in OPENING or token in (*CLOSING, ",") or (functional and token == "(" and previous != ",")

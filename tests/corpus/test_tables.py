@@ -48,7 +48,7 @@ def column(write, cells, separator=",", **options):
         ("a.csv", "sep=|\ntext|meaning\n{1}|{0}\n{3}|{2}\n"),
         ("a.csv", "Our teas;\nDescription;an export\n\nquery;description\n{0};{1}\n;\n{2};{3}\n"),
         ("a.tsv", "Our teas\n\n{0}\t{1}\n{2}\t{3}\n"),
-        ("a.tsv", 'text\tmeaning\n"Is the tea\thot?\n"\t{0}\ntext\tmeaning\n{3}\t{2}\n'),
+        ("a.tsv", 'text\tmeaning\n"\nIs the tea\thot?"\t{0}\ntext\tmeaning\n{3}\t{2}\n'),
         ("a.json", '[{{"q": "{0}", "s": "{1}"}}, {{"q": "{2}", "s": "{3}"}}]'),
         ("a.json", '{{"tags": ["x"], "data": {{"all": [\n["{0}", "{1}"],\n["{2}", "{3}"]]}}}}'),
         ("a.json", '{{\n"mr": "{0}",\n"ref": "{1}"\n}}\n{{\n"mr": "{2}",\n"ref": "{3}"\n}}\n'),
