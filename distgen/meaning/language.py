@@ -6,12 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from distgen.errors import InputError
-from distgen.meaning import notation, prolog, records, trees
+from distgen.meaning import notation, prolog, records, tree_terms, trees
 from distgen.meaning.fields import Fields
 from distgen.meaning.terms import COMMUTATIVE, Term, from_key
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import induce
-from distgen.meaning.tree_terms import WORDLESS as WORDLESS
 from distgen.meaning.tree_terms import Naming, as_term, grammar_naming, induced_naming
 from distgen.meaning.trees import SLOT, Production, Tree, production
 
@@ -21,6 +20,7 @@ TREES = ("funql", "sexpr")
 LOGICAL_FORMS = (*LAMBDAS, "prolog", *TREES)
 NOTATIONS = (*LOGICAL_FORMS, RECORDS)
 KEYS = "keys"  # terms by their keys, as one system hands them to another
+WORDLESS = tree_terms.WORDLESS
 
 _MOST_TERMS = 65536  # that a worker keeps, since each phase would read its meanings again
 _OPEN_AT = 3  # different words in one place

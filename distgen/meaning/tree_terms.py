@@ -80,7 +80,11 @@ def grammar_naming(rules: Iterable[Production], twins: Container[str]) -> Naming
             shapes[own.category, len(own.slots), key(own)].add(tuple(_shape(own)))
         return lambda own: len(shapes[own.category, len(own.slots), key(own)]) <= 1
 
-    return Naming(unique(_short_name), unique(lambda own: _sort(own.symbol)), twins)
+    def name(own: Production) -> str:
+        """Productions without words are told apart by their children's categories."""
+        return _short_name(own) if _words(own) else " ".join([WORDLESS, *own.slots])
+
+    return Naming(unique(name), unique(lambda own: _sort(own.symbol)), twins)
 
 
 def _words(own: Production) -> list[str]:
