@@ -37,7 +37,9 @@ def _answer_lines(arguments: Namespace, task: Task, side: str) -> int:
         if error:
             log.error("%s", error)
             status = 2
-        print(json.dumps(description, ensure_ascii=False) if k else text, flush=True)
+        print(
+            json.dumps(description, ensure_ascii=False) if k else " ".join(filter(None, text.split("\n"))), flush=True
+        )
     return status
 
 

@@ -3,11 +3,12 @@
 import functools
 import itertools
 from collections.abc import Callable
+from decimal import Decimal
 from typing import NamedTuple
 
 from distgen.meaning import records, types
 from distgen.meaning.language import RECORDS, TREES, Language
-from distgen.meaning.terms import Application, Constant, Lambda, Term
+from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import is_number
 
 NUMERIC = "#"  # ends the kind of a constant that is a number
@@ -21,6 +22,7 @@ class Value(NamedTuple):
     role: str  # the argument of a predicate that it fills, or its record's type
     record: int = 0  # its record's place in the meaning; a constant's own
     amount: float | None = None  # in a number field
+    items: tuple[str, ...] = ()  # of a list of several; its name is then all of them
 
     @property
     def identity(self) -> tuple[str, str]:
@@ -34,9 +36,9 @@ def values_of(language: Language, meaning: str) -> list[Value]:
     """In an order that does not depend on how conjuncts were written."""
     if language.notation == RECORDS:
         return [
-            Value(f"{record.type}.{field}", str(value), record.type, place, None if isinstance(value, str) else value)
+            Value(kind, name, role, place, amount, items)
             for place, record in enumerate(records.read(meaning))
-            for field, value in record.fields
+            for kind, name, role, _, amount, items in _field_values(record)
         ]
     found = []
 
@@ -46,6 +48,33 @@ def values_of(language: Language, meaning: str) -> list[Value]:
 
     replace_values(language, meaning, note)
     return found
+
+
+@functools.lru_cache(maxsize=16384)
+def _field_values(record: records.Record) -> list[Value]:
+    """A record without fields says only its type."""
+    fields: dict[str, list[records.Value]] = {} if record.fields else {f"{record.type}.": [record.type]}
+    for field, value in record.fields:
+        fields.setdefault(f"{record.type}.{field}", []).append(value)
+    return [
+        Value(kind, ", ".join(map(str, own)), record.type, items=tuple(map(str, own)))
+        if len(own) > 1
+        else Value(kind, _written(own[0]), record.type, amount=None if isinstance(own[0], str) else own[0])
+        for kind, own in fields.items()
+    ]
+
+
+def _written(value: records.Value) -> str:
+    """Without an exponent."""
+    return f"{Decimal(repr(value)):f}" if isinstance(value, float) else str(value)
+
+
+def symbols_of(language: Language, meaning: str) -> list[str]:
+    """The names in a logical form that are no values."""
+    if language.notation == RECORDS:
+        return []
+    found = constants(language.term(meaning))
+    return list(dict.fromkeys(own.name for own in found if not _kind(own, language.notation in TREES)))
 
 
 def shape_of(language: Language, meaning: str) -> str:

@@ -1,5 +1,6 @@
 """Derivations: which part of a meaning gave which words."""
 
+import difflib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -68,6 +69,26 @@ def derive(
         holder = above if own and own.is_link else step
         pending += [(token, holder if token < 0 else step) for token in surfaces.row(rule)[::-1].tolist()]
     return root
+
+
+def respelled(derivation: Step, tokens: Sequence[str]) -> Step:
+    """That of a text in which some tokens were exchanged. New ones go to the step of those that they replace."""
+
+    def own_tokens(step: Step) -> Iterator[str]:
+        return (token for part in step.parts for token in ([part] if isinstance(part, str) else own_tokens(part)))
+
+    old = list(own_tokens(derivation))
+    new: list[list[str]] = [[] for _ in old]
+    for _, start, stop, low, high in difflib.SequenceMatcher(None, old, tokens, autojunk=False).get_opcodes():
+        for offset, token in enumerate(tokens[low:high]):
+            new[max(0, min(start + offset, stop - 1))].append(token)
+    waiting = iter(new)
+
+    def rewrite(step: Step) -> Step:
+        parts = (next(waiting) if isinstance(part, str) else [rewrite(part)] for part in step.parts)
+        return replace(step, parts=[part for own in parts for part in own])
+
+    return rewrite(derivation)
 
 
 def as_written(derivation: Step, text: str, tokenizer: Tokenizer) -> Step:

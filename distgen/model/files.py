@@ -20,7 +20,7 @@ from distgen.runtime.run import Phase
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 
-FORMAT = 1
+FORMAT = 2
 HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
 _LARGEST_CHECKED = 1 << 27  # bytes; reading a larger file just to check it would hold up every start
 
@@ -129,7 +129,10 @@ def save(files: Files, folder: str) -> None:
         store.copy(files[name], join(folder, name))
     sizes = store.file_sizes(folder)
     checksums = {name: _checksum(files[name], sizes[name]) for name in names}
-    write_json(join(folder, HEADER), files.json(HEADER) | {"files": {n: sizes[n] for n in names}, "crc32": checksums})
+    write_json(
+        join(folder, HEADER),
+        files.json(HEADER) | {"format": FORMAT, "files": {n: sizes[n] for n in names}, "crc32": checksums},
+    )
 
 
 def _checksum(address: str, size: int) -> int | None:

@@ -24,9 +24,9 @@ class Data:
 
 @dataclass(frozen=True)
 class Flag:
-    """A name or number in which a text differs from its meaning."""
+    """A point in which a text differs from its meaning, or rests on no evidence."""
 
-    kind: str  # "omitted", "added" or "approximate"
+    kind: str  # "omitted", "added", "approximate" or "guessed"
     value: str
 
     def __str__(self) -> str:
@@ -48,6 +48,14 @@ class Output:
         """What its reader should be told."""
         flagged = f"the text differs from its input: {', '.join(map(str, self.flags))}"
         return [*self.warnings, *[flagged] * bool(self.flags and self.text)]
+
+
+def distinct(outputs: Iterable[Output]) -> list[Output]:
+    """The first with each text."""
+    found: dict[str, Output] = {}
+    for output in outputs:
+        found.setdefault(output.text, output)
+    return list(found.values())
 
 
 @dataclass(frozen=True)
@@ -74,3 +82,8 @@ class System(Generic[OwnSettings]):
     generator: Callable[[Files, OwnSettings], Answerer] | None = None
     parser: Callable[[Files, OwnSettings], Answerer] | None = None
     can_parse: Callable[[Files], bool] = bool  # for a system whose models do not all have a parser
+    rests_on_values: bool = False  # whether its phases use the glossary
+
+    def keeps_phase(self, name: str) -> bool:
+        """Whether an unfinished run of an earlier format can go on from this phase."""
+        return name == "corpus" or name.startswith("parser/") or not (self.rests_on_values or name == "glossary")

@@ -23,12 +23,27 @@ def one_of(default: str, options: tuple[str, ...]) -> Any:
     return dataclasses.field(default=default, metadata={"options": options})
 
 
+def added(setting: Any) -> Any:
+    """A setting that the first release lacked. Its default is not recorded, so that older runs resume."""
+    return dataclasses.field(default=setting.default, metadata={**setting.metadata, "added": True})
+
+
 @dataclass(frozen=True)
 class Settings:
     """What every system has."""
 
     seed: int = within(0, 0, 2**32 - 1)
     notation: str = "auto"
+    tokenized: str = added(one_of("auto", ("auto", "true", "false")))
+
+    def is_tokenized(self) -> bool | None:
+        """None leaves it to the texts."""
+        return _BOOLEANS.get(self.tokenized)
+
+    def recorded(self) -> dict[str, Any]:
+        """As a run stores them."""
+        own = ((field, getattr(self, field.name)) for field in dataclasses.fields(self))
+        return {field.name: value for field, value in own if not ("added" in field.metadata and value == field.default)}
 
     @classmethod
     def parse(cls, values: Mapping[str, Any]) -> Self:
@@ -58,6 +73,8 @@ class GeneratorSettings(Settings):
 
 def _convert(field: dataclasses.Field[Any], value: Any) -> Any:
     kind: Any = type(field.default)
+    if "true" in field.metadata.get("options", ()) and str(value).lower() in _BOOLEANS:
+        value = str(_BOOLEANS[str(value).lower()]).lower()
     try:
         converted = _BOOLEANS[str(value).lower()] if kind is bool else kind(str(value))
     except (KeyError, ValueError):

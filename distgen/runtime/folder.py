@@ -4,7 +4,7 @@ import json
 import logging
 import posixpath
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import pyarrow as pa
@@ -13,6 +13,7 @@ from distgen.corpus.addresses import absolute, join, locate, redact
 from distgen.errors import InputError
 from distgen.runtime import lock, store
 from distgen.runtime.manifest import (
+    FORMAT,
     Manifest,
     PhaseRecord,
     ShardRecord,
@@ -73,6 +74,16 @@ class RunFolder:
     def set_mlflow_run(self, run_id: str) -> None:
         with self._writing:
             self._save(replace(self.manifest, mlflow_run_id=run_id))
+
+    def upgrade(self, keeps: Callable[[str], bool]) -> None:
+        """Make it a run of today's format, by forgetting the phases that are not kept and deleting their files."""
+        with self._writing:
+            phases = {name: phase for name, phase in self.manifest.phases.items() if keeps(name)}
+            kept = {file for phase in phases.values() for file in phase.files}
+            for file in store.file_sizes(self.address):
+                if "/" in file and file not in kept and not keeps(posixpath.dirname(file)):
+                    store.delete(join(self.address, file))
+            self._save(replace(self.manifest, phases=phases, format=FORMAT))
 
     def metrics(self) -> Metrics:
         with self._writing:

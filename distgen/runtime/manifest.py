@@ -9,7 +9,7 @@ from distgen.corpus.addresses import join, redact
 from distgen.errors import InputError
 from distgen.runtime import store
 
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "manifest.json"
 
 
@@ -36,6 +36,7 @@ class Manifest:
     inputs: dict[str, str]  # content hashes
     mlflow_run_id: str | None = None
     phases: dict[str, PhaseRecord] = field(default_factory=dict)
+    format: int = FORMAT
 
     def identity(self) -> dict[str, Any]:
         """The settings and the inputs, under dotted names."""
@@ -86,7 +87,7 @@ def _parse(fields: dict[str, Any]) -> Manifest:
         name: PhaseRecord(dict(phase["files"]), [ShardRecord(**s) for s in phase["shards"]], phase["seconds"])
         for name, phase in fields["phases"].items()
     }
-    return Manifest(dict(fields["settings"]), dict(fields["inputs"]), fields["mlflow_run_id"], phases)
+    return Manifest(dict(fields["settings"]), dict(fields["inputs"]), fields["mlflow_run_id"], phases, fields["format"])
 
 
 def _flatten(values: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

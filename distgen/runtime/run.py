@@ -77,6 +77,14 @@ class Run:
             )
         return Phase(address, self._folder.shards(name))
 
+    def is_finished(self, name: str) -> bool:
+        return self._folder.is_finished(self._prefix + name)
+
+    def upgrade(self, keeps: Callable[[str], bool]) -> None:
+        """Go on in today's format. The phases that `keeps` refuses are done again."""
+        log.info("an earlier release began this run; the phases that have changed since are done again")
+        self._folder.upgrade(keeps)
+
     def checkpoint(self, name: str, iteration: int, table: pa.Table) -> None:
         """Keep the state of a loop after an iteration, until the phase `name` finishes."""
         self._folder.write_checkpoint(self._prefix + name, iteration, table)

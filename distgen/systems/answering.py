@@ -16,8 +16,8 @@ from distgen.model.interface import Answerer, Output
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.store import Shard, carried_shard
 from distgen.systems import registry
-from distgen.systems.glossary.faithfulness import Checker
-from distgen.systems.glossary.glossary import Glossary
+from distgen.values.faithfulness import Checker
+from distgen.values.glossary import Glossary
 
 GENERATE, PARSE = "generate", "parse"
 ABSTENTION = "the model abstains: it finds no answer that it trusts"
@@ -58,7 +58,7 @@ def open_answerer(task: Task) -> Answerer:
     assert opener is not None
     exact = {"approximate_numbers": False} if task.strict and "approximate_numbers" in header["settings"] else {}
     answerer = opener(task.files, system.settings.parse(header["settings"] | dict(task.settings) | exact))
-    return _Checked(answerer, Checker.of(Glossary(task.files)), task.strict) if task.direction == GENERATE else answerer
+    return _Checked(answerer, Checker(Glossary(task.files)), task.strict) if task.direction == GENERATE else answerer
 
 
 class _Checked(NamedTuple):
@@ -69,14 +69,19 @@ class _Checked(NamedTuple):
     strict: bool
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
-        line = self.checker.glossary.language.conform(line)
+        line, notes = self.checker.glossary.known_part(line)
         outputs = self.generator.answer(line, k + _SPARES * self.strict, derive)
-        flagged = [dataclasses.replace(output, flags=self.checker.check(line, output.text)) for output in outputs]
+        flagged = [
+            dataclasses.replace(
+                output, flags=self.checker.check(line, output.text), warnings=(*notes, *output.warnings)
+            )
+            for output in outputs
+        ]
         if not self.strict or not flagged:
             return flagged
         reason = f"every text is flagged; the best has {', '.join(map(str, flagged[0].flags))}"
         return [output for output in flagged if not output.flags][:k] or [
-            Output("", -math.inf, {}, (reason,), flagged[0].flags)
+            Output("", -math.inf, {}, (*notes, reason), flagged[0].flags)
         ]
 
 

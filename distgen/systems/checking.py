@@ -107,7 +107,9 @@ def _open(address: str, reading: Reading) -> Corpus | Unreadable:
 def _canonical(meaning: str, language: Language) -> str:
     """The same for meanings that differ only in spacing, variable names, or the order of conjuncts or fields."""
     if language.notation == RECORDS:
-        return repr([(record.type, sorted(record.fields)) for record in records.read(meaning)])
+        return repr(
+            [(record.type, sorted(record.fields, key=lambda field: field[0])) for record in records.read(meaning)]
+        )
     with suppress(InputError):
         return language.canonical(meaning)
     return meaning

@@ -11,8 +11,9 @@ from distgen.model.files import HEADER, Files
 from distgen.model.interface import Output, Rule
 from distgen.systems import registry
 from distgen.systems.answering import ABSTENTION, GENERATE, Task
-from distgen.systems.glossary.glossary import GLOSSARY, Glossary
 from distgen.systems.readings import field_labels
+from distgen.values.glossary import Glossary
+from distgen.values.knowledge import GLOSSARY
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,12 @@ def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
         for o in outputs
     ]
     best = outputs[0].text if outputs else ""
-    if (language := task.files.language()).notation == RECORDS:
-        line = "\n".join(label for labels in field_labels(records.read(language.conform(line))) for label in labels)
+    if task.files.language().notation == RECORDS:
+        line = "\n".join(
+            label
+            for labels in field_labels(records.read(Glossary(task.files).known_part(line)[0]))
+            for label in dict.fromkeys(labels)
+        )
     return Explanation(task.direction, *((line, best) if is_generated else (best, line)), written)
 
 
@@ -98,7 +103,6 @@ def rules(files: Files, containing: str) -> Iterator[Rule]:
 
 def _names(files: Files) -> Iterator[Rule]:
     """The wordings that training texts had for each value, the commonest first."""
-    tokenizer = files.tokenizer()
     for (kind, name), entry in Glossary(files).known.values.items() if GLOSSARY in files else ():
-        for tokens in entry.wordings:
-            yield Rule("name", name, tokenizer.join_name(tokens), {"kind": kind, "said": entry.said})
+        for wording in entry.wordings:
+            yield Rule("name", name, wording, {"kind": kind, "said": entry.said})

@@ -20,7 +20,7 @@ from distgen.systems.answering import (
     open_answerer,
     reply,
 )
-from distgen.systems.glossary.glossary import Glossary
+from distgen.values.glossary import Glossary
 
 
 class Response(NamedTuple):

@@ -21,9 +21,9 @@ from distgen.model.interface import Flag
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.progress import progress
 from distgen.systems.answering import PARSE, Task, directions, replies
-from distgen.systems.glossary.faithfulness import ADDED, APPROXIMATE, OMITTED
-from distgen.systems.glossary.glossary import Glossary
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.faithfulness import ADDED, APPROXIMATE, OMITTED
+from distgen.values.glossary import Glossary
 
 log = logging.getLogger(__name__)
 

@@ -1,8 +1,8 @@
 """A training run from end to end: check the inputs, shard them, train a system, store its model."""
 
-import dataclasses
 import hashlib
 import json
+import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,13 +19,11 @@ from distgen.model import files
 from distgen.model.files import Files, Lexicon
 from distgen.model.interface import Data
 from distgen.model.settings import FILE_SETTINGS, Settings
-from distgen.runtime import store
+from distgen.runtime import manifest, store
 from distgen.runtime.pool import Pool
 from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.store import Shard
 from distgen.systems import registry
-from distgen.systems.glossary.glossary import GLOSSARY
-from distgen.systems.glossary.survey import survey_values
 from distgen.systems.publishing import publish
 from distgen.systems.reporting import report_training
 from distgen.systems.screening import MAX_WORDS, check_lengths, open_language, without_bad_rows
@@ -34,6 +32,10 @@ from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.knowledge import GLOSSARY
+from distgen.values.survey import survey_values
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Plan:
     inputs: Mapping[str, str]  # content hashes
 
     def recorded_settings(self) -> dict[str, Any]:
-        values = dataclasses.asdict(self.settings).items()
+        values = self.settings.recorded().items()
         recorded = {name: redact(value) if isinstance(value, str) else value for name, value in values}
         return recorded | {name: self.inputs[name] for name in FILE_SETTINGS if name in self.inputs}  # not where it lay
 
@@ -88,7 +90,8 @@ def plan(
     for wordings in lexicon.values():
         for wording in wordings:
             survey.add_name(wording)
-    tokenizer = survey.tokenizer()
+    tokenizer = survey.tokenizer(settings.is_tokenized())
+    log.info("the texts are read as %s", _describe(tokenizer, settings.is_tokenized() is None))
     for corpus, census in corpora.values():
         if census.longest > MAX_WORDS:
             check_lengths(corpus, tokenizer)
@@ -113,14 +116,32 @@ def carry_out(
     """
     settings, inputs = planned.identity(), planned.inputs
     with open_run(planned.out, settings=settings, inputs=inputs, pool=pool, tracking=tracking, name=name) as run:
-        system, data = registry.system(planned.system), _store_corpus(run, planned, workers or pool.size)
-        trained = system.train(run, data, planned.settings)
-        if system.generator and GLOSSARY not in trained:
-            trained |= survey_values(run, data)
+        trained = Files() if _is_complete(run) else _train(run, planned, workers or pool.size)
         model = run.phase("model", lambda folder: files.save(trained, folder))
         publish(run, model.address)
         report_training(run)
         yield run
+
+
+def _is_complete(run: Run) -> bool:
+    """Whether it is a finished run of an earlier format, whose phases need not be today's."""
+    return run.manifest.format < manifest.FORMAT and run.is_finished("model")
+
+
+def _train(run: Run, planned: Plan, workers: int) -> Files:
+    system = registry.system(planned.system)
+    if run.manifest.format < manifest.FORMAT:
+        run.upgrade(system.keeps_phase)
+    data = _store_corpus(run, planned, workers)
+    trained = system.train(run, data, planned.settings)
+    return trained | survey_values(run, data) if system.generator and GLOSSARY not in trained else trained
+
+
+def _describe(tokenizer: Tokenizer, is_found: bool) -> str:
+    if tokenizer.pretokenized:
+        return "already tokenised, and split at spaces only" + "; --set tokenized=false overrides that" * is_found
+    kind = "a script without spaces" if tokenizer.unsegmented else "ordinary writing, with punctuation split off"
+    return kind + "; --set tokenized=true splits them at spaces only" * is_found
 
 
 def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:

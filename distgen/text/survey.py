@@ -13,6 +13,7 @@ _SIGNS = {
     # A full stop counts only at the end of a text, since tokenised corpora keep "st." and "d.c." whole.
     "attached punctuation": r"[^\s\p{P}]\p{P}*[\p{Term}--.](?!\S)|(?<!\S)[^\s.]+\.[\p{P}--.]*\s*\Z",
     "detached punctuation": r"(?<!\S)[.,](?!\S)",
+    "attached symbols": r"[\p{Sc}%\"(\[]\w|\w[\p{Sc}%\")\]]",
     "unspaced graphemes": rf"(?={UNSPACED})\X",
     "spaces between them": rf"(?<={UNSPACED})\s+(?={UNSPACED})",
     "other words": rf"[\p{{L}}--{UNSPACED}]+",
@@ -24,7 +25,6 @@ _NUMBER = regex.compile(r"\d+(?:[.,]\d+)*")
 # 4.5 or 1,200.5 or 1,200,000; but 1.200 could be a whole number, and 1.2.3 is none.
 _has_point = regex.compile(r"\d+(?:,\d{3})*\.(?:\d\d?|\d{4,})|\d{1,3}(?:,\d{3}){2,}").fullmatch
 
-_STRAY_PUNCTUATION = 0.02  # attached marks per text that a tokenised corpus may have by accident
 _LONGEST_MEAN_WORD = 7  # graphemes per space, above which the spaces do not divide words
 _STRAY_COMMAS = 0.01  # of the distinct numbers: those such as "rows 1,2" in a corpus with decimal points
 _CAPITALS_PER_EXCEPTION = 4  # openings in upper case for each in lower case, in a sentence-cased corpus
@@ -34,7 +34,6 @@ class TextSurvey:
     """Tallies signs of the writing conventions. It keeps the vocabulary and the names, never the texts."""
 
     def __init__(self) -> None:
-        self._texts = 0
         self._signs: Counter[str] = Counter()
         self._spellings: Counter[str] = Counter()  # of words whose position does not dictate their case
         self._names: set[str] = set()
@@ -42,7 +41,6 @@ class TextSurvey:
 
     def add(self, text: str) -> None:
         """Takes in one training text."""
-        self._texts += 1
         self._numbers.update(_NUMBER.findall(text))
         self._signs.update({sign: len(pattern.findall(text)) for sign, pattern in _PATTERNS.items()})
         tokens = Tokenizer().split_name(text)
@@ -55,16 +53,17 @@ class TextSurvey:
             self._names.add(" ".join(tokens[:2]))
         self._add_spellings(tokens, skip={0})
 
-    def tokenizer(self) -> Tokenizer:
-        """The tokenizer for the texts so far, whatever their order."""
+    def tokenizer(self, pretokenized: bool | None = None) -> Tokenizer:
+        """The tokenizer for the texts so far, whatever their order. `pretokenized` overrides what they show."""
         points = sum(bool(_has_point(number)) for number in self._numbers)
         commas = sum(bool(_has_point(exchange_separators(number))) for number in self._numbers)
-        return replace(self._for_words(), decimal_comma=commas > max(points, _STRAY_COMMAS * len(self._numbers)))
+        has_commas = commas > max(points, _STRAY_COMMAS * len(self._numbers))
+        return replace(self._for_words(pretokenized), decimal_comma=has_commas)
 
-    def _for_words(self) -> Tokenizer:
-        if self._is_unsegmented():
+    def _for_words(self, pretokenized: bool | None) -> Tokenizer:
+        if self._is_unsegmented() and not pretokenized:
             return Tokenizer(unsegmented=True)
-        if self._is_pretokenized():
+        if self._is_pretokenized() if pretokenized is None else pretokenized:
             return Tokenizer(pretokenized=True)
         if self._signs["upper-case openings"] <= _CAPITALS_PER_EXCEPTION * self._signs["lower-case openings"]:
             return Tokenizer()
@@ -86,8 +85,11 @@ class TextSurvey:
         return signs["unspaced graphemes"] > max(signs["other words"], most_if_segmented)
 
     def _is_pretokenized(self) -> bool:
-        most_if_tokenized = max(self._signs["detached punctuation"], _STRAY_PUNCTUATION * self._texts)
-        return self._signs["attached punctuation"] <= most_if_tokenized
+        """It takes punctuation that stands apart, or a corpus stripped of its capitals and all its marks."""
+        signs = self._signs
+        if signs["detached punctuation"]:
+            return signs["attached punctuation"] <= signs["detached punctuation"]
+        return not (signs["attached punctuation"] or signs["attached symbols"] or signs["upper-case openings"])
 
 
 def _has_capital(word: str) -> bool:

@@ -1,10 +1,13 @@
-"""Splits text into tokens and restores it, in any language, losing only the kind and amount of white space.
+"""Splits text into tokens and restores it, in any language, losing only the kind and amount of space within lines.
 
 Words never carry a mark, so that a name is the same token wherever it stands. There are three marks:
 
     ￭   on a punctuation token, on each side where it touched its neighbour:   Ohio ￭'s (￭ big ￭) ￭?
     ▁   a token for a space in a script that is written without them
     ▿   a token before a word that stays in lower case where a sentence could start:   approx ￭. ▿ five
+
+Two more are control characters, which no text may hold: `LINE` is a line break, and `TOUCH` marks the side on which a
+part of a word was cut from a value, as "GB" is from 4.
 
 In tokens a number always has a decimal point, as it has in meanings.
 """
@@ -19,6 +22,7 @@ import regex
 from distgen.text.numbers import exchange_separators, is_plain
 
 JOINER, SPACE, LOWER = "￭", "▁", "▿"
+LINE, TOUCH = "\x03", "\x01"
 MINUS = (f"-{JOINER}", f"−{JOINER}")  # the tokens that can be a number's sign
 _FULL_STOP = f"{JOINER}."
 
@@ -40,13 +44,14 @@ _SPACED_PIECE = _piece_pattern(_LETTER)
 _UNSEGMENTED_PIECE = _piece_pattern(f"[{_LETTER}--{UNSPACED}]")
 _is_word = regex.compile(_LETTER).match
 _is_unspaced = regex.compile(f"(?V1){UNSPACED}").match
-_ends_sentence = regex.compile(rf"{JOINER}?\p{{Sentence_Terminal}}").fullmatch
+ends_sentence = regex.compile(rf"{JOINER}?\p{{Sentence_Terminal}}").fullmatch
 _opens = regex.compile(r"[\p{Ps}\p{Pi}\p{Sm}\"]").match  # after which a hyphen joins no range
 _is_address = regex.compile(r"\p{Ll}[\w-]*[_@./]\w").match  # or a file or user name
 
 # A mark that occurs in the text is spelled out. No other piece has letters after a per cent sign.
 _SPELLINGS = {mark: f"%{ord(mark):X}" for mark in (JOINER, SPACE, LOWER)}
 _SPELL_MARKS = str.maketrans(_SPELLINGS)
+_AROUND_MARKS = regex.compile(f" ?([{LINE}{TOUCH}]) ?")
 
 
 @dataclass(frozen=True)
@@ -74,11 +79,15 @@ class Tokenizer:
         """The tokens of a name or phrase, with its case untouched. A plain number is taken to be a meaning's."""
         return self._pieces(text) if is_plain(text) else self._split(text)
 
+    def split_phrase(self, text: str) -> list[str]:
+        """The tokens of a part of a text, with its case untouched."""
+        return self._split(text)
+
     def shield(self, name: Sequence[str]) -> list[str]:
         """A name's tokens, marked so that "Yahoo!" ends no sentence, and "ann@example.org" gets no capital."""
         if self.pretokenized or not self.sentence_case or not name:
             return list(name)
-        before, after = _is_address(self.join_name(name)), _ends_sentence(name[-1])
+        before, after = _is_address(self.join_name(name)), ends_sentence(name[-1])
         return [*[LOWER] * bool(before), *name, *[LOWER] * bool(after)]
 
     def join(self, tokens: Iterable[str]) -> str:
@@ -90,7 +99,7 @@ class Tokenizer:
         """The text of a name or phrase, with its case untouched."""
         tokens = map(exchange_separators, tokens) if self.decimal_comma else tokens
         if self.pretokenized:
-            return " ".join(tokens)
+            return _tidied(" ".join(tokens))
         written = [SPACE]
         for previous, token in pairwise([SPACE, *tokens]):
             is_second_stop = previous == LOWER and token == written[-1] == _FULL_STOP  # as after "Acme Inc."
@@ -98,7 +107,7 @@ class Tokenizer:
         text = "".join(
             bare(token) if self._touch(previous, token) else f" {bare(token)}" for previous, token in pairwise(written)
         )
-        return " ".join(text.split())
+        return _tidied(text)
 
     def to_json(self) -> dict[str, Any]:
         return asdict(self) | {"names": sorted(self.names)}
@@ -113,6 +122,8 @@ class Tokenizer:
         return list(map(exchange_separators, tokens)) if self.decimal_comma else tokens
 
     def _pieces(self, text: str) -> list[str]:
+        if "\n" in text:
+            return [token for line in text.split("\n") for token in (LINE, *self._pieces(line))][1:]
         if self.pretokenized:
             return text.split()
         tokens: list[str] = []
@@ -162,6 +173,13 @@ class Tokenizer:
         return [lowered(word) if not is_name and _capitalized(lowered(word)) == word else word]
 
 
+def _tidied(text: str) -> str:
+    text = " ".join(text.split())
+    if text.isprintable():
+        return text
+    return _AROUND_MARKS.sub(r"\1", text).replace(TOUCH, "").replace(LINE, "\n").strip()
+
+
 def bare(token: str) -> str:
     """The token as it stood in the text, without marks. A token that is only a mark gives ""."""
     if token in (SPACE, LOWER):
@@ -181,14 +199,14 @@ def is_sign(tokens: Sequence[str], position: int) -> bool:
 
 
 def sentence_starts(tokens: Sequence[str]) -> set[int]:
-    """The positions of the first word, and of each word after a sentence's closing mark and a space."""
+    """The positions of the first word, and of each word after a line break, or a closing mark and a space."""
     starts, expecting = set(), True
     for index, token in enumerate(tokens):
         if token == LOWER or _is_word(token):
             if expecting:
                 starts.add(index)
             expecting = False
-        elif _ends_sentence(token):
+        elif token == LINE or ends_sentence(token):
             expecting = True
     return starts
 

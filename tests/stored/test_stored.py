@@ -63,3 +63,14 @@ def test_a_damaged_file_is_named(copy, name, damage):
     file.write_bytes(damage(file.read_bytes()))
     with pytest.raises(distgen.DistgenError, match=rf"{name}.*damaged"):
         distgen.load(copy).generate("(count $0 (soup:t $0))")
+
+
+@pytest.mark.parametrize("name", ["auto", "auto-records", "hiero"])
+def test_an_unfinished_run_of_format_1_is_finished_in_today_s(name, tmp_path):
+    path = RECIPES[0].with_name(f"{name}.json")
+    recipe, run = json.loads(path.read_text()), shutil.copytree(path.with_suffix(""), tmp_path / "run")
+    shutil.rmtree(run / "model")
+    assert answers(train(recipe, run), recipe["train"][:4]) == answers(
+        train(recipe, tmp_path / "new"), recipe["train"][:4]
+    )
+    assert json.loads((run / "manifest.json").read_text())["format"] == 2

@@ -8,8 +8,8 @@ import distgen
 from distgen import Flag
 from distgen.model import files
 from distgen.systems.auto.evidence import Ngrams
-from distgen.systems.glossary.faithfulness import Checker
-from distgen.systems.glossary.glossary import Glossary
+from distgen.values.faithfulness import Checker
+from distgen.values.glossary import Glossary
 
 QUICK = {"parser": False, "folds": 0}
 TOWNS = ["Oslo", "Lima", "Pune", "Quito", "Turku", "Osaka"]
@@ -52,9 +52,9 @@ def test_records_compose_into_a_text_longer_than_any_in_training(shop_run, cash)
     assert distgen.load(shop_run).generate(meaning) == text
 
 
-def test_an_unseen_field_is_said_with_a_warning(shop_run):
+def test_an_unknown_column_is_left_out_with_a_warning(shop_run):
     (best,) = distgen.load(shop_run).texts('{"name": "Abka", "town": "Oslo", "owner": "Mr Wu"}', k=1)
-    assert "Mr Wu" in best.text and "Oslo" in best.text and "owner was not seen" in best.warnings[0]
+    assert best.text == "Abka is a shop in Oslo." and "'owner' was not seen" in best.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -69,7 +69,7 @@ def test_an_unseen_field_is_said_with_a_warning(shop_run):
 )
 def test_the_check_finds_what_is_omitted_or_added_by_name_or_by_learned_wording(shop_run, text, flags):
     meaning, _ = shop("Abka", town="Oslo", floor="2", staff=12)
-    assert list(Checker.of(Glossary(files.find(str(shop_run)))).check(meaning, text)) == flags
+    assert list(Checker(Glossary(files.find(str(shop_run)))).check(meaning, text)) == flags
 
 
 def test_retrieval_swaps_values_but_cannot_compose_and_strict_then_abstains(train_inline):

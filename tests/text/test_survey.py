@@ -43,6 +43,8 @@ def test_public_corpora_are_seen_to_be_tokenised(public_data, name, text_pattern
         (["今天天气很好。"], Tokenizer(unsegmented=True)),
         (["今日は Tokyo へ行きます。"], Tokenizer(unsegmented=True)),
         (["วันนี้อากาศดีมาก ไปเที่ยวกันไหม"], Tokenizer(unsegmented=True)),
+        (["Fern Lamp only $19.99 today"], Tokenizer(sentence_case=True, names=frozenset({"Lamp"}))),
+        (["lamp only $19.99 today"], Tokenizer()),
         (["is it hot?", "yes, very."], Tokenizer()),
         (["It is hot."], Tokenizer(sentence_case=True)),
         (["Où est-il ?", "Ici, non ?"], Tokenizer(sentence_case=True)),

@@ -19,7 +19,7 @@ _MOST_NAMED = 3
 def labels_of(memory: Memory, subject: Subject) -> list[str]:
     """What an explanation calls each of its values."""
     if memory.glossary.language.notation == RECORDS:
-        return [label for labels in field_labels(records.read(subject.meaning)) for label in labels]
+        return [label for labels in field_labels(records.read(subject.meaning)) for label in dict.fromkeys(labels)]
     return [value.name for value in subject.values]
 
 

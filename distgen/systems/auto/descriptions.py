@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import Application, Constant, Lambda, Term
 from distgen.meaning.values import Value, replace_values
-from distgen.systems.glossary.glossary import Glossary
+from distgen.values.glossary import Glossary
 
 AMOUNT = "\0"  # begins a feature that is a number field's value; the index scales those
 _NAME = 0.25  # the weight of a value that can be exchanged, beside 1 for structure

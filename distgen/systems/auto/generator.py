@@ -11,8 +11,9 @@ from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import weigh
 from distgen.learning.mert import WEIGHTS
 from distgen.meaning.language import RECORDS
+from distgen.model.derivation import respelled
 from distgen.model.files import Files
-from distgen.model.interface import Output
+from distgen.model.interface import Output, distinct
 from distgen.runtime import store
 from distgen.systems.auto.adequacy import adequacy
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
@@ -24,9 +25,9 @@ from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.splicing import SpliceSource
 from distgen.systems.auto.templates import Subject, Words
-from distgen.systems.glossary.faithfulness import Checker
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel, score_sentences
+from distgen.values.faithfulness import Checker
 
 _NEVER = 1000  # faults of a text that is only there in case no other is
 
@@ -46,7 +47,7 @@ def sources_of(notation: str, settings: AutoSettings) -> list[str]:
 class AutoGenerator:
     def __init__(self, files: Files, settings: AutoSettings) -> None:
         self.memory = memory = Memory(files, settings.approximate_numbers)
-        self._files, self._settings, self._checker = files, settings, Checker.of(memory.glossary)
+        self._files, self._settings, self._checker = files, settings, Checker(memory.glossary)
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), memory.vocabulary)
         self._is_lenient = settings.approximate_numbers and memory.glossary.known.is_loose()
         names, tuned = sources_of(files.language().notation, settings), files.json(WEIGHTS) if WEIGHTS in files else {}
@@ -60,16 +61,17 @@ class AutoGenerator:
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         pool = self.pool(line)
-        return [
+        outputs = [
             Output(
-                self.memory.text(pool.texts[row]),
+                self.memory.glossary.tokenizer.join(tokens := self._tokens(pool, row)),
                 score,
                 dict(zip(self.weights, pool.features[row].tolist(), strict=True)),
                 pool.warnings,
-                derivation=most_telling(pool.candidates[row]) if derive else None,
+                derivation=respelled(most_telling(pool.candidates[row]), tokens) if derive else None,
             )
             for _, score, row in self.best(pool, k)
         ]
+        return distinct(outputs)
 
     def best(self, pool: Pool, k: int) -> list[tuple[int, float, int]]:
         """Faults, score and row of the k best: the fewest faults first. Checking stops once k have none."""
@@ -100,8 +102,11 @@ class AutoGenerator:
         """Where most training texts would be flagged themselves, flags do not tell a good text from a bad one."""
         if self._is_lenient:
             return 0
-        tokens = self.memory.vocabulary.decode(pool.texts[row])
-        return min(own.faults for own in pool.candidates[row]) + len(self._checker.flags(pool.subject.values, tokens))
+        flags = self._checker.check(pool.subject.meaning, self.memory.glossary.tokenizer.join(self._tokens(pool, row)))
+        return min(own.faults for own in pool.candidates[row]) + len(flags)
+
+    def _tokens(self, pool: Pool, row: int) -> list[str]:
+        return self._checker.corrected(pool.subject.meaning, self.memory.vocabulary.decode(pool.texts[row]))
 
     def _copies(self, subject: Subject, evidence: Evidence, proposals: dict[str, Proposal]) -> Iterator[Candidate]:
         for number, words in enumerate(evidence.adapted):

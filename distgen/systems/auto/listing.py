@@ -10,9 +10,9 @@ from distgen.systems.auto.grammars import GRAMMARS
 from distgen.systems.auto.neighbours import EXEMPLARS
 from distgen.systems.auto.slots import AGAIN, MARK
 from distgen.systems.forest_to_string import grammar as forest
-from distgen.systems.glossary.glossary import Glossary
 from distgen.systems.phrase import grammar as phrases
 from distgen.systems.rule_table import RULES
+from distgen.values.glossary import Glossary
 
 _SLOT = re.compile(rf"{MARK}(\d+){MARK}(\d+)({AGAIN}?)")
 

@@ -5,7 +5,7 @@ from distgen.model.files import Files
 from distgen.systems.auto.neighbours import Exemplars
 from distgen.systems.auto.slots import Slots
 from distgen.systems.auto.templates import Templates
-from distgen.systems.glossary.glossary import Glossary
+from distgen.values.glossary import Glossary
 
 
 class Memory:

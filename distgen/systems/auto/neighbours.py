@@ -20,7 +20,7 @@ from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.auto.descriptions import AMOUNT, describe
-from distgen.systems.glossary.glossary import Glossary, glossary_of, stable_hash
+from distgen.values.glossary import Glossary, glossary_of, stable_hash
 
 EXEMPLARS = "exemplars.arrow"
 RIDGES = (1.0, 0.03)  # for a corpus whose near meanings have different texts, and one where they have the same

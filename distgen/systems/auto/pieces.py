@@ -52,7 +52,9 @@ class Cutter:
                 feature = value.kind if subject.is_slot[number] else f"{value.kind}={value.name}"
                 for template in self._specialists(evidence, feature):
                     self._add(stock, template, subject, 0.01)
-            if self._memory.glossary.is_required(value) or stock.chances[number] > EXPECTED * stock.having[number]:
+            if (self._memory.glossary.is_required(value) and self._memory.glossary.kind(value).said) or stock.chances[
+                number
+            ] > EXPECTED * stock.having[number]:
                 stock.required.add(number)
                 alone = Piece(ANY, (number,), subject.wordings[number], subject.wordings[number])
                 if not stock.chances[number]:

@@ -10,8 +10,8 @@ from distgen.systems.auto.derivations import derive_copy
 from distgen.systems.auto.evidence import Ngrams, gather
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.neighbours import store_exemplars
-from distgen.systems.glossary.survey import survey_values
 from distgen.systems.sharding import pool_parts
+from distgen.values.survey import survey_values
 
 _MOST = 40  # neighbours
 _REACH = 3.0  # a text so much further away has 1/e of the say in what is typical

@@ -13,9 +13,10 @@ from distgen.learning.alignment import Aligner
 from distgen.systems.auto.memory import Memory
 from distgen.systems.auto.slots import Slots, symbols, with_slots
 from distgen.systems.auto.templates import Template
-from distgen.systems.glossary.glossary import Mention
-from distgen.systems.glossary.spellings import fold
+from distgen.text.tokenizer import bare
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.finding import Mention
+from distgen.values.matcher import key_of
 
 NOBODY = -1
 _SURE = 0.5
@@ -52,9 +53,11 @@ def segment(template: Template, aligner: Aligner, memory: Memory) -> list[Segmen
 
 def _sharing(template: Template, mention: Mention, memory: Memory) -> Iterator[int]:
     """Other values with the same wording: "earliest" speaks of a time and of a minimum at once."""
-    spelling = tuple(map(fold, memory.vocabulary.decode(template.words[mention.start : mention.stop])))
+    key = key_of(mention.wording)
     for number, value in enumerate(template.values if template.values[mention.value].amount is None else ()):
-        if value.name != template.values[mention.value].name and spelling in memory.glossary.spellings(*value.identity):
+        if value.name != template.values[mention.value].name and any(
+            own.pattern.key == key for own in memory.glossary.wordings(*value.identity)
+        ):
             yield number
 
 
@@ -73,10 +76,10 @@ def _owners(
     owners, strengths = sure.argmax(axis=0).tolist(), sure.max(axis=0).tolist()
     for position, word in enumerate(words):
         twins = [m for m in template.mentions if names[m.value] == names[owners[position]]]
-        if strengths[position] < _SURE or not fold(word)[:1].isalnum():
+        if strengths[position] < _SURE or not bare(word)[:1].isalnum():
             owners[position] = NOBODY
         elif twins:
             owners[position] = min(twins, key=lambda mention: abs(mention.start - position)).value
-    for start, stop, value, _ in template.mentions:
+    for start, stop, value, *_ in template.mentions:
         owners[start:stop], strengths[start:stop] = [value] * (stop - start), [100.0] * (stop - start)
     return owners, strengths

@@ -8,7 +8,7 @@ import itertools
 import json
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
@@ -20,10 +20,13 @@ from distgen.meaning.values import Value, replace_values
 from distgen.model.files import LANGUAGE, WORDS, Files, vocabulary_of, write_json
 from distgen.model.interface import Data
 from distgen.runtime import store
+from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.glossary.glossary import Glossary, Mention, glossary_of
-from distgen.systems.glossary.spellings import fold
+from distgen.text.vocabulary import Vocabulary
+from distgen.values.finding import Mention
+from distgen.values.glossary import Glossary, glossary_of
+from distgen.values.slotting import locate
 
 MARK, AGAIN = "ǂ", "r"
 _CLASS = re.compile(rf"{MARK}[0-9]+")
@@ -72,7 +75,7 @@ def class_of(token: str) -> str:
 
 def with_slots(words: Sequence[str], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
     found, position = list[str](), 0
-    for start, stop, value, _ in (mention for mention in mentions if tokens[mention.value]):
+    for start, stop, value, *_ in (mention for mention in mentions if tokens[mention.value]):
         found, position = [*found, *words[position:start], tokens[value]], stop
     return [*found, *words[position:]]
 
@@ -88,26 +91,44 @@ def abstract(run: Run, data: Data) -> Data:
     """One row for each text, with the same draw. Its files differ from the corpus's in words and language."""
 
     def work(folder: str) -> list[Shard]:
-        words = [*data.files.vocabulary().words, *Slots(Glossary(data.files)).tokens()]
+        known = Vocabulary([*data.files.vocabulary().words, *Slots(Glossary(data.files)).tokens()])
+        words = [
+            *known.words,
+            *sorted(set().union(*run.pool.map(_words, data.train, data.files, "slots")) - set(known.words)),
+        ]
         store.write_table(join(folder, WORDS), pa.table({"word": words}))
         write_json(join(folder, LANGUAGE), Language(KEYS).to_json())
         shared = folder, data.files, Files(((WORDS, join(folder, WORDS)),))
-        return list(run.pool.map(_abstract, data.train, shared, "slots"))
+        return list(run.pool.map(_abstract, data.train, shared))
 
     phase = run.phase("slots", work)
     return Data(phase.shards, (), data.files | Files.of(phase, WORDS, LANGUAGE))
 
 
+def _words(shard: Shard, files: Files) -> set[str]:
+    """Cutting values out of words leaves new ones, such as the "GB" of "4GB"."""
+    return {word for _, _, words, _ in _slotted(shard, files) for word in words}
+
+
 def _abstract(shard: Shard, shared: tuple[str, Files, Files]) -> Shard:
     folder, files, extended = shared
-    glossary, vocabulary, rows = glossary_of(files), vocabulary_of(extended), []
-    slots = Slots(glossary)
-    for row, draw in zip(examples.rows(shard), shard.read()["draw"].to_pylist(), strict=True):
-        values = glossary.values(row.meaning)
-        tokens = slots.of_values(values)
-        for words in (vocabulary.decode(text.tolist()) for text in row.texts):
-            mentions = glossary.locate(values, tuple(map(fold, words)))
-            is_records = glossary.language.notation == RECORDS
-            meaning = json.dumps(symbols(values, mentions, tokens)) if is_records else slots.form(row.meaning, tokens)
-            rows.append((row.place, meaning, [vocabulary.encode(with_slots(words, mentions, tokens))], draw))
+    encode = vocabulary_of(extended).encode
+    rows = [(place, meaning, [encode(words)], draw) for place, meaning, words, draw in _slotted(shard, files)]
     return store.write_shard(join(folder, f"{shard.name}.arrow"), store.table_of(rows, examples.SCHEMA), shard.cost)
+
+
+def _slotted(shard: Shard, files: Files) -> list[tuple[str, str, list[str], float]]:
+    def build() -> Iterator[tuple[str, str, list[str], float]]:
+        glossary, vocabulary = glossary_of(files), vocabulary_of(files)
+        slots = Slots(glossary)
+        for row, draw in zip(examples.rows(shard), shard.read()["draw"].to_pylist(), strict=True):
+            values = glossary.values(row.meaning)
+            tokens = slots.of_values(values)
+            for words, mentions in (locate(glossary, values, vocabulary.decode(text.tolist())) for text in row.texts):
+                is_records = glossary.is_records
+                meaning = (
+                    json.dumps(symbols(values, mentions, tokens)) if is_records else slots.form(row.meaning, tokens)
+                )
+                yield row.place, meaning, with_slots(words, mentions, tokens), draw
+
+    return cached((shard, files, "slots"), lambda: list(build()))

@@ -20,9 +20,9 @@ from distgen.systems.auto.neighbours import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
-from distgen.systems.glossary.survey import survey_values
 from distgen.systems.language_models import texts_of, train_language_model, train_word_model
 from distgen.systems.sharding import hold_out, pool_parts
+from distgen.values.survey import survey_values
 
 _PARSER = "parser"
 _FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 600
@@ -78,5 +78,9 @@ def _has_parser(files: Files) -> bool:
     return f"{_PARSER}.{RANKER}" in files
 
 
-AUTO = System(AutoSettings, NOTATIONS, train, listing.list_rules, AutoGenerator, _open_parser, _has_parser)
-RETRIEVAL = System(Settings, NOTATIONS, retrieval.train, listing.list_examples, generator=retrieval.Retrieval)
+AUTO = System(
+    AutoSettings, NOTATIONS, train, listing.list_rules, AutoGenerator, _open_parser, _has_parser, rests_on_values=True
+)
+RETRIEVAL = System(
+    Settings, NOTATIONS, retrieval.train, listing.list_examples, retrieval.Retrieval, rests_on_values=True
+)

@@ -9,9 +9,11 @@ from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
 from distgen.systems.auto.matching import UNMATCHED, Grouped
 from distgen.systems.auto.neighbours import Exemplars
-from distgen.systems.glossary.glossary import Glossary, Mention
-from distgen.systems.glossary.spellings import amount_of, fold
+from distgen.text.numbers import read_number
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.finding import Mention
+from distgen.values.glossary import Glossary
+from distgen.values.slotting import locate, shortened, spell
 
 Words = tuple[int, ...]
 
@@ -44,7 +46,7 @@ class Templates:
 
     def subject(self, meaning: str) -> Subject:
         values = self._glossary.values(meaning)
-        wordings = [tuple(self._vocabulary.encode(self._glossary.wording(value))) for value in values]
+        wordings = [self._spelled(self._glossary.say(value)) for value in values]
         return Subject(
             meaning, values, Grouped(values, self._is_records), wordings, list(map(self._glossary.is_slot, values))
         )
@@ -56,10 +58,11 @@ class Templates:
         """
         own, value = template.words[mention.start : mention.stop], subject.values[ours]
         if mention.tolerance and self._approximate and value.amount is not None:
-            said = amount_of(fold(self._vocabulary.words[own[0]]))
-            return own if said is not None and abs(said - value.amount) <= mention.tolerance else subject.wordings[ours]
+            is_near = abs(read_number(mention.wording) - value.amount) <= mention.tolerance
+            return own if is_near else subject.wordings[ours]
         is_same = template.values[mention.value].name == value.name and not self._glossary.is_fixed(value)
-        return own if is_same else subject.wordings[ours]
+        short = shortened(self._glossary.say(value), mention.lost) if any(mention.lost) else None
+        return own if is_same else self._spelled(short) if short else subject.wordings[ours]
 
     def adapt(self, template: Template, subject: Subject, matched: Sequence[int]) -> Words:
         words, position = list[int](), 0
@@ -81,8 +84,14 @@ class Templates:
 
     def _of_row(self, number: int) -> list[Template]:
         place, meaning, listed = self._exemplars.row(number)
-        values, texts = self._glossary.values(meaning), list(map(tuple, listed))
-        folded = (tuple(map(fold, self._vocabulary.decode(words))) for words in texts)
-        mentions = (tuple(self._glossary.locate(values, text)) for text in folded)
-        grouped = Grouped(values, self._is_records)
-        return [Template(place, meaning, values, grouped, *own) for own in zip(texts, mentions, strict=True)]
+        values = self._glossary.values(meaning)
+        grouped, found = Grouped(values, self._is_records), []
+        for words in listed:
+            tokens, mentions = locate(self._glossary, values, self._vocabulary.decode(words))
+            found.append(
+                Template(place, meaning, values, grouped, tuple(self._vocabulary.encode(tokens)), tuple(mentions))
+            )
+        return found
+
+    def _spelled(self, wording: str) -> Words:
+        return tuple(self._vocabulary.encode(spell(wording, self._glossary.tokenizer)))

@@ -18,8 +18,8 @@ from distgen.meaning import notation, prefix, records, types
 from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import Application, Constant, Term, rewrite
 from distgen.runtime import store
-from distgen.systems.names import name_as_words
 from distgen.systems.screening import open_language
+from distgen.values.renderings.strings import name_as_words
 
 _CHANCE = 0.25  # of each change of structure
 _STEP = 5  # numbers move by multiples of this, so that a rounded one stays rounded

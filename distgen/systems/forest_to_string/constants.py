@@ -17,8 +17,8 @@ from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
-from distgen.systems.names import Names
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.lexicon import Names
 
 CONSTANTS = "constants.arrow"
 SCHEMA = pa.schema(

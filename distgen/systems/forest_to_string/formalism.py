@@ -13,7 +13,7 @@ from distgen.meaning.terms import Constant, Term, apply, constant_keys
 from distgen.model.files import Files
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import PairedForest
-from distgen.systems.names import names_of
+from distgen.values.lexicon import names_of
 
 START = "⊢"
 _ORDINARY_LENGTH = 30  # beyond it the budget shrinks, as a production's chart grows with the length squared

@@ -23,9 +23,9 @@ from distgen.systems.forest_to_string.constants import Constants
 from distgen.systems.forest_to_string.formalism import START, utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.generator import SearchSpace
-from distgen.systems.names import as_known
 from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.lexicon import as_known
 
 _SILENT = ("and", "exists", START, WORDLESS)  # glue may leave these unsaid, as languages do
 _MOST_GLUED_WORDINGS = 8

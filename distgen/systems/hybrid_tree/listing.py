@@ -11,9 +11,9 @@ from distgen.model.files import Files
 from distgen.model.interface import Rule
 from distgen.systems.hybrid_tree.parameters import FIRST_WORD, UNIGRAM
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
-from distgen.systems.mentions import read_tokens
 from distgen.systems.readings import read_template
 from distgen.text.tokenizer import bare
+from distgen.values.name_classes import read_tokens
 
 _LEAST = 0.01
 

@@ -24,9 +24,9 @@ from distgen.systems.hybrid_tree.parameters import Model
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
-from distgen.systems.mentions import MAX_TOKENS, Mentions, Sentence, read_tokens
 from distgen.systems.readings import over_words, read_template
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.name_classes import MAX_TOKENS, Mentions, Sentence, read_tokens
 
 RERANKER = "reranker.arrow"
 _FLOOR = 1e-5  # of unigram emissions, for a word that a production has not been seen with

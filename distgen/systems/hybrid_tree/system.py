@@ -23,8 +23,8 @@ from distgen.systems.hybrid_tree.parser import RERANKER, Candidate, HybridTreePa
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode_meaning
-from distgen.systems.mentions import abstract_corpus, survey_mentions, training_pairs
 from distgen.systems.sharding import hold_out
+from distgen.values.name_classes import abstract_corpus, survey_mentions, training_pairs
 
 
 def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:

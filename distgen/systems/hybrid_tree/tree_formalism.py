@@ -10,7 +10,7 @@ from distgen.meaning.trees import Tree, binarise, production
 from distgen.model.files import Files
 from distgen.systems.hybrid_tree.forests import PairedForest, model_label
 from distgen.systems.hybrid_tree.training import COPIES
-from distgen.systems.mentions import ANY_VALUE, Sentence, abstract_values
+from distgen.values.name_classes import ANY_VALUE, Sentence, abstract_values
 
 
 class TreeFormalism:

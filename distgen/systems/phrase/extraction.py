@@ -27,10 +27,10 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems import rule_table
 from distgen.systems.language_models import train_word_model
-from distgen.systems.names import Names, Span, names_of
-from distgen.systems.phrase.linearise import CUT, Linear, linearise
+from distgen.systems.phrase.linearise import CUT, Linear, Span, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES, Counts, Key
+from distgen.values.lexicon import Names, names_of
 
 STAND_INS = "stand-ins.json"  # for each kind of name, the word that is most often one
 _HARDLY = 1e-6

@@ -16,12 +16,12 @@ from distgen.model.files import Files
 from distgen.model.interface import Rule
 from distgen.systems import rule_table
 from distgen.systems.generator import SearchSpace
-from distgen.systems.names import Names, Span, as_known
 from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
-from distgen.systems.phrase.linearise import Linear, Symbol, linearise, readable
+from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise, readable
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.lexicon import Names, as_known
 
 WEIGHTS = {
     "p_target": 0.6,

@@ -10,10 +10,11 @@ from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
 from distgen.model.derivation import HOLE
-from distgen.systems.names import Span
 
 CUT = "□"  # the key of a hole in a rule
 _TECHNICAL = re.compile(r"^\S+?␣[-=]>␣|:(?:<\S*>|\w+)(?:/[x.]*)?$")  # a production's category; a constant's type
+
+Span = tuple[int, int]  # of symbols, or of words
 
 
 class Symbol(NamedTuple):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from distgen.errors import InputError
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Rules
 from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.em import PARAMETERS, read_parameters
@@ -21,7 +22,6 @@ from distgen.meaning.records import Scenario, Value
 from distgen.model.derivation import Gloss
 from distgen.model.files import Files
 from distgen.systems.generator import SearchSpace
-from distgen.systems.names import Names
 from distgen.systems.readings import field_labels
 from distgen.systems.records import parameters as keys
 from distgen.systems.records.lattice import ANY_LAYER, Transitions, unroll
@@ -32,6 +32,7 @@ from distgen.systems.records.schema import BOUNDARY, NULL_TYPE, NULL_TYPES_FIELD
 from distgen.systems.records.settings import RecordSettings
 from distgen.systems.records.training import outcomes_of
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.lexicon import Names
 
 WEIGHTS = {"records": 1.0, "fields": 1.0, "bigrams": 1.0, "words": 1.0, "length": 100.0, "language_model": math.log(10)}
 
@@ -110,23 +111,31 @@ class RecordGrammar:
         return UNKNOWN if is_overridden else self._encoder.schema.value(type_, field, value)
 
     def _requirements(self, scenario: list[_Record]) -> tuple[list[Hashable], list[str]]:
-        """What the text must have, in the order in which training texts had it: (record, field or None)."""
+        """What the text must have, in the order in which training texts had it: (record, field or None).
+
+        A list that is usually said is said whole, and a record without fields is said.
+        """
         found, warnings = [], []
         for r, record in enumerate(scenario):
+            items = Counter(field.name for field in record.fields)
+            if _is_empty(record) and record.type == UNKNOWN:
+                raise InputError(f"record {r + 1} has no fields, and training never had its type; mend or remove it")
             for f, field in enumerate(record.fields):
                 if field.id == UNKNOWN and field.value is not None:
                     warnings.append(f"the field '{field.name}' was not seen in training; its value is copied")
                 elif (
-                    not isinstance(field.value, str)
-                    or field.value_id != UNKNOWN
-                    or self._book.probability(field.id, keys.SAID, 1) < _USUALLY_SAID
-                ):
+                    items[field.name] == 1 and (not isinstance(field.value, str) or field.value_id != UNKNOWN)
+                ) or self._book.probability(field.id, keys.SAID, 1) < _USUALLY_SAID:
                     continue
                 found.append((r, f, self._book.probability(field.id, keys.PLACE, 1) if field.id != UNKNOWN else 0.9))
         opening = {scenario[r].type: place for r, _, place in sorted(found, key=lambda entry: -entry[2])}
         found.sort(key=lambda entry: (opening[scenario[entry[0]].type], scenario[entry[0]].type, entry[0], entry[2]))
         if not self._settings.given_records:
-            return [(r, f) for r, f, _ in found], warnings
+            needs: list[tuple[int, int | None]] = [(r, f) for r, f, _ in found]
+            for r, record in enumerate(scenario):
+                if _is_empty(record) and record.type != UNKNOWN:
+                    needs.insert(next((n for n, need in enumerate(needs) if need[0] > r), len(needs)), (r, None))
+            return [*needs], warnings
         given = [r for r, record in enumerate(scenario) if record.type != NULL_TYPE]
         return [need for r in given for need in [(r, None), *((r, f) for own, f, _ in found if own == r)]], warnings
 
@@ -196,6 +205,10 @@ class RecordGrammar:
 
     def _log(self, first: int, context: int, outcome: int) -> float:
         return math.log(self._book.probability(first, context, outcome))
+
+
+def _is_empty(record: _Record) -> bool:
+    return len(record.fields) == 1 and record.type != NULL_TYPE
 
 
 def _pack(

@@ -20,12 +20,12 @@ from distgen.model.interface import Data
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard, write_shard
-from distgen.systems.names import Names
-from distgen.systems.records.mentions import Speller, Token
 from distgen.systems.records.parameters import COPY, FIRST_WORD
 from distgen.systems.records.schema import NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN, Schema
+from distgen.systems.records.tokens import Speller, Token
 from distgen.text.tokenizer import bare
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.lexicon import Names
 
 NO_NAME = -1
 NUMBER_CLASS = "<number>"

@@ -7,9 +7,9 @@ be recognised by. Links that cause the first case are removed beforehand, unless
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from distgen.systems.mentions import is_class
 from distgen.systems.wasp.forms import Node, fragment
 from distgen.systems.wasp.regrouping import span_of
+from distgen.values.name_classes import is_class
 
 COPY = ""  # in a pattern: a token that stands for the rule's value
 

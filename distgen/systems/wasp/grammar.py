@@ -15,12 +15,12 @@ from distgen.compiled import Floats, Ints
 from distgen.hypergraph.span_parsing import SILENT
 from distgen.model.files import Files
 from distgen.runtime import store
-from distgen.systems.mentions import Sentence, read_tokens
 from distgen.systems.rule_table import RULES
 from distgen.systems.wasp.chart import Chart, Rewrite
 from distgen.systems.wasp.extraction import COPY, Rule
 from distgen.systems.wasp.forms import START, Node, fragments, slots
 from distgen.systems.wasp.settings import WaspSettings
+from distgen.values.name_classes import Sentence, read_tokens
 
 FIRST_RULE = 2
 SCHEMA = pa.schema(

@@ -24,8 +24,6 @@ from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
 from distgen.systems.generator import Generator, SearchSpace
 from distgen.systems.language_models import train_language_model
-from distgen.systems.mentions import Mentions, class_token, generic, is_class, mentions_of, training_pairs
-from distgen.systems.names import Names
 from distgen.systems.readings import read_template
 from distgen.systems.wasp import training
 from distgen.systems.wasp.extraction import COPY
@@ -33,6 +31,8 @@ from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, fragments
 from distgen.systems.wasp.grammar import FIRST_RULE
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import InverseSettings
+from distgen.values.lexicon import Names
+from distgen.values.name_classes import Mentions, class_token, generic, is_class, mentions_of, training_pairs
 
 WEIGHTS = {"derivation": 1.0, "glue": 10.0, "language_model": math.log(10)}
 

@@ -16,7 +16,6 @@ from distgen.meaning.trees import Production, Tree, production
 from distgen.model.derivation import HOLE, LEARNED, Step
 from distgen.model.files import Files
 from distgen.model.interface import Output, Rule
-from distgen.systems.mentions import Mentions, Sentence
 from distgen.systems.readings import over_words, read_template
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import COPY
@@ -24,6 +23,7 @@ from distgen.systems.wasp.forms import ANAPHOR, Derivation, meaning_tokens
 from distgen.systems.wasp.grammar import FIRST_RULE, Grammar, generic_label, readings
 from distgen.systems.wasp.settings import WaspSettings
 from distgen.systems.wasp.training import MAXENT, SIGNATURES
+from distgen.values.name_classes import Mentions, Sentence
 
 _DERIVATIONS = 20  # looked at for each meaning wanted, where some may repeat or be ill-typed
 

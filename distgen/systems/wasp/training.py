@@ -20,7 +20,14 @@ from distgen.runtime import store
 from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.mentions import (
+from distgen.systems.rule_table import RULES, tally
+from distgen.systems.wasp import signatures
+from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
+from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors
+from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
+from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
+from distgen.systems.wasp.settings import WaspSettings
+from distgen.values.name_classes import (
     MAX_TOKENS,
     Sentence,
     abstract_corpus,
@@ -29,13 +36,6 @@ from distgen.systems.mentions import (
     survey_mentions,
     tokens_of,
 )
-from distgen.systems.rule_table import RULES, tally
-from distgen.systems.wasp import signatures
-from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
-from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors
-from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
-from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
-from distgen.systems.wasp.settings import WaspSettings
 
 MAXENT, FILLERS, SIGNATURES = "maxent.arrow", "fillers.json", "signatures.json"
 SKIPPED = "skipped.json"

@@ -10,7 +10,7 @@ import numpy as np
 from distgen.compiled import Ints
 from distgen.learning.perceptron import FEATURES
 from distgen.meaning.trees import Tree, nodes, production
-from distgen.systems.mentions import Sentence
+from distgen.values.name_classes import Sentence
 
 _OPENING = 4  # words, which tell what is asked for
 _UNUSED_MENTION = ["unused mention"] * 3  # a feature that occurs more often is held back less by the prior

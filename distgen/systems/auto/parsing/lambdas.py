@@ -19,7 +19,7 @@ from distgen.model.interface import Data
 from distgen.runtime import store
 from distgen.runtime.run import Run
 from distgen.runtime.store import Shard
-from distgen.systems.names import name_as_words
+from distgen.values.renderings.strings import name_as_words
 
 log = logging.getLogger(__name__)
 

@@ -32,10 +32,10 @@ from distgen.systems.auto.parsing.proposer import (
 )
 from distgen.systems.auto.parsing.ranking import train_ranker
 from distgen.systems.hybrid_tree.parser import Candidate
-from distgen.systems.mentions import Sentence
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import LambdaWaspSettings, WaspSettings
 from distgen.systems.wasp.training import FILLERS, MAXENT, SKIPPED, train_grammar
+from distgen.values.name_classes import Sentence
 
 log = logging.getLogger(__name__)
 

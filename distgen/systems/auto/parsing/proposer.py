@@ -20,8 +20,8 @@ from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.system import train_model, write_candidates
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.systems.mentions import Sentence, abstract_corpus, survey_mentions, tokens_of
 from distgen.systems.sharding import hold_out
+from distgen.values.name_classes import Sentence, abstract_corpus, survey_mentions, tokens_of
 
 KBEST = 30
 _SETTINGS = HybridTreeSettings(rerank=False)

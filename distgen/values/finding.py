@@ -1,0 +1,166 @@
+"""Where a text states the values of its meaning."""
+
+import functools
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from anyascii import anyascii
+
+from distgen.meaning.values import Value
+from distgen.text.numbers import exchange_separators, read_number
+from distgen.values.glossary import Glossary, Wording
+from distgen.values.matcher import Context, Passage, Span, is_free, key_of, pattern_of
+from distgen.values.renderings.lists import Joining, find_run
+
+_SHORTEST_STEM, _LONGEST_LOST, _LONGEST_ENDING = 3, 2, 4  # letters, in an inflected name
+_SHORT = 2  # letters of a wording that must have its own case, since it is likely to be a word as well
+
+
+class Mention(NamedTuple):
+    start: int
+    stop: int
+    value: int  # its place among the meaning's
+    wording: str = ""  # as it would be written within a sentence
+    is_learned: bool = False  # its words are for this value alone, and no other can be put in their place
+    tolerance: float = 0.0  # how far a number said here may be from its field's
+    lost: tuple[str, str] = ("", "")  # what the text lacks of the wording's start and end: a sign, a word, an ending
+    joining: Joining | None = None  # of a list
+
+
+class Finder:
+    """While training `explores`, a value may touch any letters; afterwards, only those that its kind was met with."""
+
+    def __init__(self, glossary: Glossary, explores: bool = False) -> None:
+        self._glossary, self._known, self._explores = glossary, glossary.known, explores
+
+    def find(self, values: Sequence[Value], passage: Passage) -> list[Mention]:
+        """From left to right. Longer wordings come first, and values worded alike go by the words beside them."""
+        rivals: dict[Span, list[Mention]] = {}
+        amounts = self.amounts(passage)
+        for number, value in enumerate(values):
+            for mention in self._of_list(value, passage) if value.items else self._of_value(value, passage, amounts):
+                rivals.setdefault(Span(*mention[:2]), []).append(mention._replace(value=number))
+        for span, mentions in self._by_context(values, passage, amounts):
+            rivals[span] = mentions
+        taken, kept = set[int](), []
+        for span in sorted(rivals, key=lambda span: (span.start - span.stop, span.start)):
+            if is_free(span, taken):
+                taken.update(range(*span))
+                kept += [rivals[span]] * bool(rivals[span])
+        return sorted(self._settle(kept, values, passage))
+
+    def amounts(self, passage: Passage) -> dict[Span, float]:
+        """The text's numbers."""
+        commas = self._glossary.tokenizer.decimal_comma
+        found = (
+            (span, _amount(atom, commas))
+            for span, atom in zip(passage.spans, passage.atoms, strict=True)
+            if atom[-1].isdigit()
+        )
+        return {Span(*span): amount for span, amount in found if amount == amount}
+
+    def _of_list(self, value: Value, passage: Passage) -> list[Mention]:
+        """Items that stand apart are said all the same, but leave no place for another list."""
+        items = (value._replace(name=item, items=()) for item in dict.fromkeys(value.items))
+        found = [self._of_value(item, passage, {}) for item in items]
+        if not all(found):
+            return []
+        regular = [[Span(*mention[:2]) for mention in own if not mention.is_learned] for own in found]
+        if len(found) > 1 and (run := find_run(regular, passage)):
+            return [Mention(*run[0], 0, passage.text[slice(*run[0])], joining=run[1])]
+        return [mention._replace(is_learned=True) for own in found for mention in own]
+
+    def _of_value(self, value: Value, passage: Passage, amounts: dict[Span, float]) -> list[Mention]:
+        wordings, found = self._glossary.wordings(value.kind, value.name), dict[Span, Mention]()
+        exact: set[Span] = set()
+        for wording in wordings:
+            for span in passage.find(wording.pattern):
+                shown = passage.text[span.start : span.stop]
+                if shown == wording.text or (shown[1:] == wording.text[1:] and passage.opens_sentence(span.start)):
+                    if span not in exact:
+                        found[span] = Mention(*span, 0, wording.text, wording.is_learned)
+                    exact.add(span)
+                elif len(shown) > _SHORT or self._explores or not shown.isalpha():
+                    found.setdefault(span, Mention(*span, 0, shown, wording.is_learned))
+        for span in (span for span, amount in amounts.items() if amount == value.amount and span not in found):
+            found[span] = Mention(*span, 0, passage.text[span.start : span.stop])
+        fitting = [own for span, own in found.items() if self._may_touch(value, passage.touching(span), "")]
+        if any(own[:2] in exact and not own.is_learned for own in fitting) and value.name != value.name.lower():
+            fitting = [own for own in fitting if own[:2] in exact or not own.wording.islower()]
+        return fitting or [mention for own in wordings for mention in self._altered(value, own, passage)]
+
+    def _altered(self, value: Value, wording: Wording, passage: Passage) -> Iterator[Mention]:
+        """Without its sign, without its first word, or with another ending."""
+        kind, key, text = self._glossary.kind(value), wording.pattern.key, wording.text
+        if wording.is_learned or not key or not (self._explores or kind.affixes or kind.merged or "|" in kind.signs):
+            return
+        first, _, rest = text.partition(" ")
+        if key[0][0] == "-" and (self._explores or "|" in kind.signs):
+            for span in passage.find(pattern_of(text[1:])):
+                yield Mention(*span, 0, text, lost=("-", ""))
+        elif (
+            rest[:1].isupper()
+            and first.isalpha()
+            and ((self._explores and len(first) <= 3) or first.lower() in kind.merged)
+        ):
+            for span in passage.find(pattern_of(rest)):
+                yield Mention(*span, 0, text, lost=(f"{first.lower()} ", ""))
+        if key[-1].isalpha() and len(anyascii(key[-1])) >= _SHORTEST_STEM and not wording.pattern.after:
+            stem = max(min(_SHORTEST_STEM, len(key[-1])), len(key[-1]) - _LONGEST_LOST)
+            for span, lost in passage.find_inflected(key, stem, _LONGEST_ENDING):
+                if self._may_touch(value, passage.touching(span), lost):
+                    yield Mention(*span, 0, text, lost=("", text[len(text) - len(lost) :]))
+
+    def _may_touch(self, value: Value, touching: tuple[str, str], lost: str) -> bool:
+        affix = [touching[0], lost, touching[1]]
+        return self._explores or not any(affix) or affix in self._glossary.kind(value).affixes
+
+    def _by_context(
+        self, values: Sequence[Value], passage: Passage, amounts: dict[Span, float]
+    ) -> Iterator[tuple[Span, list[Mention]]]:
+        """Numbers in places where training found one field said, or none."""
+        for span, amount in amounts.items() if self._known.numbers or self._known.fixed else ():
+            context, shown = passage.context(*span), passage.text[span.start : span.stop]
+            kind, tolerance = self._known.numbers.get(context, (None, 0.0))
+            if kind == "" or (passage.folded[span.start : span.stop], *context) in self._known.fixed:
+                yield span, []
+            elif kind:
+                gaps = [
+                    (abs(v.amount - amount), n) for n, v in enumerate(values) if v.kind == kind and v.amount is not None
+                ]
+                if (tolerance and gaps and min(gaps)[0] <= tolerance) or [gap for gap, _ in gaps].count(0) == 1:
+                    yield span, [Mention(*span, min(gaps)[1], shown, tolerance=tolerance)]
+
+    def _settle(self, kept: list[list[Mention]], values: Sequence[Value], passage: Passage) -> list[Mention]:
+        """One owner for each span: the likeliest first, and each value once before any has a second."""
+        settled = [own[0] for own in kept if len(own) == 1]
+        options = [
+            (-self._fit(values[mention.value], passage.context(*mention[:2])), mention)
+            for own in kept
+            for mention in own * (len(own) > 1)
+        ]
+        while options:
+            owners = [mention.value for mention in settled]
+            _, best = min(options, key=lambda option: (owners.count(option[1].value), option[0], option[1][:3]))
+            settled, options = [*settled, best], [own for own in options if own[1].start != best.start]
+        return settled
+
+    def _fit(self, value: Value, context: Context) -> float:
+        sides = zip(self._glossary.kind(value).neighbours, map(neighbour_class, context), strict=True)
+        return sum(math.log((counts.get(atom, 0) + 0.1) / (sum(counts.values()) + 1)) for counts, atom in sides)
+
+
+def neighbour_class(atom: str) -> str:
+    return "0" if atom[-1:].isdigit() else atom
+
+
+def mention_key(mention: Mention, passage: Passage) -> tuple[str, ...]:
+    return key_of(passage.text[mention.start : mention.stop])
+
+
+@functools.lru_cache(maxsize=65536)
+def _amount(atom: str, has_commas: bool) -> float:
+    """By the corpus's decimal mark, or else by the only one that fits."""
+    usual, other = (exchange_separators(atom), atom) if has_commas else (atom, exchange_separators(atom))
+    return amount if (amount := read_number(usual)) == amount else read_number(other)

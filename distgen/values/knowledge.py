@@ -1,0 +1,171 @@
+"""What training found out about a corpus's values, as `glossary.json` stores it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from distgen.meaning.values import NUMERIC, Value
+from distgen.text.tokenizer import Tokenizer
+from distgen.values.matcher import Context, Key, key_of
+from distgen.values.renderings.lists import Joining
+from distgen.values.renderings.numbers import Digits
+from distgen.values.renderings.strings import Text
+from distgen.values.renderings.usage import Usage
+
+GLOSSARY, SHAPES = "glossary.json", "shapes.arrow"
+_PRIOR = 2  # examples' worth of its kind's habits that each value starts with
+_FORMAT_1_STYLES = {
+    "words": Text("words"),
+    "given": Text(),
+    "title": Text("words", "title"),
+    "upper": Text("words", "upper"),
+}
+
+
+@dataclass
+class Entry:
+    """Of one value."""
+
+    count: int = 0
+    said: int = 0
+    wordings: list[str] = field(default_factory=list)  # as texts had them, the commonest first
+    is_alike: bool = True  # to the others of its kind, in the words around it
+
+
+@dataclass
+class Kind:
+    """Of a field, or of a type of constant."""
+
+    count: int = 0
+    said: int = 0
+    is_alike: bool = True  # its unseen values can take the place of the seen ones
+    usages: list[Usage] = field(default_factory=list)
+    is_category: bool = False  # its values recur, so that one in another case or spelling is the same
+    separator: str = ""  # between the items of a list in a cell
+    joining: Joining = field(default_factory=Joining)
+    affixes: list[list[str]] = field(default_factory=list)  # letters before it, lost at its end, and after it
+    merged: list[str] = field(default_factory=list)  # first words that fuse with the word before, as "Le" in "du Mans"
+    signs: list[str] = field(default_factory=list)  # "+" and "-" as met, "1" if one was, "|" if a minus went unwritten
+    neighbours: list[dict[str, int]] = field(default_factory=lambda: [{}, {}])  # atoms before it and after it
+    is_unfound: bool = False  # texts may state it in a way that we cannot find
+    missed: str = ""  # a row in whose text it was not found, if it seldom was
+
+
+class Condition(NamedTuple):
+    """Words that occur only with some outcomes of a trait: "fell" with a negative change, or "an" before a vowel."""
+
+    trait: str
+    outcomes: tuple[str, ...]
+    is_default: bool = False  # it serves for all outcomes but these
+
+
+@dataclass
+class Agreement:
+    conditions: dict[tuple[str, ...], Condition] = field(default_factory=dict)  # by a side and tokens
+    fillers: dict[tuple[str, str], list[tuple[str, ...]]] = field(default_factory=dict)  # by the tokens around them
+    onsets: dict[str, str] = field(default_factory=dict)  # of words that do not sound as they are spelled
+    language: str = ""  # in which numbers are read out
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"conditions": sorted(self.conditions.items()), "fillers": sorted(self.fillers.items())}
+
+    @staticmethod
+    def from_json(content: Mapping[str, Any]) -> "Agreement":
+        return Agreement(
+            {tuple(site): Condition(own[0], tuple(own[1]), own[2]) for site, own in content["conditions"]},
+            {(left, right): list(map(tuple, own)) for (left, right), own in content["fillers"]},
+            content["onsets"],
+            content["language"],
+        )
+
+
+@dataclass
+class Knowledge:
+    kinds: dict[str, Kind] = field(default_factory=dict)
+    values: dict[tuple[str, str], Entry] = field(default_factory=dict)
+    implicit: set[tuple[str, str, str]] = field(default_factory=set)  # values in a role where they often go unsaid
+    telling: set[Key] = field(default_factory=set)  # wordings that usually come with their value
+    numbers: dict[Context, tuple[str, float]] = field(default_factory=dict)  # the field said there, and how loosely
+    fixed: set[tuple[str, str, str]] = field(default_factory=set)  # numbers that are part of a phrase, in context
+    common: set[str] | None = None  # words with capitals that texts have for many inputs; format 1 does not know them
+    cues: dict[str, list[str]] = field(default_factory=dict)  # words that need one of these fields
+    symbols: set[str] | None = None  # the predicates and operators of the forms; format 1 does not know them
+    agreement: Agreement = field(default_factory=Agreement)
+
+    def said_share(self, value: Value) -> float:
+        """How often texts state it. Nothing says that they would not state a kind that training never saw."""
+        kind, own = self.kinds.get(value.kind, Kind(1, 1)), self.values.get(value.identity, Entry())
+        return (own.said + _PRIOR * kind.said / max(1, kind.count)) / (own.count + _PRIOR)
+
+    def is_loose(self) -> bool:
+        """Whether texts mostly give numbers that are only near the input's, so that flags cannot tell good from bad."""
+        return 2 * sum(tolerance > 0 for _, tolerance in self.numbers.values()) > len(self.numbers)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "kinds": {
+                name: vars(kind) | {"usages": [usage.to_json() for usage in kind.usages]}
+                for name, kind in sorted(self.kinds.items())
+            },
+            "values": [[*identity, vars(entry)] for identity, entry in sorted(self.values.items())],
+            "implicit": sorted(self.implicit),
+            "telling": sorted(self.telling),
+            "numbers": sorted((*context, *said) for context, said in self.numbers.items()),
+            "fixed": sorted(self.fixed),
+            "common": sorted(self.common or ()),
+            "cues": self.cues,
+            "symbols": sorted(self.symbols or ()),
+            "agreement": self.agreement.to_json(),
+        }
+
+    @staticmethod
+    def from_json(content: Mapping[str, Any], tokenizer: Tokenizer) -> "Knowledge":
+        content = content if "agreement" in content else _from_format_1(content, tokenizer)
+        return Knowledge(
+            {
+                name: Kind(
+                    **own | {"usages": list(map(Usage.from_json, own["usages"])), "joining": Joining(*own["joining"])}
+                )
+                for name, own in content["kinds"].items()
+            },
+            {(kind, name): Entry(**entry) for kind, name, entry in content["values"]},
+            set(map(tuple, content["implicit"])),
+            set(map(tuple, content["telling"])),
+            {(before, after): (kind, tolerance) for before, after, kind, tolerance in content["numbers"]},
+            set(map(tuple, content["fixed"])),
+            None if content["common"] is None else set(content["common"]),
+            content["cues"],
+            None if content["symbols"] is None else set(content["symbols"]),
+            Agreement.from_json(content["agreement"]),
+        )
+
+
+def _from_format_1(content: Mapping[str, Any], tokenizer: Tokenizer) -> dict[str, Any]:
+    """It has wordings as tokens, and one style for each kind. That of a number shows how it writes 1000."""
+
+    def usages(kind: str, style: str) -> list[list[Any]]:
+        if not (number := re.fullmatch(r"1(,?)000\.?(0*)(\?*)", style)):
+            return [Usage(_FORMAT_1_STYLES[style]).to_json()] if style and not kind.endswith(NUMERIC) else []
+        group, point = ".," if tokenizer.decimal_comma else ",."
+        return [Usage(Digits(group * bool(number[1]), point, len(number[2] + number[3]), not number[3])).to_json()]
+
+    def counts(entry: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: entry[name] for name in ("count", "said", "is_alike")}
+
+    return {
+        **content,
+        "kinds": {
+            name: counts(own) | {"usages": usages(name, own["style"]), "joining": ()}
+            for name, own in content["kinds"].items()
+        },
+        "values": [
+            [kind, name, counts(own) | {"wordings": list(map(tokenizer.join_name, own["wordings"]))}]
+            for kind, name, own in content["values"]
+        ],
+        "telling": [key for tokens in content["telling"] if (key := key_of(" ".join(tokens)))],
+        "common": None,
+        "cues": {},
+        "symbols": None,
+        "agreement": Agreement().to_json(),
+    }

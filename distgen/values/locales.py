@@ -1,0 +1,89 @@
+"""What we know of languages, all from Unicode's CLDR: through Babel, and its rules for spelling numbers."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any
+
+from distgen.values.matcher import key_of
+
+ORDINAL_DIGITS = "digits-ordinal"
+# One language for each common system of plural categories.
+PLURAL_SYSTEMS = ("en", "fr", "ru", "pl", "cs", "ro", "lt", "sl", "ar")
+
+
+@functools.cache
+def locale(language: str) -> Any:
+    import babel
+
+    return babel.Locale.parse(language)
+
+
+@functools.cache
+def languages() -> list[str]:
+    """Those spoken in most regions first, which settles ties between languages that share a word."""
+    from babel import localedata
+
+    regions = Counter(name.partition("_")[0] for name in localedata.locale_identifiers())
+    return sorted(regions, key=lambda language: (-regions[language], language))
+
+
+@functools.cache
+def spelling_languages() -> list[str]:
+    from unicode_rbnf import RbnfEngine
+
+    supported = set(RbnfEngine.get_supported_languages())
+    return [language for language in languages() if language in supported]
+
+
+@functools.cache
+def _engine(language: str) -> Any:
+    from unicode_rbnf import RbnfEngine
+
+    engine: Any = RbnfEngine.for_language(language)
+    spell = engine.iter_format_number
+
+    def with_digits(number: int, ruleset_name: str = "", **options: Any) -> Any:
+        """The library does not know the decimal patterns that "21st" needs."""
+        return [str(number)] if ruleset_name[:1] in ("#", "0") else spell(number, ruleset_name=ruleset_name, **options)
+
+    engine.iter_format_number = with_digits
+    return engine
+
+
+def rule_sets(language: str) -> list[str]:
+    """The ways to spell a number, such as the feminine ordinal; the plainest first."""
+    sets = _engine(language).rulesets
+    names = (name for name in sets if not sets[name].is_private and name.startswith(("spellout", ORDINAL_DIGITS)))
+    return sorted(names, key=lambda name: ("year" in name, len(name), name))
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def spelled(number: int, language: str, rule_set: str = "spellout-numbering") -> str | None:
+    from unicode_rbnf.engine import RbnfError
+
+    try:
+        return str(_engine(language).format_number(number, ruleset_names=[rule_set]).text) or None
+    except (RbnfError, ValueError, RecursionError):
+        return None
+
+
+@functools.lru_cache(maxsize=1 << 14)
+def plural_category(amount: float, language: str) -> str:
+    return str(locale(language).plural_form(Decimal(str(abs(amount)))))
+
+
+def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
+    """The language whose common words the corpus has most of; of equals, the first."""
+    return max(candidates, key=lambda language: sum(words.get(word, 0) ** 0.5 for word in _common_words(language)))
+
+
+@functools.cache
+def _common_words(language: str) -> list[str]:
+    """Those of its patterns for lists and for dates with times, and its names of months and days."""
+    data = locale(language)
+    phrases = [pattern for style in data.list_patterns.values() for pattern in style.values()]
+    phrases += [*data.datetime_formats.values(), *data.months["format"]["wide"].values()]
+    phrases += data.days["format"]["wide"].values()
+    return sorted({atom for phrase in phrases for atom in key_of(str(phrase)) if atom.isalpha()})

@@ -1,0 +1,48 @@
+"""A rendering with the values that a corpus uses it for, and the choice among a kind's renderings."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from distgen.values.renderings.dates import Date, read_moment
+from distgen.values.renderings.numbers import Digits, Spelled, read_quantity
+from distgen.values.renderings.strings import Text
+
+Rendering = Digits | Spelled | Date | Text
+_TYPES: dict[str, Any] = {own.__name__: own for own in (Digits, Spelled, Date, Text)}
+
+
+class Usage(NamedTuple):
+    """Small numbers may be in words and large ones in millions, so a rendering has the sizes that it was met with."""
+
+    rendering: Rendering
+    low: float = 0.0
+    high: float = 0.0
+
+    def distance(self, name: str) -> float:
+        size = size_of(self.rendering, name)
+        return max(1.0, (self.low + 1) / (size + 1), (size + 1) / (self.high + 1))
+
+    def to_json(self) -> list[Any]:
+        return [type(self.rendering).__name__, dataclasses.asdict(self.rendering), self.low, self.high]
+
+    @staticmethod
+    def from_json(content: Sequence[Any]) -> "Usage":
+        name, fields, low, high = content
+        return Usage(
+            _TYPES[name](**{key: tuple(v) if isinstance(v, list) else v for key, v in fields.items()}), low, high
+        )
+
+
+def size_of(rendering: Rendering, name: str) -> float:
+    """A number without its sign, or a date's day of the month."""
+    if isinstance(rendering, Date):
+        return moment.time.day if (moment := read_moment(name, rendering.order)) else 0
+    quantity = None if isinstance(rendering, Text) else read_quantity(name)
+    return float(abs(quantity[0])) if quantity else 0
+
+
+def render(usages: Sequence[Usage], name: str) -> str | None:
+    """By the first rendering that was met with values of this size, or else by the nearest."""
+    written = [(usage.distance(name), own) for usage in usages if (own := usage.rendering.write(name))]
+    return min(written, key=lambda pair: pair[0])[1] if written else None
