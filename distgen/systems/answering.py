@@ -16,7 +16,7 @@ from distgen.model.interface import Answerer, Output
 from distgen.runtime.pool import Pool, cached
 from distgen.runtime.store import Shard, carried_shard
 from distgen.systems import registry
-from distgen.values.faithfulness import Checker
+from distgen.values.faithfulness import GUESSED, Checker
 from distgen.values.glossary import Glossary
 
 GENERATE, PARSE = "generate", "parse"
@@ -80,7 +80,8 @@ class _Checked(NamedTuple):
         if not self.strict or not flagged:
             return flagged
         reason = f"every text is flagged; the best has {', '.join(map(str, flagged[0].flags))}"
-        return [output for output in flagged if not output.flags][:k] or [
+        is_guess = {flag.kind for flag in flagged[0].flags} == {GUESSED}  # a worse text would only dodge the question
+        return [output for output in flagged if not output.flags and not is_guess][:k] or [
             Output("", -math.inf, {}, (*notes, reason), flagged[0].flags)
         ]
 

@@ -14,6 +14,7 @@ from distgen.values.slotting import is_loss, is_slot, losses, shortened
 from distgen.values.traits import ANYWHERE, BEFORE, SIZE, family
 
 LONGEST_FILLER = 4  # tokens that are exchanged at once
+_MOST_TRIED = 12  # exchanges for one clash
 EDGE = ""  # the token before the first and after the last
 _SHORTEST_NOUN = 4  # letters; a shorter word after a number is likely to be a unit's symbol, which has no plural
 
@@ -56,6 +57,7 @@ class Agreer:
     def __init__(self, glossary: Glossary) -> None:
         self._glossary, self._agreement = glossary, glossary.known.agreement
         self._conditions = self._agreement.conditions
+        self._rivals = functools.lru_cache(maxsize=1 << 16)(self._list_rivals)
         self._is_global = any(site[0] == ANYWHERE for site in self._conditions)
 
     def clashes(self, draft: Draft) -> list[Clash]:
@@ -118,20 +120,23 @@ class Agreer:
                 yield f"'{after}' with 1"
 
     def _variants(self, tokens: Sequence[str], clash: Clash) -> Iterator[list[str]]:
-        """The fillers that training had between the same tokens; then, for a word's form, those it had anywhere."""
+        """The likest first."""
         padded, found = [EDGE, *tokens, EDGE], []
         for start in range(max(0, clash.stop - LONGEST_FILLER - 1), clash.stop + 1):
             for stop in range(max(start, clash.start), min(len(tokens), start + LONGEST_FILLER) + 1):
-                own = tuple(tokens[start:stop])
-                if any(map(is_slot, own)):
+                if any(map(is_slot, tokens[start:stop])):
                     break
-                here = self._agreement.fillers.get((padded[start], padded[stop + 1]), [])
-                elsewhere = self._forms.get(own, []) if family(clash.trait) in _FORMS else []
-                for rank, filler in enumerate([*here, *elsewhere]):
-                    variant = [*tokens[:start], *filler, *tokens[stop:]]
-                    if filler != own and self._is_decided(tokens, variant, clash.trait):
-                        found.append((-_likeness(own, filler), rank, variant))
-        return (variant for *_, variant in sorted(found))
+                found += [(*own, start, stop) for own in self._rivals(tuple(padded[start : stop + 2]), clash.trait)]
+        return ([*tokens[:start], *filler, *tokens[stop:]] for _, _, filler, start, stop in sorted(found)[:_MOST_TRIED])
+
+    def _list_rivals(self, window: tuple[str, ...], trait: str) -> list[tuple[float, int, tuple[str, ...]]]:
+        """The fillers that training had between the window's ends; then, for a word's form, those it had anywhere."""
+        own, here = window[1:-1], self._agreement.fillers.get((window[0], window[-1]), [])
+        return [
+            (-_likeness(own, filler), rank, filler)
+            for rank, filler in enumerate([*here, *self._forms.get(own, []) * (family(trait) in _FORMS)])
+            if filler != own and self._is_decided(window, (window[0], *filler, window[-1]), trait)
+        ]
 
     def _is_decided(self, old: Sequence[str], new: Sequence[str], trait: str) -> bool:
         """Whether all that changes is words that the trait decides, so that the text says nothing else."""

@@ -5,14 +5,15 @@ of the number of words tested, so that a whole corpus is unlikely to have one by
 """
 
 import bisect
+import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from distgen.values import locales, traits
 from distgen.values.agreement import EDGE, LONGEST_FILLER, Draft, holds, items_of
 from distgen.values.knowledge import Agreement, Condition, Kind
-from distgen.values.slotting import is_slot
+from distgen.values.slotting import is_loss, is_slot
 from distgen.values.traits import ANYWHERE, LETTER, ONSET, PLURALS, SIZE, SOUNDS, UNKNOWN, VALUE, VOWEL, family
 
 Site = tuple[str, ...]  # a side, and tokens
@@ -32,19 +33,20 @@ def learn_agreement(
     local, seen = _local(drafts, kinds, agreement)
     if any(condition.trait in (ONSET, traits.CODA) for _, condition in local.values()):
         agreement.language = locales.best_fit(locales.spelling_languages(), words)
-        agreement.onsets = _irregular_onsets(drafts, kinds, agreement, local)
-        local, seen = _local(drafts, kinds, agreement)
     outcomes = [traits.global_outcomes(draft.values, kinds) for draft in drafts]
     if not is_records:
         outcomes = [{trait: own for trait, own in row.items() if family(trait) == traits.SIGN} for row in outcomes]
     rows: dict[Site, set[int]] = defaultdict(set)
-    for row, draft in enumerate(drafts):
+    first = {tuple(draft.values): row for row, draft in reversed(list(enumerate(drafts)))}
+    for draft in drafts:  # the texts of one meaning are one piece of evidence
         for _, _, site in items_of(draft.tokens):
-            rows[site].add(row)
-    found = _simplest(local, _global(drafts, outcomes, rows))
-    agreement.fillers = _fillers(drafts, found)
-    agreement.conditions = _rivals(agreement.fillers, found, seen, rows, outcomes) | found
-    agreement.fillers = _fillers(drafts, agreement.conditions)
+            rows[site].add(first[tuple(draft.values)])
+    found = _simplest(local, _global({row: drafts[row] for row in first.values()}, outcomes, rows))
+    fillers = _fillers(drafts, found)
+    agreement.conditions = _alternating(_rivals(fillers, found, seen, rows, outcomes) | found, fillers)
+    decided = {token for site in agreement.conditions for token in site[1:]}
+    agreement.fillers = {place: own for place, own in fillers.items() if _has_decided(own, decided)}
+    agreement.onsets = _irregular_onsets(drafts, kinds, agreement)
     return agreement
 
 
@@ -105,15 +107,13 @@ def _split(trait: str, observed: Mapping[str, int], expected: Mapping[str, float
     return score - choices - _COSTS.get(family(trait), 0.0), Condition(trait, tuple(allowed))
 
 
-def _irregular_onsets(
-    drafts: Sequence[Draft], kinds: dict[str, Kind], agreement: Agreement, local: Mapping[Site, Scored]
-) -> dict[str, str]:
+def _irregular_onsets(drafts: Sequence[Draft], kinds: dict[str, Kind], agreement: Agreement) -> dict[str, str]:
     """How words begin whose spelling misleads or says nothing, going by the words before them: "an hour", "a 1"."""
     votes: dict[str, Counter[str]] = defaultdict(Counter)
     spelled = {}
     for draft, slot, sites in _beside(drafts):
         value, wording = draft.slots[slot]
-        for condition in (local[site][1] for site, is_next in sites if is_next and site in local):
+        for condition in filter(None, (agreement.conditions.get(site) for site, is_next in sites if is_next)):
             if condition.trait == ONSET and len(condition.outcomes) == 1:
                 first = traits.first_word(wording, agreement.language)
                 votes[first][condition.outcomes[0]] += 1
@@ -123,11 +123,11 @@ def _irregular_onsets(
 
 
 def _global(
-    drafts: Sequence[Draft], outcomes: Sequence[Mapping[str, str]], rows: Mapping[Site, set[int]]
+    drafts: Mapping[int, Draft], outcomes: Sequence[Mapping[str, str]], rows: Mapping[Site, set[int]]
 ) -> dict[Site, Scored]:
     """A word is compared with the texts that have the fields which it comes with."""
     having: dict[str, set[int]] = defaultdict(set)
-    for row, draft in enumerate(drafts):
+    for row, draft in drafts.items():
         for value in draft.values:
             having[value.kind].add(row)
     tested = {site: own for site, own in rows.items() if 1 < len(own) < len(drafts)}
@@ -203,8 +203,35 @@ def _fillers(
     return {
         place: [filler for filler, _ in own.most_common(_MOST_FILLERS)]
         for place, own in counts.items()
-        if len(own) > 1 and any(filler and filler[0] in decided and filler[-1] in decided for filler in own)
+        if len(own) > 1 and _has_decided(own, decided)
     }
+
+
+def _has_decided(fillers: Iterable[tuple[str, ...]], decided: set[str]) -> bool:
+    return any(filler and filler[0] in decided and filler[-1] in decided for filler in fillers)
+
+
+def _alternating(
+    conditions: Mapping[Site, Condition], fillers: Mapping[tuple[str, str], list[tuple[str, ...]]]
+) -> dict[Site, Condition]:
+    """A sound decides a word only if the word has another form, which stands in its place for the other sounds."""
+    paired: set[Site] = set()
+    for own, side in itertools.product(fillers.values(), SOUNDS):
+        sites = [[(side, token) for token in filler if (side, token) in conditions] for filler in own]
+        for (filler, ones), (rival, others) in itertools.permutations(zip(own, sites, strict=True), 2):
+            is_form = len(ones) == len(filler) and len(others) == len(rival) and _are_forms(filler, rival)
+            for one in (one for one in ones if is_form):
+                mine = conditions[one]
+                if any(conditions[other].trait == mine.trait and conditions[other] != mine for other in others):
+                    paired.update(ones)
+    return {
+        site: own for site, own in conditions.items() if site[0] == ANYWHERE or own.trait in PLURALS or site in paired
+    }
+
+
+def _are_forms(one: Sequence[str], other: Sequence[str]) -> bool:
+    words = ["".join(filter(str.isalpha, "".join(t for t in own if not is_loss(t)))) for own in (one, other)]
+    return words[0][:1] == words[1][:1] or max(map(len, words)) <= 3
 
 
 def _rivals(
@@ -219,7 +246,7 @@ def _rivals(
     So "drew" has one beside "beat", however rare it is, and "bedrooms" beside "bedroom", however common.
     """
     found: dict[Site, Condition] = {}
-    for own in fillers.values():
+    for own in (own for own in fillers.values() if len(own) < _MOST_FILLERS):
         for side in (*SOUNDS, ANYWHERE):
             decided = [conditions[side, filler[0]] for filler in own if filler and (side, filler[0]) in conditions]
             for trait in sorted({condition.trait for condition in decided if family(condition.trait) != SIZE}):

@@ -66,8 +66,10 @@ class Checker:
             if word.islower() or not is_free((start, stop), taken):
                 continue
             if atom[-1].isdigit():
-                if (atom, *passage.context(start, stop)) not in known.fixed:
-                    yield Span(start, stop)
+                is_known = passage.code(Span(start, stop)) in (known.common or ())
+                yield from [Span(start, stop)] * (
+                    not is_known and not known.is_fixed(atom, passage.context(start, stop))
+                )
             elif word != word.lower() and known.common is not None and atom not in known.common:
                 is_name = word[1:] != word[1:].lower() or word in names or not passage.opens_sentence(start)
                 yield from [Span(start, stop)] * is_name

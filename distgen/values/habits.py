@@ -11,8 +11,8 @@ from distgen.values import traits
 from distgen.values.faithfulness import Checker
 from distgen.values.finding import Mention, mention_key
 from distgen.values.glossary import REQUIRED_SHARE, Glossary
-from distgen.values.knowledge import Entry, Kind, Knowledge
-from distgen.values.matcher import Context, Index, Key, Passage
+from distgen.values.knowledge import Entry, Kind, Knowledge, sides
+from distgen.values.matcher import Context, Index, Key, Passage, Span
 
 _FAMILIAR = 8  # mentions after which a value is judged by its own contexts
 _LEEWAY = 4  # a context may be so many times as common for one value as for the others
@@ -43,15 +43,17 @@ class Pair(NamedTuple):
 
 
 def learn_habits(glossary: Glossary, pairs: Sequence[Pair]) -> None:
-    known, inputs = glossary.known, defaultdict[str, set[str]](set)
+    known, inputs, capitalised = glossary.known, defaultdict[str, set[str]](set), set[str]()
     for pair in pairs:
-        for atom, _ in pair.free_atoms():
+        for atom, span in pair.free_atoms():
             inputs[atom].add(pair.meaning)
+            if atom[-1].isdigit() and (code := pair.passage.code(Span(*span))):
+                inputs[code].add(pair.meaning)
+                capitalised.add(code)
+            elif not pair.passage.text[slice(*span)].islower() and not atom[-1].isdigit():
+                capitalised.add(atom)
     needed = _enough(pairs)
-    capitalised = {
-        atom for pair in pairs for atom, span in pair.free_atoms() if not pair.passage.text[slice(*span)].islower()
-    }
-    known.common = {atom for atom in capitalised if len(inputs[atom]) >= needed and not atom[-1].isdigit()}
+    known.common = {atom for atom in capitalised if len(inputs[atom]) >= needed}
     _count(glossary, pairs)
     _compare_contexts(known, pairs)
     known.implicit, known.telling, known.fixed = _implicit(known, pairs), _telling(pairs), fixed_numbers(pairs)
@@ -67,9 +69,10 @@ def fixed_numbers(pairs: Sequence[Pair]) -> set[tuple[str, str, str]]:
         taken = pair.taken()
         for atom, span in zip(pair.passage.atoms, pair.passage.spans, strict=True):
             if atom[-1].isdigit():
-                everything[context := pair.passage.context(*span)] += 1
-                same[atom, *context] += 1
-                inputs[atom, *context].update([pair.meaning] * (span[0] not in taken))
+                for context in sides(pair.passage.context(*span)):
+                    everything[context] += 1
+                    same[atom, *context] += 1
+                    inputs[atom, *context].update([pair.meaning] * (span[0] not in taken))
     needed = _enough(pairs)
     return {
         key
@@ -170,7 +173,11 @@ def _cues(pairs: Sequence[Pair]) -> dict[str, list[str]]:
         atoms = {atom for atom, _ in pair.free_atoms()}
         texts.update(atoms)
         beside.update(
-            {(atom, pair.values[m.value].kind) for m in pair.mentions for atom in pair.passage.context(*m[:2])}
+            {
+                (atom, pair.values[m.value].kind)
+                for m in pair.mentions
+                for atom in atoms.intersection(pair.passage.context(*m[:2]))
+            }
         )
         together.update(itertools.product(atoms, {v.kind for v in pair.values if 2 * having[v.kind] < len(pairs)}))
     found, needed = defaultdict[str, list[str]](list), math.log(len(texts) * len(having) + 1)

@@ -88,7 +88,9 @@ class Knowledge:
     telling: set[Key] = field(default_factory=set)  # wordings that usually come with their value
     numbers: dict[Context, tuple[str, float]] = field(default_factory=dict)  # the field said there, and how loosely
     fixed: set[tuple[str, str, str]] = field(default_factory=set)  # numbers that are part of a phrase, in context
-    common: set[str] | None = None  # words with capitals that texts have for many inputs; format 1 does not know them
+    common: set[str] | None = (
+        None  # words with capitals or digits that texts have for many inputs; format 1 does not know them
+    )
     cues: dict[str, list[str]] = field(default_factory=dict)  # words that need one of these fields
     symbols: set[str] | None = None  # the predicates and operators of the forms; format 1 does not know them
     agreement: Agreement = field(default_factory=Agreement)
@@ -97,6 +99,9 @@ class Knowledge:
         """How often texts state it. Nothing says that they would not state a kind that training never saw."""
         kind, own = self.kinds.get(value.kind, Kind(1, 1)), self.values.get(value.identity, Entry())
         return (own.said + _PRIOR * kind.said / max(1, kind.count)) / (own.count + _PRIOR)
+
+    def is_fixed(self, number: str, context: Context) -> bool:
+        return any((number, *own) in self.fixed for own in sides(context))
 
     def is_loose(self) -> bool:
         """Whether texts mostly give numbers that are only near the input's, so that flags cannot tell good from bad."""
@@ -139,6 +144,11 @@ class Knowledge:
             None if content["symbols"] is None else set(content["symbols"]),
             Agreement.from_json(content["agreement"]),
         )
+
+
+def sides(context: Context) -> tuple[Context, ...]:
+    """The context, and each half of it, since the other may be a value."""
+    return context, (context[0], " "), (" ", context[1])
 
 
 def _from_format_1(content: Mapping[str, Any], tokenizer: Tokenizer) -> dict[str, Any]:

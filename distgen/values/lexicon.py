@@ -9,7 +9,7 @@ from distgen.meaning.terms import Constant
 from distgen.model.files import Files, Lexicon
 from distgen.runtime.pool import cached
 from distgen.text.vocabulary import Vocabulary
-from distgen.values.matcher import Span, Tokens, outermost
+from distgen.values.matcher import Span, Tokens, as_in_tokens, outermost
 from distgen.values.renderings.strings import name_as_words
 
 _Entries = dict[tuple[str, str], tuple[str, ...]]  # wordings by name and type
@@ -50,7 +50,9 @@ class Names:
         A constant is left without spans if they overlap another's ("springfield missouri" as one name or two).
         """
         tokens = Tokens(self._vocabulary.decode(words))
-        found = [outermost(tokens.find(self._phrases(constant))) for constant in constants]
+        found = [
+            outermost(tokens.find(as_in_tokens(own, self._tokenizer) for own in self._phrases(c))) for c in constants
+        ]
         covered = [{position for span in spans for position in range(*span)} for spans in found]
         clashes = [sum(bool(own & other) for other in covered) > 1 for own in covered]
         return [[] if clash else spans for spans, clash in zip(found, clashes, strict=True)]

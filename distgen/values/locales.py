@@ -81,9 +81,8 @@ def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
 
 @functools.cache
 def _common_words(language: str) -> list[str]:
-    """Those of its patterns for lists and for dates with times, and its names of months and days."""
+    """Its conjunctions, and its names of months and days."""
     data = locale(language)
-    phrases = [pattern for style in data.list_patterns.values() for pattern in style.values()]
-    phrases += [*data.datetime_formats.values(), *data.months["format"]["wide"].values()]
-    phrases += data.days["format"]["wide"].values()
+    phrases = [data.list_patterns[style].get("end", "") for style in ("standard", "or") if style in data.list_patterns]
+    phrases += [*data.months["format"]["wide"].values(), *data.days["format"]["wide"].values()]
     return sorted({atom for phrase in phrases for atom in key_of(str(phrase)) if atom.isalpha()})

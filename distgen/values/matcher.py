@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import regex
 
-from distgen.text.tokenizer import JOINER, UNSPACED, bare
+from distgen.text.tokenizer import JOINER, UNSPACED, Tokenizer, bare
 from distgen.values.folding import fold
 
 Key = tuple[str, ...]  # the atoms of a wording
@@ -79,6 +79,17 @@ class Passage:
                 if 0 < len(atom) - same <= most:
                     yield Span(self.spans[first][0], self.spans[last][0] + same), key[-1][same:]
 
+    def words(self) -> list[tuple[Span, Key]]:
+        """Its atoms, but together where they touch or an apostrophe joins them: "5pm", "o'clock"."""
+        found: list[tuple[Span, Key]] = []
+        for atom, (start, stop) in zip(self.atoms, self.spans, strict=True):
+            gap = self.folded[found[-1][0].stop : start] if found else " "
+            if gap == "'" or (not gap and _is_spaced_letter(atom) and _is_spaced_letter(self.folded, start - 1)):
+                found[-1] = Span(found[-1][0].start, stop), (*found[-1][1], atom)
+            else:
+                found.append((Span(start, stop), (atom,)))
+        return found
+
     def touching(self, span: Span) -> tuple[str, str]:
         """The letters and digits that are in one word with the span, before it and after it."""
         start, stop = span
@@ -87,6 +98,11 @@ class Passage:
         while _is_spaced_letter(self.folded, stop) and _is_spaced_letter(self.folded, stop - 1):
             stop += 1
         return self.folded[start : span.start], self.folded[span.stop : stop]
+
+    def code(self, span: Span) -> str:
+        """The word that has these digits after letters, as "mp3" has; empty if there is none."""
+        before, after = self.touching(span)
+        return before + self.folded[span.start : span.stop] + after if before[:1].isalpha() else ""
 
     def context(self, start: int, stop: int) -> Context:
         before, after = self.folded[:start].rstrip(), self.folded[stop:].lstrip()
@@ -169,6 +185,12 @@ class Tokens:
         first, stop = bisect.bisect_right(self._starts, span.start) - 1, bisect.bisect_left(self._starts, span.stop)
         rest = self.passage.text[self._starts[first] : span.start] + self.passage.text[span.stop : self._starts[stop]]
         return None if any(map(str.isalnum, rest)) else Span(first, stop)
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def as_in_tokens(wording: str, tokenizer: Tokenizer) -> str:
+    """A wording as `Tokens` would have it, where numbers have decimal points."""
+    return Tokens(tokenizer.split_name(wording)).passage.text if tokenizer.decimal_comma else wording
 
 
 def outermost(spans: Iterable[Span]) -> list[Span]:

@@ -26,7 +26,7 @@ from distgen.runtime.store import Shard
 from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import JOINER, is_sign
 from distgen.text.vocabulary import Vocabulary
-from distgen.values.matcher import Index, Key, Tokens, key_of, pattern_of
+from distgen.values.matcher import Index, Key, Tokens, as_in_tokens, key_of, pattern_of
 from distgen.values.renderings.strings import name_as_words
 
 ORDINARY, TOKENS = "ordinary.arrow", "tokens.arrow"
@@ -67,7 +67,7 @@ def generic(leaf: Production) -> str:
 
 class Mentions:
     def __init__(self, files: Files) -> None:
-        lexicon = files.lexicon()
+        self._tokenizer, lexicon = files.tokenizer(), files.lexicon()
         self._names: dict[Key, dict[str, str]] = {}
         self._endings: dict[Key, str] = {}
         self._numeric: dict[str, bool] = {}  # by generic label: whether it takes only whole numbers from 1
@@ -150,14 +150,14 @@ class Mentions:
         """
         known = {spelling: dict(values) for spelling, values in self._names.items()}
         for is_alias, wording, value in sorted((wording != v, wording, v) for v in lexicon for wording in lexicon[v]):
-            spelling = key_of(wording)
+            spelling = key_of(as_in_tokens(wording, self._tokenizer))
             for label in labels if not (is_alias and spelling in known) else ():
                 self._names.setdefault(spelling, dict(known.get(spelling[:-1], {})))
                 self._add(production(label).with_value(value), [wording])
 
     def _add(self, leaf: Production, wordings: Sequence[str]) -> None:
         for wording in wordings:
-            key, _, ending = pattern_of(wording)
+            key, _, ending = pattern_of(as_in_tokens(wording, self._tokenizer))
             if key:
                 self._names.setdefault(key, {}).setdefault(generic(leaf), leaf.label)
                 self._endings |= {key: ending} if ending else {}

@@ -59,13 +59,12 @@ def _report(glossary: Glossary) -> None:
     kinds = sorted(glossary.known.kinds.items(), key=lambda item: -item[1].count) if glossary.is_records else []
     missed = [(name.removeprefix(f"{PLAIN_TYPE}."), kind) for name, kind in kinds if kind.missed]
     for name, kind in missed[:_MOST_NAMED]:
-        finding = (
-            f"the field '{name}' was found in {kind.said} of the {kind.count} texts read, and not in {kind.missed}"
-        )
+        finding = f"the field '{name}' was found in {kind.said} of {kind.count} texts, and not in {kind.missed}"
         if kind.is_unfound:
-            remedy = "write it in the texts as the data has it, give its wordings in a --lexicon, or --ignore-column it"
-            log.warning("%s; a text without it will be flagged, so %s", finding, remedy)
+            log.warning("%s; a text without it will be flagged, so word it as the data does, or ignore it", finding)
         else:
-            log.warning("%s; nothing else in those texts could state it, so it is taken to be left out", finding)
+            log.warning("%s; nothing else there could state it, so writers are taken to leave it out", finding)
+    if near := sorted({kind.removeprefix(f"{PLAIN_TYPE}.") for kind, off in glossary.known.numbers.values() if off}):
+        log.warning("texts have numbers that are only near those of %s; such numbers are flagged", ", ".join(near))
     if rest := [name for name, _ in missed[_MOST_NAMED:]]:
         log.warning("further fields that were seldom found: %s", ", ".join(rest))

@@ -8,9 +8,9 @@ import numpy as np
 from distgen.hypergraph.ragged import ragged
 from distgen.meaning.values import Value
 from distgen.values.finding import Mention
-from distgen.values.matcher import Key, Passage
+from distgen.values.matcher import Key, Passage, is_free
 
-_LONGEST = 3
+_LONGEST = 3  # words
 _LOYALTY = 0.2  # of its expected count, that a wording may occur without its value
 _SHARE = 0.1  # of a value's pairs that a wording must account for
 
@@ -50,10 +50,10 @@ def learn_wordings(sample: Sequence[tuple[Sequence[Value], Passage, Sequence[Men
 
 
 def _phrases(passage: Passage, mentions: Sequence[Mention]) -> dict[Key, None]:
-    """Those outside the mentions and within a clause."""
-    taken, found, run = {place for mention in mentions for place in range(*mention[:2])}, dict[Key, None](), list[str]()
-    for number, (atom, (start, stop)) in enumerate(zip(passage.atoms, passage.spans, strict=True)):
-        gap = passage.folded[passage.spans[number - 1][1] : start] if number else ""
-        run = [] if start in taken or stop - 1 in taken else [*run[1 - _LONGEST :] * (not gap.strip(" -'")), atom]
-        found |= {tuple(run[first:]): None for first in range(len(run))}
+    """Those of whole words, outside the mentions and within a clause."""
+    taken, found, run, end = {place for own in mentions for place in range(*own[:2])}, dict[Key, None](), list[Key](), 0
+    for (start, stop), key in passage.words():
+        is_joined = not passage.folded[end:start].strip(" -")
+        run, end = [*run[1 - _LONGEST :] * is_joined, key] * is_free((start, stop), taken), stop
+        found |= {sum(run[first:], ()): None for first in range(len(run))}
     return found

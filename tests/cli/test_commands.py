@@ -104,7 +104,7 @@ def test_json_gives_alternatives_scores_and_flags_and_strict_gives_no_flagged_te
     lines = "(go:t pune:e)\n(and (go:t pune:e) (go:t bern:e))\n(go:t\n"
     good, flagged, bad = map(json.loads, cli("generate", tmp_path / "run", "--json", stdin=lines).out.splitlines())
     assert {good["text"], good["alternatives"][0]["text"]} == {"visit pune", "see pune"} and good["seen_shape"]
-    assert not good["flags"] and [flag["kind"] for flag in flagged["flags"]] == ["omitted"]
+    assert not good["flags"] and [flag["kind"] for flag in flagged["flags"]] == ["omitted", "guessed"]
     assert (bad["text"], bad["score"]) == ("", None) and bad.keys() == good.keys()
     _, out, err = cli("generate", tmp_path / "run", "--strict", stdin=lines)
     assert out.splitlines() == [good["text"], "", ""] and "<stdin>:2: every text is flagged" in err

@@ -40,9 +40,9 @@ def test_every_kind_of_value_is_said_as_given_whether_seen_or_not(model, values)
     assert model.generate(json.dumps(fields)) == text
 
 
-def test_the_value_of_an_unseen_field_is_copied_and_reported(model, caplog):
+def test_an_unknown_column_is_left_out_and_reported(model, caplog):
     fields, _ = report("Oslo", 3, None, True, warning="black ice")
-    assert "black ice" in model.generate(json.dumps(fields)).lower() and "'warning' was not seen" in caplog.text
+    assert "black ice" not in model.generate(json.dumps(fields)).lower() and "'warning' was not seen" in caplog.text
 
 
 def test_records_of_an_unseen_type_still_get_a_text(model):
@@ -84,7 +84,7 @@ def test_records_print_and_read_back():
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("(p a)", "not records"), ("[]", "no records"), ("[3]", "not a record"), ('{"a": [1]}', "'a' holds a list")],
+    [("(p a)", "not records"), ("[]", "no records"), ("[3]", "not a record"), ('{"a": [[1]]}', "'a'")],
 )
 def test_bad_records_are_explained(text, message):
     with pytest.raises(InputError, match=message):

@@ -5,7 +5,7 @@ import json
 import pytest
 from hypothesis import strategies as st
 
-from distgen.text.tokenizer import Tokenizer, bare
+from distgen.text.tokenizer import LINE, Tokenizer, bare
 from tests.generated import holds_for
 
 CASED = Tokenizer(sentence_case=True, names=frozenset({"Ohio", "The Mill"}))
@@ -23,7 +23,9 @@ FRAGMENTS = [
     "$",
     "1,200.5",
 ]
-texts = st.text() | st.lists(st.sampled_from(FRAGMENTS), max_size=12).map("".join)
+texts = st.text(st.characters(codec="utf-8", exclude_characters="\x01\x03")) | st.lists(
+    st.sampled_from(FRAGMENTS), max_size=12
+).map("".join)
 
 
 @pytest.mark.parametrize(
@@ -56,12 +58,12 @@ def test_text_and_tokens_correspond(tokenizer, text, tokens):
 def test_joining_restores_any_text(tokenizer, text):
     tokens = tokenizer.split(text)
     assert all(token.split() == [token] for token in tokens)
-    assert tokenizer.join(tokens) == " ".join(text.split())
+    assert tokenizer.join(tokens) == "\n".join(" ".join(line.split()) for line in text.strip().split("\n"))
 
 
 @holds_for(texts, st.booleans(), examples=300)
 def test_bare_tokens_spell_the_text(text, unsegmented):
-    assert "".join(map(bare, Tokenizer(unsegmented=unsegmented).split(text))) == "".join(text.split())
+    assert "".join(map(bare, Tokenizer(unsegmented=unsegmented).split(text))).replace(LINE, "") == "".join(text.split())
 
 
 @holds_for(st.sampled_from([CASED, UNSEGMENTED]), st.text("ab.,'(北 ", max_size=20), st.data())

@@ -120,5 +120,6 @@ def invoices(chance):
 
 
 SHEETS = [
-    timetable, staff, revenue, ledger, race, forecast, russian_flats, turkish_branches, korean_menu, parcels, contacts, invoices,
+    timetable, staff, revenue, ledger, race, forecast,
+    russian_flats, turkish_branches, korean_menu, parcels, contacts, invoices,
 ]  # fmt: skip

@@ -1,4 +1,4 @@
-"""Corpora of random fields, written by Babel and by Python's own formats in several locales: new rows come out exactly."""
+"""Corpora of random fields, written by Babel in several locales: new rows come out exactly."""
 
 import datetime
 import json

@@ -27,7 +27,7 @@ from distgen.systems.auto.splicing import SpliceSource
 from distgen.systems.auto.templates import Subject, Words
 from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel, score_sentences
-from distgen.values.faithfulness import Checker
+from distgen.values.faithfulness import GUESSED, Checker
 
 _NEVER = 1000  # faults of a text that is only there in case no other is
 
@@ -103,7 +103,8 @@ class AutoGenerator:
         if self._is_lenient:
             return 0
         flags = self._checker.check(pool.subject.meaning, self.memory.glossary.tokenizer.join(self._tokens(pool, row)))
-        return min(own.faults for own in pool.candidates[row]) + len(flags)
+        counted = [flag for flag in flags if flag.kind != GUESSED or not self.memory.glossary.is_records]
+        return min(own.faults for own in pool.candidates[row]) + len(counted)
 
     def _tokens(self, pool: Pool, row: int) -> list[str]:
         return self._checker.corrected(pool.subject.meaning, self.memory.vocabulary.decode(pool.texts[row]))

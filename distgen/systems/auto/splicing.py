@@ -52,9 +52,6 @@ class SpliceSource:
             used = graph.rule[edges][::-1].tolist()
             order = [value for rule in used for value in pieces[rule].values]
             faults = _returns(subject, order) + len(stock.required.difference(order))
-            faults += 2 * any(
-                rule > 1 and pieces[rule][1:] == _FORGET[1:] and weights[pieces[rule]] <= LAST_RESORT for rule in used
-            )
             derive = functools.partial(self._derive, subject, stock, pieces, rules, used)
             candidates.append(Candidate(tuple(words.tolist()), score, derive, faults))
         unseen = dict.fromkeys(value.kind for value in subject.values if value.kind not in self._kinds)

@@ -11,7 +11,7 @@ from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import MINUS, Tokenizer
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.lexicon import Names
-from distgen.values.matcher import Tokens
+from distgen.values.matcher import Tokens, as_in_tokens
 from distgen.values.renderings.strings import name_as_words
 
 
@@ -38,7 +38,7 @@ class Speller:
         written = self._vocabulary.decode(words)
         text, numbers, longest = Tokens(written), list(map(self._number, written)), dict[int, tuple[int, str]]()
         for name in dict.fromkeys(v for record in scenario for _, v in record.fields if isinstance(v, str)):
-            for start, stop in text.find(self._wordings(name)):
+            for start, stop in text.find(as_in_tokens(own, self._tokenizer) for own in self._wordings(name)):
                 longest[start] = max(longest.get(start, (0, "")), (stop - start, name), key=lambda fit: fit[0])
         tokens, start = [], 0
         while start < len(words):

@@ -14,7 +14,8 @@ from distgen.values.matcher import Passage, key_of
 
 _DATE = re.compile(r"(\d{1,4})([-/.])(\d{1,2})(?:\2(\d{1,4}))?")
 _TIME = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?(?: ?([ap])m)?(?:z|[-+]\d\d:?\d\d)?", re.I)
-_ORDERS = ("ymd", "dmy", "mdy")
+_CLOCK = "hm"  # the order of a time without a colon, such as 1730
+_ORDERS = ("ymd", "dmy", "mdy", _CLOCK)
 _ORDINAL, _DOTTED = "do", "a."  # fields of ours: "1st", and "p.m."
 # CLDR's fields, by the part of a moment that each gives. Of those that fit a corpus equally well, the first is taken.
 _FIELDS = {
@@ -42,6 +43,8 @@ class Moment(NamedTuple):
 @functools.lru_cache(maxsize=1 << 14)
 def read_moment(name: str, order: str) -> Moment | None:
     """`order` is that of the year, month and day in the value."""
+    if order == _CLOCK:
+        return read_moment(f"{name[:-2]}:{name[-2:]}", _ORDERS[0]) if name.isdigit() else None
     date = _DATE.match(name)
     rest = name[date.end() :].lstrip("T ") if date else name
     time, numbers = _TIME.fullmatch(rest), {"y": "2000", "m": "1", "d": "1"}
@@ -135,7 +138,9 @@ def propose_dates(name: str, passage: Passage, language: str) -> Iterator[Date]:
             gaps = [passage.text[one.stop : other.start] for one, other in itertools.pairwise(chain)]
             last = passage.text[chain[-1].stop : chain[-1].stop + 1]  # the counter in 6月20日
             counter = last if len(chain) > 1 and last.isalpha() and not last.isascii() and gaps[-1].isalpha() else ""
-            yield Date(language, order, tuple(own.field for own in chain), (*gaps, counter))
+            is_time = ":" in gaps or any(own.part == "period" for own in chain)
+            if order != _CLOCK or is_time:
+                yield Date(language, order, tuple(own.field for own in chain), (*gaps, counter))
 
 
 class _Occurrence(NamedTuple):

@@ -12,7 +12,7 @@ from distgen.values.matcher import Key, Passage, key_of
 
 _QUANTITY = re.compile(r"(-?)([^\w\s-]{0,2} ?)(-?(?:0|[1-9]\d{0,2}(?:,\d{3})+|[1-9]\d{0,20})(?:\.\d{1,30})?)(\D{0,20})")
 _WRITTEN = re.compile(r"(?<![\d.,:])\d+(?:(?:[.,]|[ '](?=\d{3}(?!\d)))\d+)*(?![\d:]\d)")
-_SCALE_WORD = re.compile(r" ?(?:[%‰]|[万萬億亿]|[^\W\d]+)")
+_SCALE_WORD = re.compile(r" ?(?:[%‰]|[万萬億亿]|[^\W\d]+(?:['’][^\W\d]+)?)")
 _SCALES = (0, 2, -2, 3, -3, -4, -5, -6, -7, -8, -9, -12)  # per cent, cents, metric prefixes, and named powers of ten
 _ARITHMETIC = Context(prec=80, rounding=ROUND_HALF_UP)
 _ROUNDING_ERROR = Decimal("0.34")  # of the number; beyond it, further digits are written
