@@ -22,6 +22,7 @@ _MARGIN = 1.0  # of evidence
 _RARE = {True: 0.3, False: 0.08}  # of its expected count, for an outcome to be a writer's slip: in form, and in sense
 _COSTS = {traits.CODA: 0.1, VOWEL: 1.0, LETTER: 1.5, traits.ORDER: 0.3, SIZE: 3.0, VALUE: 2.0}
 _ACCOMPANIES = 0.95  # of a word's texts must have a kind, for the word to be compared only with texts that have it
+_FEW_VALUES = 2
 _MOST_FILLERS = 12  # of one place
 
 
@@ -214,19 +215,29 @@ def _has_decided(fillers: Iterable[tuple[str, ...]], decided: set[str]) -> bool:
 def _alternating(
     conditions: Mapping[Site, Condition], fillers: Mapping[tuple[str, str], list[tuple[str, ...]]]
 ) -> dict[Site, Condition]:
-    """A sound decides a word only if the word has another form, which stands in its place for the other sounds."""
+    """Some conditions are believed only of a word that has a rival, which stands in its place for the other outcomes.
+
+    They are those on a sound, and those that list many values of a category: both are easily met by chance.
+    """
     paired: set[Site] = set()
-    for own, side in itertools.product(fillers.values(), SOUNDS):
+    for own, side in itertools.product(fillers.values(), (*SOUNDS, ANYWHERE)):
         sites = [[(side, token) for token in filler if (side, token) in conditions] for filler in own]
-        for (filler, ones), (rival, others) in itertools.permutations(zip(own, sites, strict=True), 2):
-            is_form = len(ones) == len(filler) and len(others) == len(rival) and _are_forms(filler, rival)
-            for one in (one for one in ones if is_form):
-                mine = conditions[one]
-                if any(conditions[other].trait == mine.trait and conditions[other] != mine for other in others):
-                    paired.update(ones)
-    return {
-        site: own for site, own in conditions.items() if site[0] == ANYWHERE or own.trait in PLURALS or site in paired
-    }
+        whole = [(filler, ones) for filler, ones in zip(own, sites, strict=True) if 0 < len(filler) == len(ones)]
+        for (filler, ones), (rival, others) in itertools.permutations(whole, 2):
+            pairs = ((conditions[one], conditions[other]) for one in ones for other in others)
+            if any(_exclude(*pair) for pair in pairs) and (side == ANYWHERE or _are_forms(filler, rival)):
+                paired.update(ones)
+
+    def is_doubtful(site: Site, own: Condition) -> bool:
+        is_list = family(own.trait) == VALUE and len(own.outcomes) > _FEW_VALUES
+        return is_list or (site[0] != ANYWHERE and own.trait not in PLURALS)
+
+    return {site: own for site, own in conditions.items() if site in paired or not is_doubtful(site, own)}
+
+
+def _exclude(one: Condition, other: Condition) -> bool:
+    is_apart = set(one.outcomes).isdisjoint(other.outcomes)
+    return one.trait == other.trait and is_apart == (one.is_default == other.is_default)
 
 
 def _are_forms(one: Sequence[str], other: Sequence[str]) -> bool:

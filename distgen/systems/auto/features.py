@@ -2,7 +2,7 @@
 texts, and under each source's own list, which is minimum Bayes-risk choice.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -28,16 +28,19 @@ def starting_weights(sources: Sequence[str], settings: AutoSettings) -> dict[str
     return weights
 
 
-def expectations(texts: Sequence[Words], evidence: Evidence, proposals: Mapping[str, Proposal]) -> dict[str, Floats]:
+def expectations(
+    texts: Sequence[Words], evidence: Evidence, proposals: Mapping[str, Proposal], whole: Callable[[Words], Words]
+) -> dict[str, Floats]:
     """A column for each feature that compares the texts with the neighbours' or with each other."""
-    ngrams, rows, size = Ngrams([*texts, *evidence.adapted]), {words: n for n, words in enumerate(texts)}, len(texts)
+    ours, theirs = list(map(whole, texts)), list(map(whole, evidence.adapted))
+    ngrams, rows, size = Ngrams([*ours, *theirs]), {words: n for n, words in enumerate(texts)}, len(texts)
 
     def total(figures: Floats) -> Floats:
         sums: Floats = ngrams.sums(figures)[:size].sum(axis=1)
         return sums
 
     smooth, sharp = (ngrams.chances(np.pad(own, (size, 0))) for own in (evidence.weights, evidence.sharp_weights))
-    lengths = np.array(list(map(len, texts)), float)
+    lengths = np.array(list(map(len, ours)), float)
     columns = (
         dict(zip(_ORDERS, ngrams.sums(smooth)[:size].T, strict=True))
         | {
@@ -45,7 +48,7 @@ def expectations(texts: Sequence[Words], evidence: Evidence, proposals: Mapping[
             "support": ngrams.sums(np.log(smooth + _UNSUPPORTED))[:size, 0],
             "sharp_matches": total(sharp),
             "words": lengths,
-            "length_error": -np.abs(lengths - evidence.weights @ list(map(len, evidence.adapted))),
+            "length_error": -np.abs(lengths - evidence.weights @ list(map(len, theirs))),
             "copy": np.bincount([rows[words] for words in evidence.adapted], evidence.sharp_weights, size),
         }
     )

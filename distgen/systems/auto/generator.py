@@ -91,8 +91,10 @@ class AutoGenerator:
         for candidate in (*copies, *(c for p in proposals.values() for c in p.candidates)):
             proposers.setdefault(candidate.words, []).append(candidate)
         texts = [words for words in proposers if words]
-        columns = expectations(texts, evidence, proposals)
-        columns["language_model"] = score_sentences(self._language_model.cache, ragged(texts))
+        columns = expectations(texts, evidence, proposals, self.memory.whole_words)
+        columns["language_model"] = score_sentences(
+            self._language_model.cache, ragged(list(map(self.memory.whole_words, texts)))
+        )
         columns["adequacy"] = adequacy(self._files, self.memory, subject, texts)
         warnings = tuple(dict.fromkeys(warning for own in proposals.values() for warning in own.warnings))
         features = np.column_stack([columns[name] for name in self.weights])

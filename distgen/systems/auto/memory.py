@@ -1,10 +1,13 @@
 """What every part of `auto` and `retrieval` reads from a model, opened once."""
 
+import re
+
 from distgen.meaning.values import Value
 from distgen.model.files import Files
 from distgen.systems.auto.neighbours import Exemplars
 from distgen.systems.auto.slots import Slots
 from distgen.systems.auto.templates import Templates
+from distgen.text.tokenizer import TOUCH
 from distgen.values.glossary import Glossary
 
 
@@ -16,6 +19,11 @@ class Memory:
 
     def class_id(self, value: Value) -> int:
         return self.vocabulary.id(self.slots.classes[value.kind])
+
+    def whole_words(self, words: tuple[int, ...]) -> tuple[int, ...]:
+        """With the words that values were cut from in one piece again, as the corpus has them."""
+        joined = " ".join(self.vocabulary.decode(words))
+        return tuple(self.vocabulary.encode(re.sub(f" ?{TOUCH} ?", "", joined).split())) if TOUCH in joined else words
 
     def text(self, words: tuple[int, ...]) -> str:
         return self.glossary.tokenizer.join(self.vocabulary.decode(words))

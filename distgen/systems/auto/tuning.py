@@ -79,6 +79,8 @@ def _list(shard: Shard, shared: tuple[str, Files, AutoSettings]) -> Shard:
     for row in examples.rows(shard):
         best = generator.best(pool := generator.pool(row.meaning), _KEPT)
         kept = [number for faults, _, number in best if faults == best[0][0]]
-        statistics = bleu.statistics(ragged([pool.texts[number] for number in kept]), ragged(row.texts))
+        statistics = bleu.statistics(
+            ragged([generator.memory.whole_words(pool.texts[number]) for number in kept]), ragged(row.texts)
+        )
         found.append((row.place, pool.features[kept].ravel(), statistics.ravel()))
     return store.write_shard(join(folder, f"{shard.name}.arrow"), store.table_of(found, SCHEMA), shard.cost)
