@@ -23,7 +23,7 @@ from pathlib import Path
 
 import platformdirs
 
-from distgen.runtime.ray_session import private_environment
+from distgen.runtime.workers.ray_session import private_environment
 
 LOOPBACK = "127.0.0.1"
 WORKERS = ("worker-1", "worker-2")

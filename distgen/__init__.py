@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from distgen.errors import DistgenError, InputError
 
 if TYPE_CHECKING:
-    from distgen.systems.api import Explanation, Flag, Model, Output, Reading, Rule, Step, load, train
+    from distgen.api import Explanation, Flag, Model, Output, Reading, Rule, Step, load, train
 
 __all__ = [
     "DistgenError",
@@ -27,7 +27,7 @@ def __getattr__(name: str) -> Any:
     """NumPy, Numba and Arrow are imported on first use, so that `distgen --help` need not wait for them."""
     if name not in __all__:
         raise AttributeError(f"module 'distgen' has no attribute '{name}'")
-    return getattr(importlib.import_module("distgen.systems.api"), name)
+    return getattr(importlib.import_module("distgen.api"), name)
 
 
 def __dir__() -> list[str]:

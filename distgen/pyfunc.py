@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from distgen.api import Model, Output, load
 from distgen.errors import InputError
-from distgen.runtime.mlflow_model import UNNAMED, refusal
-from distgen.systems.api import Model, Output, load
+from distgen.runtime.tracking.mlflow_model import UNNAMED, refusal
 
 log = logging.getLogger(__name__)
 

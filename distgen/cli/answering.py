@@ -5,13 +5,13 @@ import logging
 from argparse import Namespace
 
 from distgen.cli.reading import reading_of
-from distgen.corpus.inputs import MEANING, TEXT, read_inputs
-from distgen.corpus.memory import as_corpus, as_lexicon
+from distgen.corpus.loading.inputs import MEANING, TEXT, read_inputs
+from distgen.corpus.loading.memory import as_corpus, as_lexicon
 from distgen.evaluation.report import heading
 from distgen.model import files
-from distgen.runtime.pool import open_batch_pool
-from distgen.systems.answering import GENERATE, PARSE, Task, directions
-from distgen.systems.responding import responses
+from distgen.pipeline.infer import GENERATE, PARSE, Task, directions
+from distgen.pipeline.respond import responses
+from distgen.runtime.workers.pool import open_batch_pool
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +44,8 @@ def _answer_lines(arguments: Namespace, task: Task, side: str) -> int:
 
 
 def evaluate(arguments: Namespace) -> None:
-    from distgen.systems import reporting, scoring
+    from distgen.pipeline import evaluate as scoring
+    from distgen.pipeline import report as reporting
 
     stored, corpus = files.find(arguments.run), as_corpus(arguments.test, "test", reading_of(arguments))
     task = Task(stored, arguments.direction or directions(stored)[0])

@@ -7,10 +7,10 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
-from distgen.corpus.addresses import join, redact
-from distgen.runtime.ray_jobs import Cluster
-from distgen.systems.jobs.job import read_job
-from distgen.systems.jobs.shipping import JOB_FILE, pack
+from distgen.addresses import join, redact
+from distgen.experiments.jobs.job import read_job
+from distgen.experiments.jobs.shipping import JOB_FILE, pack
+from distgen.runtime.workers.ray_jobs import Cluster
 
 log = logging.getLogger(__name__)
 

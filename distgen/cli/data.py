@@ -4,9 +4,9 @@ import sys
 from argparse import Namespace
 
 from distgen.cli.reading import reading_of
-from distgen.corpus import catalogue
+from distgen.corpus.catalogue import datasets as catalogue
 from distgen.corpus.example import Example
-from distgen.corpus.jsonl import write_jsonl
+from distgen.corpus.loading.jsonl import write_jsonl
 from distgen.evaluation.report import markdown_table
 
 
@@ -33,7 +33,7 @@ def export(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    from distgen.systems.checking import check_files
+    from distgen.pipeline.check import check_files
 
     findings = check_files(arguments.files, reading_of(arguments), arguments.grammar, on_fault=print)
     print(*findings.describe(), sep="\n")

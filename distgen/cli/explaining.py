@@ -3,10 +3,10 @@
 import logging
 from argparse import Namespace
 
+from distgen import api
 from distgen.errors import InputError
-from distgen.runtime import store
-from distgen.systems import api
-from distgen.systems.explaining import figures
+from distgen.pipeline.explain import figures
+from distgen.runtime.storage import store
 
 log = logging.getLogger(__name__)
 

@@ -7,15 +7,16 @@ import tempfile
 from argparse import Namespace
 from pathlib import Path
 
+from distgen import api
+from distgen.addresses import join, redact
 from distgen.cli.reading import reading_of
-from distgen.corpus import catalogue
-from distgen.corpus.addresses import join, redact
+from distgen.corpus.catalogue import datasets as catalogue
 from distgen.evaluation.report import render_report
-from distgen.runtime.pool import open_pool
-from distgen.systems import api, training
-from distgen.systems.benchmarks.runner import run_benchmark
-from distgen.systems.jobs.job import read_job
-from distgen.systems.jobs.runner import run_job
+from distgen.experiments.benchmarks.runner import run_benchmark
+from distgen.experiments.jobs.job import read_job
+from distgen.experiments.jobs.runner import run_job
+from distgen.pipeline import train as training
+from distgen.runtime.workers.pool import open_pool
 
 log = logging.getLogger(__name__)
 

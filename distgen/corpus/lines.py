@@ -10,7 +10,7 @@ from functools import partial
 from itertools import chain
 from typing import IO, TypeAlias, cast
 
-from distgen.corpus.addresses import absolute, is_local, locate, redact
+from distgen.addresses import absolute, is_local, locate, redact
 from distgen.corpus.limits import MAX_LINE_LENGTH, check_expansion
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError

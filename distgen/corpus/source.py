@@ -11,7 +11,7 @@ from typing import IO
 
 from pyarrow import ArrowException
 
-from distgen.corpus.addresses import is_local, redact
+from distgen.addresses import is_local, redact
 from distgen.corpus.limits import check_expansion
 from distgen.corpus.lines import decode, decode_lines, open_stream
 from distgen.errors import InputError

@@ -10,8 +10,8 @@ from typing import Any
 from distgen.evaluation import charts
 from distgen.evaluation.page import Content, Markup, page, table, tag
 from distgen.evaluation.report import heading
-from distgen.runtime.manifest import Manifest
-from distgen.runtime.metrics import Metrics
+from distgen.runtime.storage.manifest import Manifest
+from distgen.runtime.storage.metrics import Metrics
 
 _STYLE = """
 h2 { font-size: 1.1rem; color: inherit; margin-top: 2rem }

@@ -7,7 +7,7 @@ import numpy as np
 
 from distgen.compiled import Ints
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, SECOND_TAIL, Hypergraph, Rules
-from distgen.hypergraph.ragged import concatenate, offsets, ragged, take
+from distgen.ragged import concatenate, offsets, ragged, take
 
 Target = Sequence[int]
 Label = TypeVar("Label")

@@ -12,7 +12,7 @@ import numpy as np
 from distgen.compiled import Floats, Ints, kernel, light_kernel, mix, wrapping
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, group_by_head
 from distgen.hypergraph.heap import Heap, new_heap, pop, push
-from distgen.hypergraph.ragged import Ragged
+from distgen.ragged import Ragged
 from distgen.text.language_model import BEGIN, END, NgramCache, hash_words, score_word
 
 # The columns of a row of `_Chart.numbers`. An item has the first three, and a cell of a cube has them all.

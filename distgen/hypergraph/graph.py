@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
-from distgen.hypergraph.ragged import Ragged
+from distgen.ragged import Ragged
 
 NO_TAIL = -1
 FIRST_TAIL, SECOND_TAIL = -1, -2  # in a rule's target: token ~i stands for the yield of tail i

@@ -12,7 +12,7 @@ import numpy as np
 
 from distgen.compiled import HASH_BASE, Floats, Ints, kernel, wrapping
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, best_scores, best_through
-from distgen.hypergraph.ragged import Ragged
+from distgen.ragged import Ragged
 
 _Candidate = tuple[float, int, int, int]  # minus the score, the edge, the ranks of its tails
 _Found = tuple[float, int, int, int, int, int]  # the score, edge and ranks; the yield's hash; HASH_BASE ** length

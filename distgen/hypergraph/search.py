@@ -8,7 +8,7 @@ from distgen.compiled import Floats, Ints, kernel
 from distgen.hypergraph.cube import Problem, prune_cubes
 from distgen.hypergraph.graph import FIRST_TAIL, Hypergraph, Rules
 from distgen.hypergraph.kbest import kbest
-from distgen.hypergraph.ragged import Ragged
+from distgen.ragged import Ragged
 from distgen.text.language_model import NgramCache
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph, group_by_head
 from distgen.hypergraph.kbest import kbest
-from distgen.hypergraph.ragged import Ragged, offsets
 from distgen.hypergraph.spans import SpanGraph
+from distgen.ragged import Ragged, offsets
 
 SILENT = -1
 EDGE, START, MIDDLE, STOP = range(4)  # the columns of an implied edge

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats, Ints, kernel
-from distgen.corpus.addresses import join
 from distgen.learning import hmm
 from distgen.learning.em import Expectations, fixed_point, read_parameters, train_em
 from distgen.learning.examples import pairs
 from distgen.learning.hmm import forward_backward, jump_key, transitions
 from distgen.learning.table import Table, Tally, check_size, count, finish, lookup, new_tally, normalise, pack, reserve
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.text.vocabulary import Vocabulary
 
 NULL = ""  # the symbol, numbered 0, that every meaning has for words that belong to no other

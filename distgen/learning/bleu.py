@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from distgen.compiled import Ints, kernel, light_kernel
-from distgen.hypergraph.ragged import Ragged
+from distgen.ragged import Ragged
 
 ORDER = 4
 LENGTH, REFERENCE_LENGTH = 2 * ORDER, 2 * ORDER + 1  # after the matches and the totals of each order

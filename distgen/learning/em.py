@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.learning.table import ONE, Counts, Parameters, Table, normalise, total
-from distgen.runtime import store
 from distgen.runtime.progress import progress
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 
 Step = TypeVar("Step")
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from distgen.compiled import Ints
-from distgen.hypergraph.ragged import from_arrow
-from distgen.runtime.store import Shard
+from distgen.ragged import from_arrow
+from distgen.runtime.storage.store import Shard
 
 SCHEMA = pa.schema(
     [

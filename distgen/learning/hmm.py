@@ -12,8 +12,8 @@ import numpy as np
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph
 from distgen.hypergraph.kbest import kbest
-from distgen.hypergraph.ragged import Ragged
 from distgen.learning.table import Table, lookup, pack
+from distgen.ragged import Ragged
 
 UNALIGNED = -1
 NULL_PROBABILITY = 0.2

@@ -13,11 +13,11 @@ import pyarrow as pa
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import Hypergraph
 from distgen.hypergraph.inside_outside import add_expected, inside
-from distgen.hypergraph.ragged import from_arrow, ragged
 from distgen.learning.table import ONE
-from distgen.runtime.pool import cached
+from distgen.ragged import from_arrow, ragged
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard, write_shard
+from distgen.runtime.storage.store import Shard, write_shard
+from distgen.runtime.workers.pool import cached
 
 NO_FEATURE = 0  # an edge's `rule` is its one feature; this one's weight stays 0
 _FORESTS, _ARRAYS = ("correct", "all"), ("first_edge", "tails", "feature")

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats, Ints
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import floats
 from distgen.learning.bleu import STATISTICS, bleu
 from distgen.learning.line_search import Candidates, Effort, optimise
-from distgen.runtime import store
+from distgen.ragged import floats
 from distgen.runtime.progress import progress
 from distgen.runtime.run import Run
+from distgen.runtime.storage import store
 
 WEIGHTS = "weights.json"
 

@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
-from distgen.hypergraph.ragged import Ragged, floats, from_arrow, integers, offsets
-from distgen.runtime.store import Shard
+from distgen.ragged import Ragged, floats, from_arrow, integers, offsets
+from distgen.runtime.storage.store import Shard
 
 FEATURES = 1 << 20  # indicator features are hashed into so many; the base model's score has the last weight
 SCHEMA = pa.schema(

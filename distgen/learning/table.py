@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel, mix
 from distgen.errors import InputError
-from distgen.hypergraph.ragged import floats, integers
+from distgen.ragged import floats, integers
 
 BITS = 21
 MAX_ID = (1 << BITS) - 16  # models keep a few ids for symbols of their own

@@ -9,14 +9,14 @@ from typing import Any
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join, redact
+from distgen.addresses import join, redact
 from distgen.errors import InputError
 from distgen.learning.alignment import SYMBOLS, Aligner
 from distgen.learning.em import PARAMETERS
 from distgen.meaning.language import Language
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Phase
+from distgen.runtime.storage import store
+from distgen.runtime.workers.pool import cached
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 

@@ -8,7 +8,7 @@ from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.settings import Settings
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage.store import Shard
 
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
 

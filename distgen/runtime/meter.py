@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
-from distgen.runtime.pool import Combine, InlinePool, Pool, Result, Shared, Task
-from distgen.runtime.store import Shard
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import Combine, InlinePool, Pool, Result, Shared, Task
 
 
 @dataclass

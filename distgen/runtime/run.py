@@ -12,14 +12,15 @@ from typing import Any
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import is_local, join, locate
-from distgen.runtime import lock, meter, store
-from distgen.runtime.folder import RunFolder, resumable
-from distgen.runtime.manifest import MANIFEST, Manifest, new_manifest, read_manifest
-from distgen.runtime.metrics import Metrics
-from distgen.runtime.pool import Pool
-from distgen.runtime.store import Shard
-from distgen.runtime.tracking import Tracker
+from distgen.addresses import is_local, join, locate
+from distgen.runtime import meter
+from distgen.runtime.storage import lock, store
+from distgen.runtime.storage.folder import RunFolder, resumable
+from distgen.runtime.storage.manifest import MANIFEST, Manifest, new_manifest, read_manifest
+from distgen.runtime.storage.metrics import Metrics
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.tracking.tracker import Tracker
+from distgen.runtime.workers.pool import Pool
 
 log = logging.getLogger(__name__)
 

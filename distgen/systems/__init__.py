@@ -1,1 +1,1 @@
-"""The systems, and what trains, loads and compares them."""
+"""One package for each family of systems, and the registry that names them."""

@@ -5,7 +5,6 @@ import hashlib
 from typing import NamedTuple
 
 from distgen.errors import InputError
-from distgen.hypergraph.ragged import integers
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
 from distgen.meaning.records import PLAIN_TYPE
@@ -13,7 +12,8 @@ from distgen.meaning.terms import Constant
 from distgen.meaning.types import ENTITY
 from distgen.meaning.values import NUMERIC, Value, shape_of, symbols_of, values_of
 from distgen.model.files import Files
-from distgen.runtime.pool import cached
+from distgen.ragged import integers
+from distgen.runtime.workers.pool import cached
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.folding import fold
 from distgen.values.knowledge import GLOSSARY, SHAPES, Entry, Kind, Knowledge

@@ -7,7 +7,7 @@ from distgen.meaning import types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.terms import Constant
 from distgen.model.files import Files, Lexicon
-from distgen.runtime.pool import cached
+from distgen.runtime.workers.pool import cached
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.matcher import Span, Tokens, as_in_tokens, outermost
 from distgen.values.renderings.strings import name_as_words

@@ -11,18 +11,18 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
-from distgen.corpus.lexicon import split_category
+from distgen.addresses import join
+from distgen.corpus.loading.lexicon import split_category
 from distgen.errors import InputError
 from distgen.learning import examples
 from distgen.meaning import trees
 from distgen.meaning.trees import Production, Tree, production
 from distgen.model.files import Files, Lexicon, vocabulary_of
 from distgen.model.interface import Data
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import JOINER, is_sign
 from distgen.text.vocabulary import Vocabulary

@@ -2,9 +2,9 @@
 
 import pytest
 
-from distgen.corpus.memory import as_corpus
+from distgen.corpus.loading.memory import as_corpus
 from distgen.errors import InputError
-from distgen.systems import training
+from distgen.pipeline import train as training
 
 GOOD = [f"{how} tea\t(lambda $0 e (and ({how} $0) (tea $0)))" for how in ("hot", "cold")]
 LONG = "tea " * 501 + "\t(hot tea:t)"

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from distgen.cli import main
-from distgen.systems.jobs.job import read_job
+from distgen.experiments.jobs.job import read_job
 
 ROOT = Path(__file__).parents[2]
 SAMPLE = ROOT / "datasets/sample"

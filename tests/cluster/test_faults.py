@@ -9,9 +9,9 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from distgen.corpus.formats import open_corpus
-from distgen.runtime.pool import open_pool
-from distgen.systems import training
+from distgen.corpus.loading.opening import open_corpus
+from distgen.pipeline import train as training
+from distgen.runtime.workers.pool import open_pool
 from tests.cluster.cases import CASES, learned, train_arguments
 
 VICTIMS = ("actor", "node", "driver")
@@ -80,7 +80,7 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, monkeypatch, workers):
-    monkeypatch.setattr("distgen.runtime.pool.FEWEST_FOR_TREE", 3)
+    monkeypatch.setattr("distgen.runtime.workers.pool.FEWEST_FOR_TREE", 3)
     with open_pool(workers) as pool:
         for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from distgen.corpus.addresses import absolute, is_local, join, locate, redact
+from distgen.addresses import absolute, is_local, join, locate, redact
 from distgen.errors import InputError
 
 

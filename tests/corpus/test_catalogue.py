@@ -9,8 +9,8 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from distgen.corpus import download
-from distgen.corpus.catalogue import Dataset, dataset, datasets
+from distgen.corpus.catalogue import download
+from distgen.corpus.catalogue.datasets import Dataset, dataset, datasets
 from distgen.errors import DistgenError, InputError
 
 CONTENT = b"one\tn:1\ntwo\tn:2\nthree\tn:3\n"

@@ -6,8 +6,8 @@ import os
 import pytest
 
 from distgen.corpus.example import Example
-from distgen.corpus.formats import open_corpus
-from distgen.corpus.jsonl import meaning_of_line, write_jsonl
+from distgen.corpus.loading.jsonl import meaning_of_line, write_jsonl
+from distgen.corpus.loading.opening import open_corpus
 from distgen.errors import InputError
 
 PAIRS = [("(hot tea)", ("Tea is hot.",)), ("(iced café)", ("The café is iced.",))]

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 
-from distgen.corpus.inputs import MEANING, TEXT, as_inputs, is_single, read_inputs
+from distgen.corpus.loading.inputs import MEANING, TEXT, as_inputs, is_single, read_inputs
 from distgen.corpus.reading import Reading
 from distgen.meaning.language import Language
 
@@ -100,7 +100,7 @@ def test_standard_input_is_a_table_if_the_format_says_so(stdin):
 
 def test_plain_input_imports_no_library_for_tables(write):
     script = (
-        "import sys; from distgen.corpus.inputs import *; list(read_inputs(sys.argv[1], MEANING, Reading()));"
+        "import sys; from distgen.corpus.loading.inputs import *; list(read_inputs(sys.argv[1], MEANING, Reading()));"
         "list(as_inputs([{'a': 1}], MEANING, Reading())); print({'pandas', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, write("a.txt", "(hot tea)\n")]).strip() == b"set()"

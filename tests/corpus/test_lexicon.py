@@ -2,7 +2,7 @@
 
 import pytest
 
-from distgen.corpus.lexicon import read_lexicon, split_category
+from distgen.corpus.loading.lexicon import read_lexicon, split_category
 from distgen.errors import InputError
 
 ENTRIES = [("oolong:t", "oolong"), ("chai:t", "chai"), ("oolong:t", "black dragon"), ("oolong:t", "oolong")]

@@ -11,7 +11,7 @@ import pytest
 SCRIPT = """
 import json, resource, sys, time
 import openpyxl, pyarrow.compute, pyarrow.parquet
-from distgen.corpus.memory import as_corpus
+from distgen.corpus.loading.memory import as_corpus
 from distgen.errors import InputError
 
 size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from distgen.corpus.catalogue import Dataset
-from distgen.corpus.lexicon import read_lexicon
+from distgen.corpus.catalogue.datasets import Dataset
+from distgen.corpus.loading.lexicon import read_lexicon
 from distgen.errors import InputError
 
 XML = """<examples>

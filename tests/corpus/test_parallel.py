@@ -2,8 +2,8 @@
 
 import pytest
 
+from distgen.corpus.catalogue.parallel import match_sentences, translate_examples, translate_lexicon
 from distgen.corpus.example import Example
-from distgen.corpus.parallel import match_sentences, translate_examples, translate_lexicon
 from distgen.errors import InputError
 
 

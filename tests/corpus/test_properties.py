@@ -15,11 +15,11 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from distgen.corpus.example import Example, rows_of
-from distgen.corpus.formats import FORMATS, open_corpus
-from distgen.corpus.inputs import MEANING, TEXT, read_inputs
-from distgen.corpus.lexicon import read_lexicon
+from distgen.corpus.loading.inputs import MEANING, TEXT, read_inputs
+from distgen.corpus.loading.lexicon import read_lexicon
+from distgen.corpus.loading.opening import FORMATS, open_corpus
 from distgen.corpus.reading import Reading
-from distgen.corpus.record_lines import canonical_meaning, dotted_meaning, flat_meaning
+from distgen.corpus.tables.record_lines import canonical_meaning, dotted_meaning, flat_meaning
 from distgen.errors import InputError
 from tests.generated import FUZZ_SCALE
 

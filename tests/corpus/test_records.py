@@ -7,11 +7,11 @@ import zipfile
 import pytest
 
 from distgen.corpus import source
+from distgen.corpus.catalogue.manifest import Part, Texts
+from distgen.corpus.catalogue.parts import open_part
 from distgen.corpus.example import Example
-from distgen.corpus.formats import open_corpus
-from distgen.corpus.jsonl import meaning_of_line
-from distgen.corpus.manifest import Part, Texts
-from distgen.corpus.parts import open_part
+from distgen.corpus.loading.jsonl import meaning_of_line
+from distgen.corpus.loading.opening import open_corpus
 from distgen.errors import InputError
 
 EVENTS = ".id:0\t.type:tea\t@lot:12\t#cups:-2\t@milk:--\n.id:1\t.type:pot\t@make:cast_iron\n"

@@ -7,8 +7,8 @@ import pyarrow as pa
 import pytest
 
 from distgen.corpus.example import rows_of
-from distgen.corpus.inputs import MEANING, TEXT, as_inputs, read_inputs
-from distgen.corpus.memory import as_corpus
+from distgen.corpus.loading.inputs import MEANING, TEXT, as_inputs, read_inputs
+from distgen.corpus.loading.memory import as_corpus
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError
 from distgen.meaning import records

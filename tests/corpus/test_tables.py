@@ -10,7 +10,7 @@ import pyarrow as pa
 import pytest
 
 from distgen.corpus.example import Example, Unreadable, rows_of
-from distgen.corpus.memory import as_corpus, as_lexicon
+from distgen.corpus.loading.memory import as_corpus, as_lexicon
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError
 

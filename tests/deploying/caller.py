@@ -10,7 +10,7 @@ from pathlib import Path
 import platformdirs
 
 import distgen
-from distgen.runtime.ray_session import _reread_environment, private_environment
+from distgen.runtime.workers.ray_session import _reread_environment, private_environment
 
 CORPUS = [(f"(go:t {name}:e)", f"visit {name}") for name in ("oslo", "lima")]
 

@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 
 import distgen
-from distgen.runtime.wheel import DEPENDENCIES
+from distgen.runtime.tracking.wheel import DEPENDENCIES
 
 VISITS = [(f"(go:t {name}:e)", f"visit {name}") for name in ("oslo", "lima")]
 PUNE, BERN, BOTH = "(go:t pune:e)", "(go:t bern:e)", "(and (go:t pune:e) (go:t bern:e))"

@@ -7,8 +7,8 @@ import pytest
 
 from distgen.hypergraph.graph import Hypergraph, Rules
 from distgen.hypergraph.kbest import kbest
-from distgen.hypergraph.ragged import offsets, ragged
 from distgen.hypergraph.search import search
+from distgen.ragged import offsets, ragged
 from tests.generated import language_model
 
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from sacrebleu.metrics import BLEU
 
-from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.bleu import bleu, statistics
 from distgen.learning.line_search import Candidates, Effort, direction, line_search, optimise
+from distgen.ragged import offsets, ragged
 
 
 def sentences(chance, count):

@@ -6,7 +6,7 @@ import pytest
 
 from distgen.hypergraph.graph import Hypergraph
 from distgen.learning import maxent
-from distgen.runtime.pool import InlinePool
+from distgen.runtime.workers.pool import InlinePool
 from tests.hypergraph.test_search import derivations, random_graph
 
 RUN = SimpleNamespace(pool=InlinePool(), metrics=lambda *_: None)

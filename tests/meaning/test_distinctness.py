@@ -9,7 +9,7 @@ import random
 
 import pytest
 
-from distgen.corpus.inputs import MEANING, as_inputs
+from distgen.corpus.loading.inputs import MEANING, as_inputs
 from distgen.corpus.reading import Reading
 from distgen.meaning import records
 from distgen.meaning.language import LAMBDAS, RECORDS, Language, detect

@@ -113,7 +113,7 @@ def test_any_name_survives_in_a_key(name):
     "name", ["geo880-lambda/train.txt", "geo880-lambda/test.txt", "atis-lambda/train.tsv", "notations/spf.ccg"]
 )
 def test_public_forms_read_and_print_back(public_data, name):
-    from distgen.corpus.formats import open_corpus
+    from distgen.corpus.loading.opening import open_corpus
 
     for example in open_corpus(str(public_data(name))):
         assert read(prefix.write(read(example.meaning))) == read(example.meaning), example.place

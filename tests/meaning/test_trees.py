@@ -4,12 +4,12 @@ import random
 
 import pytest
 
-from distgen.corpus.catalogue import dataset
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.errors import InputError
 from distgen.meaning import prolog, trees
 from distgen.meaning.language import Language, detect
 from distgen.meaning.tree_grammar import TreeGrammar
-from distgen.systems.training import open_language
+from distgen.pipeline.train import open_language
 
 GRAMMAR = """
 *n:Order -> ({ ( send *n:Crew *n:Spot ) })

@@ -5,7 +5,7 @@ import uuid
 import pyarrow as pa
 import pytest
 
-from distgen.runtime.store import write_shard
+from distgen.runtime.storage.store import write_shard
 
 
 @pytest.fixture

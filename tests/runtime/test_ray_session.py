@@ -10,16 +10,16 @@ from pathlib import Path
 import pytest
 
 from distgen.errors import DistgenError, InputError
-from distgen.runtime.pool import open_pool
-from distgen.runtime.ray_session import private_environment
+from distgen.runtime.workers.pool import open_pool
+from distgen.runtime.workers.ray_session import private_environment
 from tests.runtime import tasks
 
 ROOT = Path(__file__).parents[2]
 
 INTERRUPTED_DRIVER = """
 import signal, sys
-from distgen.runtime.pool import open_pool
-from distgen.runtime.store import Shard
+from distgen.runtime.workers.pool import open_pool
+from distgen.runtime.storage.store import Shard
 from tests.runtime import tasks
 
 signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -11,12 +11,12 @@ from pathlib import Path
 import pyarrow as pa
 import pytest
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.errors import DistgenError, InputError
-from distgen.runtime import lock, store
-from distgen.runtime.metrics import read_metrics
-from distgen.runtime.pool import InlinePool
 from distgen.runtime.run import check_run, open_run
+from distgen.runtime.storage import lock, store
+from distgen.runtime.storage.metrics import read_metrics
+from distgen.runtime.workers.pool import InlinePool
 
 SETTINGS = {"seed": 1, "em": {"iterations": (10, 10)}}
 INPUTS = {"train": "abc"}
@@ -24,7 +24,7 @@ TABLE = pa.table({"place": ["a:1"]})
 
 ENDLESS_LOOP = """
 import itertools, sys, pyarrow as pa
-from distgen.runtime.pool import InlinePool
+from distgen.runtime.workers.pool import InlinePool
 from distgen.runtime.run import open_run
 
 with open_run(sys.argv[1], settings={}, inputs={}, pool=InlinePool(), tracking=False) as run:

@@ -3,9 +3,9 @@
 import pytest
 
 from distgen.errors import DistgenError
-from distgen.runtime import schedule as scheduling
-from distgen.runtime.schedule import Call, FatalShard, Schedule
-from distgen.runtime.store import Shard
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers import schedule as scheduling
+from distgen.runtime.workers.schedule import Call, FatalShard, Schedule
 
 SHARDS = [Shard(f"/{number}.arrow", rows=1, cost=1.0, digest="") for number in range(20)]
 

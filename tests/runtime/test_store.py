@@ -7,9 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pyarrow as pa
 import pytest
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.errors import DistgenError
-from distgen.runtime import store
+from distgen.runtime.storage import store
 
 TABLE = pa.table({"place": ["a:1", "a:2", "a:3"], "words": [["λ"], [], ["b", "c"]]})
 

@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pytest
 
-from distgen.corpus.addresses import join
-from distgen.runtime import lock, store, tracking
-from distgen.runtime.mlflow_model import Pyfunc
-from distgen.runtime.mlflow_store import configured_store
-from distgen.runtime.pool import InlinePool
+from distgen.addresses import join
 from distgen.runtime.run import log_scores, open_run
+from distgen.runtime.storage import lock, store
+from distgen.runtime.tracking import tracker as tracking
+from distgen.runtime.tracking.mlflow_model import Pyfunc
+from distgen.runtime.tracking.mlflow_store import configured_store
+from distgen.runtime.workers.pool import InlinePool
 
 
 def opened(address, **settings):

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import distgen
-from distgen.corpus.catalogue import dataset
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.meaning import trees
 from distgen.meaning.language import Language
 

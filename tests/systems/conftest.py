@@ -3,7 +3,7 @@ import json
 import pytest
 
 import distgen
-from distgen.corpus.catalogue import dataset
+from distgen.corpus.catalogue.datasets import dataset
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,7 @@ import pytest
 import distgen
 from distgen import Flag
 from distgen.model import files
-from distgen.systems.auto.evidence import Ngrams
+from distgen.systems.auto.neighbours.evidence import Ngrams
 from distgen.values.faithfulness import Checker
 from distgen.values.glossary import Glossary
 

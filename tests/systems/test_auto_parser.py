@@ -8,8 +8,9 @@ from distgen.meaning.dialect import Dialect, habits
 from distgen.meaning.language import LOGICAL_FORMS, Language, detect
 from distgen.model.interface import System
 from distgen.model.settings import Settings
-from distgen.runtime.pool import open_pool
-from distgen.systems import registry, training
+from distgen.pipeline import train as training
+from distgen.runtime.workers.pool import open_pool
+from distgen.systems import registry
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
 

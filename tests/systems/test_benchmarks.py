@@ -4,17 +4,17 @@ import json
 
 import pytest
 
-from distgen.corpus.catalogue import dataset
-from distgen.corpus.formats import open_corpus
+from distgen.corpus.catalogue.datasets import dataset
+from distgen.corpus.loading.opening import open_corpus
 from distgen.errors import InputError
+from distgen.experiments.benchmarks.enlarging import enlarge
+from distgen.experiments.benchmarks.runner import run_benchmark
+from distgen.experiments.benchmarks.tables import tables
+from distgen.experiments.benchmarks.trial import Measured
+from distgen.experiments.jobs.job import Experiment, read_job
 from distgen.meaning.language import Language
 from distgen.meaning.values import shape_of
 from distgen.runtime.meter import Round, Usage
-from distgen.systems.benchmarks.enlarging import enlarge
-from distgen.systems.benchmarks.runner import run_benchmark
-from distgen.systems.benchmarks.tables import tables
-from distgen.systems.benchmarks.trial import Measured
-from distgen.systems.jobs.job import Experiment, read_job
 
 
 def figures(rows):

@@ -122,7 +122,7 @@ def test_generating_imports_neither_ray_nor_mlflow(grid_run):
 
 
 def test_geo880_reaches_the_level_of_the_peers(public_data, train_inline):
-    from distgen.corpus.catalogue import dataset
+    from distgen.corpus.catalogue.datasets import dataset
 
     public_data("geo880-lambda/train.txt")
     geo = dataset("geo880-lambda")

@@ -8,8 +8,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from distgen.hypergraph.ragged import offsets
 from distgen.learning.table import ONE, Parameters, finish, new_tally, pack
+from distgen.ragged import offsets
 from distgen.systems.hybrid_tree.inference import add_expectations, best_tree
 from distgen.systems.hybrid_tree.parameters import (
     ALONE,

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import distgen
-from distgen.corpus.catalogue import dataset
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.errors import InputError
 from distgen.evaluation.parse_metrics import score_parses
 from distgen.learning.table import Parameters, pack

@@ -13,13 +13,13 @@ from distgen.errors import DistgenError
 from distgen.evaluation.charts import line_chart
 from distgen.model import files
 from distgen.model.interface import Flag
-from distgen.runtime import store
-from distgen.runtime.manifest import read_manifest
-from distgen.runtime.pool import InlinePool
+from distgen.pipeline import evaluate as scoring
+from distgen.pipeline.infer import GENERATE, PARSE, Task
+from distgen.pipeline.report import report_test, report_training
 from distgen.runtime.run import open_run
-from distgen.systems import scoring
-from distgen.systems.answering import GENERATE, PARSE, Task
-from distgen.systems.reporting import report_test, report_training
+from distgen.runtime.storage import store
+from distgen.runtime.storage.manifest import read_manifest
+from distgen.runtime.workers.pool import InlinePool
 
 HOSTILE = '<script>alert("x")</script><img src=x>&amp;'
 SETTINGS = {"mert_iterations": 0, "alignment_iterations": 4, "unigram_iterations": 2, "bigram_iterations": 1}

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from distgen.corpus.catalogue import dataset
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.evaluation.geoquery import Database
 from distgen.meaning import prolog
 from distgen.meaning.language import Language

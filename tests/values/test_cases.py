@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import distgen
-from distgen.corpus.inputs import read_inputs
+from distgen.corpus.loading.inputs import read_inputs
 
 CASES = Path(__file__).parents[1] / "cases"
 REFUSED = {  # with what the error names

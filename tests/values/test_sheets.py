@@ -5,7 +5,7 @@ import random
 import pytest
 
 import distgen
-from distgen.corpus.inputs import read_inputs
+from distgen.corpus.loading.inputs import read_inputs
 from tests.values import sheets
 
 

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any, NamedTuple, TypeAlias
 
-from distgen.corpus.addresses import redact
+from distgen.addresses import redact
 from distgen.corpus.lines import read_lines
 from distgen.errors import InputError
 from distgen.evaluation.geoquery.values import Entity, Relation, Row

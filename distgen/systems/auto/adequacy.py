@@ -6,16 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from distgen.compiled import Floats
-from distgen.hypergraph.ragged import ragged
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import constants, from_key
 from distgen.model.files import Files
 from distgen.model.interface import Data
+from distgen.ragged import ragged
 from distgen.runtime.run import Run
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.templates import Subject, Words
 from distgen.systems.auto.slots import MARK, symbols
-from distgen.systems.auto.templates import Subject, Words
 
 _FLOOR = 0.02
 

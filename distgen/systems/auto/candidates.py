@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from distgen.model.derivation import Step
-from distgen.systems.auto.evidence import Evidence
-from distgen.systems.auto.templates import Subject, Words
+from distgen.systems.auto.neighbours.evidence import Evidence
+from distgen.systems.auto.neighbours.templates import Subject, Words
 
 
 class Candidate(NamedTuple):

@@ -4,14 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from distgen.generation.readings import field_labels
 from distgen.meaning import records
 from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
 from distgen.model.derivation import Step
 from distgen.systems.auto.candidates import Candidate
 from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.templates import Subject, Template, Words
-from distgen.systems.readings import field_labels
+from distgen.systems.auto.neighbours.templates import Subject, Template, Words
 
 _MOST_NAMED = 3
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from distgen.compiled import Floats
 from distgen.systems.auto.candidates import Proposal
-from distgen.systems.auto.evidence import Evidence, Ngrams
+from distgen.systems.auto.neighbours.evidence import Evidence, Ngrams
+from distgen.systems.auto.neighbours.templates import Words
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.auto.templates import Words
 
 _ORDERS = {"unigrams": 0.4, "bigrams": 0.5, "trigrams": 0.25, "fourgrams": 0.3}
 _FARTHEST = -10.0  # the score of a text that is further behind a source's best, or that it does not propose

@@ -7,25 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats
-from distgen.hypergraph.ragged import ragged
+from distgen.generation.language_models import LANGUAGE_MODEL
 from distgen.hypergraph.search import weigh
 from distgen.learning.mert import WEIGHTS
 from distgen.meaning.language import RECORDS
 from distgen.model.derivation import respelled
 from distgen.model.files import Files
 from distgen.model.interface import Output, distinct
-from distgen.runtime import store
+from distgen.ragged import ragged
+from distgen.runtime.storage import store
 from distgen.systems.auto.adequacy import adequacy
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
 from distgen.systems.auto.derivations import derive_copy, most_telling
-from distgen.systems.auto.evidence import Evidence, gather
 from distgen.systems.auto.features import expectations, starting_weights
 from distgen.systems.auto.grammars import GRAMMARS, GrammarSource
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.evidence import Evidence, gather
+from distgen.systems.auto.neighbours.templates import Subject, Words
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.splicing import SpliceSource
-from distgen.systems.auto.templates import Subject, Words
-from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel, score_sentences
 from distgen.values.faithfulness import GUESSED, Checker
 

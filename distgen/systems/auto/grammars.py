@@ -7,27 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from distgen.hypergraph.ragged import Ragged
+from distgen.generation.generator import Generator, SearchSpace
+from distgen.generation.language_models import LANGUAGE_MODEL
+from distgen.generation.recipe import Recipe
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Data
 from distgen.model.settings import GeneratorSettings
+from distgen.ragged import Ragged
 from distgen.runtime.run import Run
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import with_values
-from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.evidence import Evidence
+from distgen.systems.auto.neighbours.templates import Subject
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.slots import MARK, class_of
-from distgen.systems.auto.templates import Subject
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.forest_to_string.system import RECIPE
-from distgen.systems.generator import Generator, SearchSpace
-from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.systems.phrase.extraction import Shape
 from distgen.systems.phrase.settings import HierarchicalSettings
 from distgen.systems.phrase.system import recipe_for
-from distgen.systems.recipe import Recipe
 
 _FALSE = 100  # faults of a text for another shape of form; it serves only if nothing else does
 GRAMMARS: Mapping[str, tuple[Recipe[Any], GeneratorSettings]] = {

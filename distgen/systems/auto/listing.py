@@ -4,14 +4,14 @@ import dataclasses
 import re
 from collections.abc import Iterator
 
+from distgen.generation.rule_table import RULES
 from distgen.model.files import Files
 from distgen.model.interface import Rule
 from distgen.systems.auto.grammars import GRAMMARS
-from distgen.systems.auto.neighbours import EXEMPLARS
+from distgen.systems.auto.neighbours.exemplars import EXEMPLARS
 from distgen.systems.auto.slots import AGAIN, MARK
 from distgen.systems.forest_to_string import grammar as forest
 from distgen.systems.phrase import grammar as phrases
-from distgen.systems.rule_table import RULES
 from distgen.values.glossary import Glossary
 
 _SLOT = re.compile(rf"{MARK}(\d+){MARK}(\d+)({AGAIN}?)")

@@ -4,9 +4,9 @@ import re
 
 from distgen.meaning.values import Value
 from distgen.model.files import Files
-from distgen.systems.auto.neighbours import Exemplars
+from distgen.systems.auto.neighbours.exemplars import Exemplars
+from distgen.systems.auto.neighbours.templates import Templates
 from distgen.systems.auto.slots import Slots
-from distgen.systems.auto.templates import Templates
 from distgen.text.tokenizer import TOUCH
 from distgen.values.glossary import Glossary
 

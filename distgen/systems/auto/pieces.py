@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.model.files import Files
-from distgen.systems.auto.evidence import Evidence
-from distgen.systems.auto.matching import UNMATCHED
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.evidence import Evidence
+from distgen.systems.auto.neighbours.matching import UNMATCHED
+from distgen.systems.auto.neighbours.templates import Subject, Template, Words
 from distgen.systems.auto.segments import NOBODY, Segment, segment
-from distgen.systems.auto.templates import Subject, Template, Words
 
 START, ANY = -2, -3  # what a piece can follow, besides a value
 EXPECTED = 0.6  # the share of the neighbours with a value that must say it, for ours to have to

@@ -11,8 +11,8 @@ import numpy as np
 
 from distgen.learning.alignment import Aligner
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.templates import Template
 from distgen.systems.auto.slots import Slots, symbols, with_slots
-from distgen.systems.auto.templates import Template
 from distgen.text.tokenizer import bare
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.finding import Mention

@@ -12,17 +12,17 @@ from collections.abc import Iterator, Sequence
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.learning import examples
 from distgen.meaning.language import KEYS, RECORDS, Language
 from distgen.meaning.terms import Constant
 from distgen.meaning.values import Value, replace_values
 from distgen.model.files import LANGUAGE, WORDS, Files, vocabulary_of, write_json
 from distgen.model.interface import Data
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary, glossary_of

@@ -11,20 +11,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from distgen.generation.language_models import LANGUAGE_MODEL
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Hypergraph, Rules, group_by_head
-from distgen.hypergraph.ragged import ragged
 from distgen.hypergraph.search import search
 from distgen.model.derivation import Step
 from distgen.model.files import Files
-from distgen.runtime import store
+from distgen.ragged import ragged
+from distgen.runtime.storage import store
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import labels_of
-from distgen.systems.auto.evidence import Evidence
 from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.neighbours.evidence import Evidence
+from distgen.systems.auto.neighbours.templates import Subject
 from distgen.systems.auto.pieces import ANY, LAST_RESORT, START, Cutter, Piece, Stock
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.auto.templates import Subject
-from distgen.systems.language_models import LANGUAGE_MODEL
 from distgen.text.language_model import LanguageModel
 
 WEIGHTS = {"piece": 1.0, "jump": 3.0, "required": 30.0, "optional": 1.0, "words": 0.9, "language_model": 1.0}

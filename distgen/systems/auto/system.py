@@ -4,25 +4,26 @@ import functools
 import json
 from collections.abc import Iterator
 
+from distgen.generation.hold_out import hold_out, pool_parts
+from distgen.generation.language_models import texts_of, train_language_model, train_word_model
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import NOTATIONS, RECORDS
 from distgen.model.files import LANGUAGE, WORDS, Files
 from distgen.model.interface import Data, System
 from distgen.model.settings import GeneratorSettings, Settings
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems.auto import listing, retrieval, slots
+from distgen.runtime.storage.store import Shard
+from distgen.systems.auto import listing, slots
 from distgen.systems.auto.adequacy import learn_adequacy
 from distgen.systems.auto.features import starting_weights
 from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import GRAMMARS, learn_grammar
-from distgen.systems.auto.neighbours import store_exemplars
+from distgen.systems.auto.neighbours import retrieval
+from distgen.systems.auto.neighbours.exemplars import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
-from distgen.systems.language_models import texts_of, train_language_model, train_word_model
-from distgen.systems.sharding import hold_out, pool_parts
-from distgen.values.survey import survey_values
+from distgen.values.learning.survey import survey_values
 
 _PARSER = "parser"
 _FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 600

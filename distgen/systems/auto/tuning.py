@@ -5,18 +5,18 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import floats, integers, offsets, ragged
 from distgen.hypergraph.search import weigh
 from distgen.learning import bleu, examples
 from distgen.learning.line_search import Candidates, Effort, optimise
 from distgen.learning.mert import WEIGHTS, write_weights
 from distgen.model.files import Files
-from distgen.runtime import store
-from distgen.runtime.pool import cached
+from distgen.ragged import floats, integers, offsets, ragged
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.auto.generator import AutoGenerator
 from distgen.systems.auto.settings import AutoSettings
 

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.learning.alignment import Aligner
 from distgen.learning.examples import pairs
 from distgen.meaning import types
@@ -13,9 +13,9 @@ from distgen.meaning.terms import Constant, Term, from_key, rewrite
 from distgen.meaning.trees import is_number
 from distgen.model.files import Files
 from distgen.model.interface import Data
-from distgen.runtime import store
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 from distgen.systems.forest_to_string.formalism import LambdaFormalism
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.lexicon import Names

@@ -12,24 +12,24 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
+from distgen.generation import rule_table
+from distgen.generation.rule_table import RULES
 from distgen.learning.em import read_parameters
 from distgen.meaning import types
 from distgen.meaning.forest import label, read_label
 from distgen.meaning.splits import hole_type
 from distgen.meaning.terms import Lambda, Term, Variable, apply, type_of
 from distgen.model.files import Files
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems import rule_table
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.forest_to_string.formalism import utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import Stored
 from distgen.systems.hybrid_tree.training import Forests
 from distgen.systems.hybrid_tree.trees import HybridTree, viterbi_tree
-from distgen.systems.rule_table import RULES
 
 log = logging.getLogger(__name__)
 

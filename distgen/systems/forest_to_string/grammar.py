@@ -10,6 +10,9 @@ import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from distgen.generation import rule_table
+from distgen.generation.generator import SearchSpace
+from distgen.generation.rule_table import RULES
 from distgen.hypergraph.builder import Builder
 from distgen.meaning import infix
 from distgen.meaning.forest import Forest, Production, build_forest, read_label
@@ -18,12 +21,9 @@ from distgen.meaning.terms import Constant, Lambda, apply, constants
 from distgen.model.derivation import GLUE, HOLE, LEARNED, Gloss
 from distgen.model.files import Files
 from distgen.model.interface import Rule
-from distgen.systems import rule_table
 from distgen.systems.forest_to_string.constants import Constants
 from distgen.systems.forest_to_string.formalism import START, utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
-from distgen.systems.generator import SearchSpace
-from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.lexicon import as_known
 

@@ -1,5 +1,7 @@
 """Training `forest-to-string`: the algorithm of Lu and Ng (2011, figure 5)."""
 
+from distgen.generation.language_models import train_word_model
+from distgen.generation.recipe import Recipe
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import LOGICAL_FORMS
 from distgen.model.files import Files
@@ -11,8 +13,6 @@ from distgen.systems.forest_to_string.formalism import LambdaFormalism
 from distgen.systems.forest_to_string.grammar import ForestGrammar, list_rules
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
-from distgen.systems.language_models import train_word_model
-from distgen.systems.recipe import Recipe
 
 
 def learn(run: Run, data: Data, settings: ForestSettings) -> Files:

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.table import Parameters, fields, pack
 from distgen.meaning.trees import production
 from distgen.model.files import Files
-from distgen.runtime import store
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 from distgen.systems.hybrid_tree.parameters import CHILD, IN_ORDER, LEAF, PATTERN, PATTERN_COUNT, ROOT, UNARY
 from distgen.systems.hybrid_tree.training import LABELS, SHARED, Forests
 

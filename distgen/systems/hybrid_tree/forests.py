@@ -8,9 +8,9 @@ import pyarrow as pa
 
 from distgen.compiled import Ints
 from distgen.hypergraph.graph import NO_TAIL
-from distgen.hypergraph.ragged import from_arrow, integers, offsets, ragged
 from distgen.learning.examples import Pair
-from distgen.runtime.store import Shard, write_shard
+from distgen.ragged import from_arrow, integers, offsets, ragged
+from distgen.runtime.storage.store import Shard, write_shard
 from distgen.systems.hybrid_tree.parameters import ROOT
 from distgen.systems.hybrid_tree.unroll import Instance
 from distgen.text.vocabulary import Vocabulary

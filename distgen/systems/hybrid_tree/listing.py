@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from distgen.generation.readings import read_template
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.table import fields
 from distgen.meaning.trees import production
@@ -11,7 +12,6 @@ from distgen.model.files import Files
 from distgen.model.interface import Rule
 from distgen.systems.hybrid_tree.parameters import FIRST_WORD, UNIGRAM
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
-from distgen.systems.readings import read_template
 from distgen.text.tokenizer import bare
 from distgen.values.name_classes import read_tokens
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Ints
-from distgen.hypergraph.ragged import integers
+from distgen.generation.readings import over_words, read_template
 from distgen.learning import perceptron
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.examples import Pair
@@ -16,6 +16,7 @@ from distgen.meaning.trees import Tree, production, unbinarise
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Output
+from distgen.ragged import integers
 from distgen.systems.hybrid_tree.decoder import Decoder
 from distgen.systems.hybrid_tree.features import features
 from distgen.systems.hybrid_tree.forests import instance_of
@@ -24,7 +25,6 @@ from distgen.systems.hybrid_tree.parameters import Model
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
-from distgen.systems.readings import over_words, read_template
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.name_classes import MAX_TOKENS, Mentions, Sentence, read_tokens
 

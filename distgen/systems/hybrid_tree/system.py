@@ -5,25 +5,25 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import offsets, ragged
+from distgen.addresses import join
+from distgen.generation.hold_out import hold_out
 from distgen.learning import perceptron
 from distgen.learning.alignment import train_aligner
 from distgen.meaning.language import TREES
 from distgen.meaning.trees import unbinarise
 from distgen.model.files import Files
 from distgen.model.interface import Data, System
-from distgen.runtime import store
-from distgen.runtime.pool import cached
+from distgen.ragged import offsets, ragged
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.hybrid_tree.backoff import finish_parameters
 from distgen.systems.hybrid_tree.listing import list_rules
 from distgen.systems.hybrid_tree.parser import RERANKER, Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import build_forests, train_hybrid_trees
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode_meaning
-from distgen.systems.sharding import hold_out
 from distgen.values.name_classes import abstract_corpus, survey_mentions, training_pairs
 
 

@@ -9,17 +9,17 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import integers
 from distgen.learning.alignment import Aligner, read_symbols
 from distgen.learning.em import Expectations, fixed_point, train_em
 from distgen.learning.examples import Pair, pairs
 from distgen.learning.table import Table, check_size, finish, new_tally, normalise
-from distgen.runtime import store
-from distgen.runtime.pool import cached
+from distgen.ragged import integers
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.hybrid_tree.forests import PairedForest, Stored, read_forests, write_forests
 from distgen.systems.hybrid_tree.inference import add_expectations, add_initial_counts
 from distgen.systems.hybrid_tree.parameters import ALONE, COPY, Model

@@ -16,20 +16,20 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from distgen.addresses import join
 from distgen.compiled import Floats, Ints
-from distgen.corpus.addresses import join
+from distgen.generation import rule_table
+from distgen.generation.language_models import train_word_model
+from distgen.generation.rule_table import RULES, Counts, Key
 from distgen.learning.alignment import SYMBOLS, Aligner, Link, symmetrise, train_aligner
 from distgen.learning.examples import pairs
 from distgen.model.files import Files, write_json
 from distgen.model.interface import Data
-from distgen.runtime import store
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems import rule_table
-from distgen.systems.language_models import train_word_model
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 from distgen.systems.phrase.linearise import CUT, Linear, Span, linearise
 from distgen.systems.phrase.settings import PhraseSettings
-from distgen.systems.rule_table import RULES, Counts, Key
 from distgen.values.lexicon import Names, names_of
 
 STAND_INS = "stand-ins.json"  # for each kind of name, the word that is most often one

@@ -8,18 +8,18 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from distgen.generation import rule_table
+from distgen.generation.generator import SearchSpace
+from distgen.generation.rule_table import RULES
 from distgen.hypergraph.builder import Builder
 from distgen.hypergraph.graph import FIRST_TAIL, SECOND_TAIL
 from distgen.learning.alignment import SYMBOLS, read_symbols
 from distgen.model.derivation import GLUE, LEARNED, Gloss
 from distgen.model.files import Files
 from distgen.model.interface import Rule
-from distgen.systems import rule_table
-from distgen.systems.generator import SearchSpace
 from distgen.systems.phrase.extraction import LEXICAL, STAND_INS, Shape, source_side
 from distgen.systems.phrase.linearise import Linear, Span, Symbol, linearise, readable
 from distgen.systems.phrase.settings import PhraseSettings
-from distgen.systems.rule_table import RULES
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.lexicon import Names, as_known
 

@@ -3,12 +3,12 @@
 import functools
 from typing import Any
 
+from distgen.generation.recipe import Recipe
 from distgen.meaning.language import LOGICAL_FORMS
 from distgen.model.interface import System
 from distgen.systems.phrase.extraction import Shape, learn
 from distgen.systems.phrase.grammar import WEIGHTS, PhraseGrammar, list_rules
 from distgen.systems.phrase.settings import FlatSettings, HierarchicalSettings, PhraseSettings
-from distgen.systems.recipe import Recipe
 
 
 def recipe_for(shape: Shape) -> Recipe[PhraseSettings]:

@@ -14,15 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.errors import InputError
+from distgen.generation.generator import SearchSpace
+from distgen.generation.readings import field_labels
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Rules
-from distgen.hypergraph.ragged import offsets, ragged
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.meaning import records
 from distgen.meaning.records import Scenario, Value
 from distgen.model.derivation import Gloss
 from distgen.model.files import Files
-from distgen.systems.generator import SearchSpace
-from distgen.systems.readings import field_labels
+from distgen.ragged import offsets, ragged
 from distgen.systems.records import parameters as keys
 from distgen.systems.records.lattice import ANY_LAYER, Transitions, unroll
 from distgen.systems.records.length import predict_length, read_length_weights

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import floats
 from distgen.model.files import Files
-from distgen.runtime import store
+from distgen.ragged import floats
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 from distgen.systems.records.scenarios import read_scenarios
 from distgen.systems.records.schema import FIRST_ID, Schema
 

@@ -12,8 +12,8 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from distgen.compiled import Floats, Ints, kernel
-from distgen.hypergraph.ragged import integers
 from distgen.learning.table import BITS, Counts
+from distgen.ragged import integers
 from distgen.systems.records import parameters as keys
 from distgen.systems.records.parameters import COPY, Model
 from distgen.systems.records.scenarios import Scenarios

@@ -9,17 +9,17 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from distgen.addresses import join
 from distgen.compiled import Floats, Ints
-from distgen.corpus.addresses import join
-from distgen.hypergraph.ragged import floats, integers, offsets
 from distgen.learning import examples
 from distgen.meaning import records
 from distgen.meaning.records import Scenario
 from distgen.model.files import Files
 from distgen.model.interface import Data
-from distgen.runtime.pool import cached
+from distgen.ragged import floats, integers, offsets
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard, write_shard
+from distgen.runtime.storage.store import Shard, write_shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.records.parameters import COPY, FIRST_WORD
 from distgen.systems.records.schema import NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN, Schema
 from distgen.systems.records.tokens import Speller, Token

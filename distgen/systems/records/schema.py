@@ -5,14 +5,14 @@ from collections.abc import Sequence
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.learning import examples
 from distgen.learning.table import check_size
 from distgen.meaning import records
 from distgen.model.files import Files
-from distgen.runtime import store
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 
 SCHEMA_FILE = "schema.arrow"
 BOUNDARY, NULL_TYPE, NULL_TYPES_FIELD = 0, 1, 2  # the first ids; the schema's rows follow

@@ -1,8 +1,8 @@
 """The `records` system: its training and its grammar, joined by the shared recipe."""
 
+from distgen.generation.recipe import Recipe
 from distgen.meaning import language
 from distgen.model.interface import System
-from distgen.systems.recipe import Recipe
 from distgen.systems.records.grammar import WEIGHTS, RecordGrammar
 from distgen.systems.records.listing import list_rules
 from distgen.systems.records.settings import RecordSettings

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.compiled import Floats
+from distgen.generation.language_models import train_language_model
 from distgen.learning.em import PARAMETERS, Expectations, train_em
 from distgen.learning.table import Table
 from distgen.model.files import WORDS, Files
 from distgen.model.interface import Data
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems.language_models import train_language_model
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.records.expectation import expectations
 from distgen.systems.records.length import fit_length
 from distgen.systems.records.panels import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage, blocks

@@ -12,10 +12,10 @@ import numpy as np
 import pyarrow as pa
 
 from distgen.compiled import Floats, Ints
+from distgen.generation.rule_table import RULES
 from distgen.hypergraph.span_parsing import SILENT
 from distgen.model.files import Files
-from distgen.runtime import store
-from distgen.systems.rule_table import RULES
+from distgen.runtime.storage import store
 from distgen.systems.wasp.chart import Chart, Rewrite
 from distgen.systems.wasp.extraction import COPY, Rule
 from distgen.systems.wasp.forms import START, Node, fragments, slots

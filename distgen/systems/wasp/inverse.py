@@ -11,20 +11,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from distgen.generation.generator import Generator, SearchSpace
+from distgen.generation.language_models import train_language_model
+from distgen.generation.readings import read_template
 from distgen.hypergraph.builder import Builder
 from distgen.hypergraph.graph import Rules
-from distgen.hypergraph.ragged import ragged
 from distgen.meaning.terms import Constant
 from distgen.meaning.trees import SLOT, Production, production
 from distgen.meaning.types import ENTITY
 from distgen.model.derivation import GLUE, LEARNED, Gloss
 from distgen.model.files import Files
 from distgen.model.interface import Data, Output
+from distgen.ragged import ragged
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems.generator import Generator, SearchSpace
-from distgen.systems.language_models import train_language_model
-from distgen.systems.readings import read_template
+from distgen.runtime.storage.store import Shard
 from distgen.systems.wasp import training
 from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, fragments

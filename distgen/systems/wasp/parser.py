@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats
+from distgen.generation.readings import over_words, read_template
 from distgen.hypergraph import span_parsing
 from distgen.hypergraph.inside_outside import inside
-from distgen.hypergraph.ragged import floats, integers
 from distgen.hypergraph.span_parsing import SILENT, Parses
 from distgen.meaning.trees import Production, Tree, production
 from distgen.model.derivation import HOLE, LEARNED, Step
 from distgen.model.files import Files
 from distgen.model.interface import Output, Rule
-from distgen.systems.readings import over_words, read_template
+from distgen.ragged import floats, integers
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import COPY
 from distgen.systems.wasp.forms import ANAPHOR, Derivation, meaning_tokens

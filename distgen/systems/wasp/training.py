@@ -8,19 +8,19 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 
-from distgen.corpus.addresses import join, redact
+from distgen.addresses import join, redact
 from distgen.corpus.lines import read_lines
+from distgen.generation.rule_table import RULES, tally
 from distgen.learning import examples, maxent
 from distgen.learning.alignment import Aligner, train_aligner
 from distgen.learning.hmm import UNALIGNED
 from distgen.meaning.trees import production
 from distgen.model.files import Files, write_json
 from distgen.model.interface import Data
-from distgen.runtime import store
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
-from distgen.systems.rule_table import RULES, tally
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.wasp import signatures
 from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors

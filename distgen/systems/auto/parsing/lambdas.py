@@ -6,7 +6,7 @@ import re
 
 import pyarrow as pa
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.errors import InputError
 from distgen.learning import examples
 from distgen.meaning import goals, trees, types
@@ -16,9 +16,9 @@ from distgen.meaning.language import Language
 from distgen.meaning.terms import Term, constants
 from distgen.model.files import LANGUAGE, LEXICON, Files, Lexicon, write_json, write_lexicon
 from distgen.model.interface import Data
-from distgen.runtime import store
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
 from distgen.values.renderings.strings import name_as_words
 
 log = logging.getLogger(__name__)

@@ -6,7 +6,7 @@ import logging
 import math
 from collections.abc import Iterator
 
-from distgen.corpus.addresses import join
+from distgen.addresses import join
 from distgen.errors import InputError
 from distgen.learning import perceptron
 from distgen.learning.perceptron import Reranker
@@ -17,8 +17,8 @@ from distgen.meaning.language import LAMBDAS
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Data, Output
-from distgen.runtime import store
 from distgen.runtime.run import Run
+from distgen.runtime.storage import store
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import symbols
 from distgen.systems.auto.parsing.lambdas import DIALECT, as_goals

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from distgen.generation.hold_out import hold_out
 from distgen.learning import examples
 from distgen.learning.alignment import Aligner, train_aligner
 from distgen.meaning import trees
 from distgen.model.files import Files
 from distgen.model.interface import Data
-from distgen.runtime.pool import cached
 from distgen.runtime.run import Run
-from distgen.runtime.store import Shard
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import cached
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import Features, symbols
 from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.system import train_model, write_candidates
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.systems.sharding import hold_out
 from distgen.values.name_classes import Sentence, abstract_corpus, survey_mentions, tokens_of
 
 KBEST = 30

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from distgen.compiled import Floats
-from distgen.hypergraph.ragged import floats, from_arrow, integers, offsets
 from distgen.learning.perceptron import FEATURES, Reranker
-from distgen.runtime.store import Shard
+from distgen.ragged import floats, from_arrow, integers, offsets
+from distgen.runtime.storage.store import Shard
 
 _VARIANCE, _ITERATIONS = 0.1, 20
 _BASE_WEIGHT, _BASE_STEP = 0.5, 0.1  # of the generative score: its prior mean, and its unit in the search

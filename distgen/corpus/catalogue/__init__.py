@@ -1,0 +1,1 @@
+"""The public data sets: their manifests, downloads, parts and folds."""

@@ -1,0 +1,1 @@
+"""Job files: experiments that compare systems, and benchmarks that time them."""

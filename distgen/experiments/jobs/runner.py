@@ -1,0 +1,97 @@
+"""Running a job: all its trainings share one pool, and enough go side by side to keep it busy."""
+
+import json
+import logging
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+
+from distgen.addresses import absolute, join, redact
+from distgen.evaluation.curves import draw_curves
+from distgen.evaluation.report import Row, render_report
+from distgen.experiments.jobs.job import Experiment, Job
+from distgen.experiments.jobs.summary import Outcome, score, summarise
+from distgen.experiments.jobs.trials import Trial, lexicon_of, resource, trials
+from distgen.model import files
+from distgen.pipeline import evaluate as scoring
+from distgen.pipeline import report as reporting
+from distgen.pipeline import train as training
+from distgen.pipeline.evaluate import Tested
+from distgen.pipeline.infer import Task, directions
+from distgen.runtime.storage import store
+from distgen.runtime.tracking.tracker import Tracker
+from distgen.runtime.workers.pool import Pool, open_pool
+
+log = logging.getLogger(__name__)
+
+REPORT, CURVES = "report.md", "plots/curves.png"
+
+
+def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
+    """Each training resumes from its folder, so the same command finishes an interrupted job."""
+    trainers = [experiment for experiment in job.experiments if not experiment.reuse]
+    work = [(experiment, trial) for experiment in trainers for trial in trials(experiment)]
+    first = _plan(job, *work[0])  # its faults are most often everyone's, and show before Ray starts
+    threads = None
+    try:
+        with open_pool(workers, address) as pool:
+            threads = ThreadPoolExecutor(pool.size + (pool.size > 1), "distgen-trial")
+            share = max(1, pool.size // len(work))
+            running = [
+                threads.submit(_carry_out, job, *item, None if number else first, pool, share)
+                for number, item in enumerate(work)
+            ]
+            for finished in as_completed(running):
+                finished.result()
+    finally:  # the pool has closed by now, which is what stops trainings that are still under way
+        if threads:
+            threads.shutdown(cancel_futures=True)
+    outcomes = [outcome for future in running for outcome in future.result()]
+    rows = [summarise(experiment, outcomes) for experiment in job.experiments]
+    if points := [row for row in rows if row.curve and row.figures]:
+        store.write_bytes(join(job.out, CURVES), draw_curves(points))
+        _track_curves(job)
+    store.write_bytes(join(job.out, REPORT), render_report(job.title, job.notes, rows).encode() + b"\n")
+    return rows
+
+
+def _plan(job: Job, experiment: Experiment, trial: Trial) -> training.Plan:
+    out, settings = join(absolute(job.out), trial.folder), {"seed": trial.seed, **experiment.settings}
+    lexicon, grammar = lexicon_of(experiment), resource(experiment, "grammar")
+    return training.plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar)
+
+
+def _carry_out(
+    job: Job, experiment: Experiment, trial: Trial, planned: training.Plan | None, pool: Pool, share: int
+) -> list[Outcome]:
+    planned, outcomes = planned or _plan(job, experiment, trial), []
+    with training.carry_out(planned, pool, name=trial.folder, workers=share) as run:
+        model, database = files.find(planned.out), resource(experiment, "database")
+        for tester in (experiment, *filter(experiment.is_reused_by, job.experiments)) if trial.test is not None else ():
+            suffix, settings = (f"-{tester.folder}", tuple(tester.settings.items())) if tester.reuse else ("", ())
+            task = Task(model, tester.direction or directions(model)[0], settings)
+            tested = scoring.answer_corpus(task, trial.test or (), pool)
+            outcomes.append(
+                Outcome(tester, trial.repetition, task, database, tested, score(tester, task, tested, database))
+            )
+            scores = outcomes[-1].scores
+            run.tracker.metrics({name + suffix: value for name, value in scoring.as_metrics(scores).items()})
+            reporting.record_test(run, tester.name, task, tested, scores, database)
+            _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), tested)
+        if outcomes:
+            reporting.report_training(run)
+    log.info("%s: the model is in %s", trial.folder, redact(join(planned.out, "model")))
+    return outcomes
+
+
+def _write_outputs(address: str, tested: Sequence[Tested]) -> None:
+    rows = (
+        {"meaning": t.example.meaning, "text": t.example.texts, "output": t.output, "flags": list(map(str, t.flags))}
+        for t in tested
+    )
+    store.write_bytes(address, "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows).encode())
+
+
+def _track_curves(job: Job) -> None:
+    with Tracker() as tracker:
+        tracker.start(job.title, None, lambda _: None)
+        tracker.artifacts(join(job.out, "plots"), "plots")

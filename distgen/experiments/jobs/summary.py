@@ -1,0 +1,71 @@
+"""From the tests of an experiment's models to its row of the report."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from distgen.errors import InputError
+from distgen.evaluation.report import Row
+from distgen.evaluation.significance import paired_bootstrap, paired_t_test
+from distgen.experiments.jobs.job import Experiment
+from distgen.pipeline import evaluate as scoring
+from distgen.pipeline.evaluate import Tested
+from distgen.pipeline.infer import Task
+
+
+class Outcome(NamedTuple):
+    """One experiment's test of one trial's model."""
+
+    experiment: Experiment
+    repetition: int
+    task: Task
+    database: str | None
+    tested: list[Tested]
+    scores: dict[str, Any]
+
+
+def score(experiment: Experiment, task: Task, tested: list[Tested], database: str | None) -> dict[str, Any]:
+    scores = scoring.score(task, tested, database, [name.removeprefix("1-") for name in experiment.report] or None)
+    return scores | {"1-ter": 100 - scores["ter"]} if "ter" in scores else scores
+
+
+def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
+    """The folds of a repetition are scored together."""
+    outcomes, scores = [outcome for outcome in everything if outcome.experiment is experiment], []
+    for _, group in itertools.groupby(outcomes, lambda outcome: outcome.repetition):
+        first, *others = group
+        tested = [item for outcome in (first, *others) for item in outcome.tested]
+        scores.append(score(experiment, first.task, tested, first.database) if others else first.scores)
+    known = [name for name, value in scores[0].items() if isinstance(value, int | float)] if scores else []
+    names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
+    if scores and (missing := set(experiment.report) - set(known) - scoring.OPTIONAL):
+        raise InputError(f"there is no figure '{min(missing)}' to report; choose from {', '.join(known)}")
+    figures = {name: [float(found[name]) for found in scores] for name in names}
+    if experiment.baseline not in ("", experiment.name):
+        theirs = [
+            o for o in everything if (o.experiment.table, o.experiment.name) == (experiment.table, experiment.baseline)
+        ]
+        figures |= _p_values(outcomes, theirs)
+    signatures = scores[0]["signatures"] if scores else {}
+    return Row(
+        experiment.table, experiment.name, figures, experiment.published, signatures, experiment.curve, experiment.size
+    )
+
+
+def _p_values(ours: Sequence[Outcome], theirs: Sequence[Outcome]) -> dict[str, list[float]]:
+    """The bootstrap draws from the first repetition, in which no example is there twice."""
+    if not ours or [[t.example.texts for t in o.tested] for o in ours] != [
+        [t.example.texts for t in o.tested] for o in theirs
+    ]:
+        raise InputError(
+            "an experiment and its baseline were not tested alike; give them the same data, seeds and folds"
+        )
+    sides = [[scoring.statistics(o.task, o.tested, o.database) for o in side] for side in (ours, theirs)]
+    metric, folds = sides[0][0][1], sum(outcome.repetition == 0 for outcome in ours)
+    mine, other = (np.vstack([rows for rows, _ in side[:folds]]) for side in sides)
+    found = {"p_bootstrap": [paired_bootstrap(mine, other, metric)]}
+    if folds > 1:
+        found["p_t_test"] = [paired_t_test(*([metric(rows.sum(axis=0)) for rows, _ in side] for side in sides))]
+    return found

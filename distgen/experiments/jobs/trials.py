@@ -1,0 +1,88 @@
+"""An experiment's protocol: the separate trainings that it consists of, and their data."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from distgen.corpus.catalogue import datasets as catalogue
+from distgen.corpus.example import Corpus
+from distgen.corpus.loading.lexicon import Lexicon, read_lexicon
+from distgen.corpus.loading.opening import open_corpus
+from distgen.errors import InputError
+from distgen.experiments.jobs.job import Experiment
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One training, and the test of its model. The folds of one repetition are scored together."""
+
+    folder: str  # within the job's
+    repetition: int
+    seed: int
+    train: Corpus
+    dev: Corpus | None
+    test: Corpus | None
+
+
+def trials(experiment: Experiment) -> Iterator[Trial]:
+    """A smaller training set is a random part of the whole, and of every larger one."""
+    for trial in _whole_trials(experiment):
+        if experiment.size:
+            examples = list(trial.train)
+            random.Random(trial.seed).shuffle(examples)
+            trial = replace(trial, train=examples[: experiment.size])
+        yield trial
+
+
+def _whole_trials(experiment: Experiment) -> Iterator[Trial]:
+    if experiment.standard_runs:
+        yield from _standard_trials(experiment)
+        return
+    train, dev, test = (_split(experiment, name) for name in ("train", "dev", "test"))
+    assert train is not None
+    if experiment.test_on_dev:
+        if dev is None:
+            raise InputError(f"'{experiment.name}' has no dev data to test on; give `dev`, or use folds")
+        dev, test = None, dev
+    for repetition, seed in enumerate(experiment.seeds):
+        folder = experiment.folder + (f"/seed-{seed}" if len(experiment.seeds) > 1 else "")
+        if not experiment.folds:
+            yield Trial(folder, repetition, seed, train, dev, test)
+            continue
+        examples, count = [*train, *(dev or ())], experiment.folds
+        if len(examples) < count:
+            raise InputError(f"{len(examples)} examples cannot make {count} folds; ask for fewer")
+        random.Random(seed).shuffle(examples)
+        for fold in range(count):
+            rest = [example for number, example in enumerate(examples) if number % count != fold]
+            yield Trial(f"{folder}/fold-{fold}", repetition, seed, rest, None, examples[fold::count])
+
+
+def _standard_trials(experiment: Experiment) -> Iterator[Trial]:
+    runs = catalogue.dataset(experiment.dataset).folds()
+    if not 0 < experiment.standard_runs <= len(runs):
+        raise InputError(f"{experiment.dataset} has {len(runs)} standard runs; correct standard_runs, or use folds")
+    for number, run in enumerate(runs[: experiment.standard_runs]):
+        for fold, (train, test) in enumerate(run):
+            yield Trial(f"{experiment.folder}/run-{number}/fold-{fold}", number, experiment.seeds[0], train, None, test)
+
+
+def resource(experiment: Experiment, name: str) -> str | None:
+    """The address of its "grammar" or "database"."""
+    address: str | None = getattr(experiment, name)
+    return address or (getattr(catalogue.dataset(experiment.dataset), name)() if experiment.dataset else None)
+
+
+def _split(experiment: Experiment, name: str) -> Corpus | None:
+    if address := getattr(experiment, name):
+        return open_corpus(address)
+    if not experiment.dataset:
+        return None
+    dataset = catalogue.dataset(experiment.dataset)
+    return dataset.split(name) if name in dataset.splits or name == "train" else None
+
+
+def lexicon_of(experiment: Experiment) -> Lexicon:
+    if experiment.lexicon:
+        return read_lexicon(experiment.lexicon)
+    return catalogue.dataset(experiment.dataset).lexicon() if experiment.dataset else {}

@@ -1,0 +1,1 @@
+"""What generators share: search, tuning, rule tables, language models and held-out data."""

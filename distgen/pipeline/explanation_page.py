@@ -1,0 +1,121 @@
+"""An explanation as a web page, in which words and the parts of the meaning that gave them share a colour."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+
+from distgen.evaluation.page import Content, Markup, page, table, tag
+from distgen.model.derivation import Step
+from distgen.model.interface import Output
+from distgen.pipeline.explain import Explanation, differences, figures, pattern, steps_of
+from distgen.pipeline.infer import ABSTENTION, GENERATE
+
+_GOLDEN_ANGLE = 137.5  # between the hues of successive steps, so that neighbours differ
+_STYLE = """
+mark { color: inherit; border-radius: .25em; padding: .08em .1em; white-space: pre-wrap }
+.text { font-size: 1.45rem; margin: .2rem 0 } .meaning code { font-size: 1rem; line-height: 1.8 } .meaning { margin: 0 }
+.rule { display: block; padding-inline-start: calc(var(--depth) * 1.1em) } small { color: #5b6675 }
+"""
+
+Classes = Mapping[int, str]  # by the identity of a step
+Claims = dict[int, tuple[int, Step]]  # by where a symbol starts in the meaning: where it stops, and whose it is
+
+
+def render(explanation: Explanation) -> str:
+    best = explanation.outputs[0] if explanation.outputs else Output("", 0.0, {})
+    steps = steps_of(best) if explanation.outputs else []
+    claims = _claims(explanation.meaning, [step for _, step in steps])
+    classes = _classes([step for _, step in steps], claims)
+    words = _words(best.derivation, classes) if best.derivation else explanation.text
+    sides = [
+        (tag("h2", "Meaning"), tag("p", tag("code", _symbols(explanation.meaning, claims, classes)), class_="meaning")),
+        (tag("h2", "Text"), tag("p", words, class_="text", dir="auto")),
+    ]
+    notes = best.notes() if explanation.outputs else [f"{ABSTENTION.capitalize()}."]
+    return page(
+        "Why distgen said this" if explanation.direction == GENERATE else "Why distgen read it this way",
+        sides if explanation.direction == GENERATE else sides[::-1],
+        (tag("p", note, class_="warning") for note in notes),
+        [_derivation(steps, classes), _ranking(explanation.outputs)] if explanation.outputs else [],
+        style=_STYLE + "".join(map(_colour, dict.fromkeys(classes.values()), range(len(classes)))),
+    )
+
+
+def _colour(name: str, number: int) -> str:
+    """Pointing at one mark outlines all of its class."""
+    return (
+        f".{name} {{ background: hsl({(200 + number * _GOLDEN_ANGLE) % 360:.0f} 85% 86%) }} "
+        f"body:has(.{name}:hover) .{name} {{ outline: 2px solid #1c2430 }}\n"
+    )
+
+
+def _marked(text: str, step: Step, classes: Classes) -> Content:
+    return tag("mark", text, class_=classes[id(step)], title=step.source) if id(step) in classes and text else text
+
+
+def _words(step: Step, classes: Classes) -> Iterator[Content]:
+    run = ""
+    for part in (*step.parts, Step()):
+        if isinstance(part, str):
+            run += part
+            continue
+        yield run[: len(run) - len(run.lstrip())], _marked(run.lstrip(), step, classes)
+        yield from _words(part, classes) if part.parts else ()
+        run = ""
+
+
+def _claims(meaning: str, steps: Sequence[Step]) -> Claims:
+    """Each step claims the first free occurrence of each of its symbols, or else of the symbol's words."""
+    claimed: Claims = {}
+
+    def claim(symbol: str, step: Step) -> bool:
+        spelled = "[ _]+".join(map(re.escape, symbol.strip("_").split()))
+        for found in re.finditer(rf"(?<![^\W_])(?<![\w:]_)(?<![:$]){spelled}(?!\w)", meaning) if spelled else ():
+            if all(found.end() <= start or stop <= found.start() for start, (stop, _) in claimed.items()):
+                claimed[found.start()] = found.end(), step
+                return True
+        return False
+
+    for step in steps:
+        for symbol in step.symbols:
+            if not claim(symbol, step) and symbol not in meaning:
+                for word in symbol.split():
+                    claim(word, step)
+    return claimed
+
+
+def _classes(steps: Sequence[Step], claims: Claims) -> Classes:
+    """A step that says again what another has claimed, as a field may, takes that one's colour."""
+    classes = {id(step): f"s{number}" for number, (_, step) in enumerate(claims.values())}
+    by_symbols = {step.symbols: classes[id(step)] for _, step in claims.values()}
+    return {id(step): by_symbols[step.symbols] for step in steps if step.symbols in by_symbols} | classes
+
+
+def _symbols(meaning: str, claims: Claims, classes: Classes) -> Iterator[Content]:
+    position = 0
+    for start, (stop, step) in sorted(claims.items()):
+        yield meaning[position:start], _marked(meaning[start:stop], step, classes)
+        position = stop
+    yield meaning[position:]
+
+
+def _derivation(steps: Sequence[tuple[int, Step]], classes: Classes) -> Content:
+    rows = (
+        [
+            tag("code", step.source or "…", class_="rule", style=f"--depth: {depth}"),
+            _marked(pattern(step), step, classes),
+            step.origin,
+            tag("small", figures(step.features)),
+        ]
+        for depth, step in steps
+    )
+    return tag("h2", "Derivation"), table(["part of the meaning", "words", "from", "features"], rows)
+
+
+def _ranking(outputs: Sequence[Output]) -> Content:
+    def row(output: Output) -> "list[Content | float]":
+        shown = figures(output.features) if output is outputs[0] else figures(differences(output, outputs[0]), "+")
+        flags: list[Markup] = [tag("span", f" ({flag})", class_="warning") for flag in output.flags]
+        return [output.score, (output.text, flags), tag("small", shown)]
+
+    headings = ["score", "answer", "features; for runners-up, less the best's"]
+    return tag("h2", "The best and the runners-up"), table(headings, map(row, outputs))

@@ -1,0 +1,156 @@
+"""Recording what a run did and how its model tested: `report.html`, in the run folder and in MLflow."""
+
+import hashlib
+import json
+import logging
+import posixpath
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from typing import Any
+
+from distgen.addresses import join, locate, redact
+from distgen.errors import DistgenError
+from distgen.evaluation.run_page import Case, Evaluation, run_page
+from distgen.evaluation.text_metrics import sentence_bleus
+from distgen.model.files import HEADER
+from distgen.pipeline.evaluate import Tested, as_metrics, statistics
+from distgen.pipeline.infer import PARSE, Task
+from distgen.runtime.run import Run, log_scores
+from distgen.runtime.storage import store
+from distgen.runtime.storage.manifest import Manifest, read_manifest
+from distgen.runtime.storage.metrics import Metrics, read_metrics
+
+log = logging.getLogger(__name__)
+
+REPORT, EVALUATIONS = "report.html", "evaluations"
+MOST_CASES = 25
+_MOST_REFERENCES = 3
+_LONGEST_TEXT = 1000
+_ARTIFACT = f"report/{REPORT}"
+
+
+def report_training(run: Run) -> None:
+    """Write the report of an open run whose model is stored, with the tests that its folder holds."""
+    header = json.loads(store.read_bytes(join(run.address, "model", HEADER)))
+    content = _render(run.address, header, run.manifest, run.recorded_metrics(), _read_evaluations(run.address))
+    store.write_bytes(join(run.address, REPORT), content)
+    run.artifacts({_ARTIFACT: content})
+
+
+def record_test(
+    run: Run, name: str, task: Task, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
+) -> None:
+    """Keep a job's test for the next report. It replaces an earlier one of that name."""
+    _write_evaluation(run.address, _file_name(task, name), _evaluation(name, task, tested, scores, database))
+
+
+def report_test(
+    run: str,
+    task: Task,
+    tested: Sequence[Tested],
+    scores: dict[str, Any],
+    html: str | None,
+    database: str | None = None,
+) -> None:
+    """Add a test to the report of a finished run, in place of an earlier one on the same examples.
+
+    The folder may be read-only, or a model's alone; only a failure to write `html` is an error.
+    """
+    manifest, place = read_manifest(run), tested[0].example.place
+    if not manifest and not html:
+        log.info("no report was written, since %s is not a run folder; --html FILE writes one", redact(run))
+        return
+    file = _file_name(task, [(item.example.meaning, item.example.texts) for item in tested])
+    evaluation = _evaluation(redact(place).rpartition(":")[0] or redact(place), task, tested, scores, database)
+    metrics, earlier = (read_metrics(run), _read_evaluations(run)) if manifest else ({}, {})
+    content = _render(run, task.files.json(HEADER), manifest, metrics, earlier | {file: evaluation})
+    if manifest:
+        try:
+            _write_evaluation(run, file, evaluation)
+            store.write_bytes(join(run, REPORT), content)
+            log.info("the report is in %s", redact(join(run, REPORT)))
+        except DistgenError as error:
+            remedy = "" if html else "; --html FILE writes it elsewhere"
+            log.warning("the report in the run folder lacks this test (%s)%s", error, remedy)
+        log_scores(run, as_metrics(scores), {_ARTIFACT: content})
+    if html:
+        store.write_bytes(html, content)
+        log.info("the report is in %s", redact(html))
+
+
+def _evaluation(
+    name: str, task: Task, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
+) -> Evaluation:
+    is_parsing = task.direction == PARSE
+    selection, cases = _wrong_parses(task, tested, database) if is_parsing else _worst_texts(task, tested)
+    figures = {figure: value for figure, value in scores.items() if isinstance(value, int | float)}
+    title = f"{'Parsing' if is_parsing else 'Generation'}: {name}"
+    return Evaluation(title, figures, scores["signatures"], selection, cases, is_parsing)
+
+
+def _worst_texts(task: Task, tested: Sequence[Tested]) -> tuple[str, list[Case]]:
+    outputs, references = [t.output for t in tested], [t.example.texts for t in tested]
+    scored = zip(sentence_bleus(outputs, references, task.files.tokenizer().unsegmented), tested, strict=True)
+    imperfect = [(bleu, item) for bleu, item in scored if round(bleu.value, 6) < 100]
+    worst = sorted(imperfect, key=lambda pair: pair[0].value)[:MOST_CASES]
+    selection = f"{len(imperfect):,} of {len(tested):,} outputs have a sentence BLEU below 100."
+    if worst:
+        selection += f" These are the lowest ({worst[0][0].signature})."
+    return selection, [_case(item, item.example.meaning, item.example.texts, bleu.value) for bleu, item in worst]
+
+
+def _wrong_parses(task: Task, tested: Sequence[Tested], database: str | None) -> tuple[str, list[Case]]:
+    """Abstentions come last."""
+    correct = statistics(task, tested, database)[0][:, 0]
+    wrong = [item for item, is_right in zip(tested, correct, strict=True) if item.output and not is_right]
+    silent = [item for item in tested if not item.output]
+    fault = "gives another answer than" if database else "does not match"
+    selection = (
+        f"Of {len(tested):,} sentences, {len(wrong):,} got a parse that {fault} the reference and "
+        f"{len(silent):,} got none."
+    )
+    if len(wrong) + len(silent) > MOST_CASES:
+        selection += f" These are the first {MOST_CASES}."
+    return selection, [_case(t, t.example.texts[0], [t.example.meaning]) for t in (wrong + silent)[:MOST_CASES]]
+
+
+def _case(item: Tested, given: str, references: Sequence[str], bleu: float | None = None) -> Case:
+    given, output, *shown = (
+        text if len(text) <= _LONGEST_TEXT else f"{text[:_LONGEST_TEXT]} …"
+        for text in (given, item.output, *references[:_MOST_REFERENCES])
+    )
+    return Case(redact(item.example.place), given, output, shown, list(map(str, item.flags)), bleu)
+
+
+def _file_name(task: Task, identity: object) -> str:
+    return f"{task.direction}-{hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12]}.json"
+
+
+def _write_evaluation(run: str, file: str, evaluation: Evaluation) -> None:
+    """Each has a file of its own, so that tests at the same time need no lock."""
+    store.write_bytes(join(run, EVALUATIONS, file), json.dumps(asdict(evaluation), indent=1).encode())
+
+
+def _read_evaluations(run: str) -> dict[str, Evaluation]:
+    found = {}
+    for file in store.list_names(join(run, EVALUATIONS)):
+        if file.endswith(".json"):
+            address = join(run, EVALUATIONS, file)
+            try:
+                fields = json.loads(store.read_bytes(address))
+                found[file] = Evaluation(**fields | {"cases": [Case(**case) for case in fields["cases"]]})
+            except (DistgenError, ValueError, KeyError, TypeError):
+                log.warning("%s: the file is damaged, so the report lacks that test; delete it", redact(address))
+    return found
+
+
+def _render(
+    run: str,
+    header: Mapping[str, Any],
+    manifest: Manifest | None,
+    metrics: Metrics,
+    evaluations: Mapping[str, Evaluation],
+) -> bytes:
+    tests = sorted(evaluations.values(), key=lambda test: test.title)
+    text = run_page(posixpath.basename(locate(run)[1]), header, manifest, metrics, tests)
+    return text.encode(errors="replace")  # a file's name need not be Unicode

@@ -1,0 +1,180 @@
+"""A training run from end to end: check the inputs, shard them, train a system, store its model."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from distgen.addresses import absolute, join, redact
+from distgen.corpus.example import Corpus
+from distgen.errors import InputError
+from distgen.learning.table import check_size
+from distgen.meaning.language import Language
+from distgen.model import files
+from distgen.model.files import Files, Lexicon
+from distgen.model.interface import Data
+from distgen.model.settings import FILE_SETTINGS, Settings
+from distgen.pipeline.publish import publish
+from distgen.pipeline.report import report_training
+from distgen.pipeline.shard import Census, take_census, write_shards
+from distgen.pipeline.validate import MAX_WORDS, check_lengths, open_language, without_bad_rows
+from distgen.runtime.run import Run, check_run, open_run
+from distgen.runtime.storage import manifest, store
+from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import Pool
+from distgen.systems import registry
+from distgen.text.language_model import LanguageModel
+from distgen.text.survey import TextSurvey
+from distgen.text.tokenizer import Tokenizer
+from distgen.text.vocabulary import Vocabulary
+from distgen.values.knowledge import GLOSSARY
+from distgen.values.learning.survey import survey_values
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A run whose inputs have all been read once and found good."""
+
+    out: str
+    system: str
+    settings: Settings
+    corpora: Mapping[str, tuple[Corpus, Census]]  # "train", and maybe "dev"
+    lexicon: Lexicon
+    tokenizer: Tokenizer
+    language: Language
+    inputs: Mapping[str, str]  # content hashes
+
+    def recorded_settings(self) -> dict[str, Any]:
+        values = self.settings.recorded().items()
+        recorded = {name: redact(value) if isinstance(value, str) else value for name, value in values}
+        return recorded | {name: self.inputs[name] for name in FILE_SETTINGS if name in self.inputs}  # not where it lay
+
+    def identity(self) -> dict[str, Any]:
+        return {"system": self.system, **self.recorded_settings()}
+
+
+def plan(
+    out: str,
+    train: Corpus,
+    dev: Corpus | None,
+    lexicon: Lexicon,
+    system: str,
+    values: Mapping[str, Any],
+    grammar: str | None = None,
+    skip_bad: bool = False,
+) -> Plan:
+    """Raises for whatever is wrong with the inputs, before any worker starts or any file is written.
+
+    With `skip_bad`, bad rows are left out and counted, and the run is that of the corpora without them.
+    """
+    parts, notation = {"train": train} | ({} if dev is None else {"dev": dev}), str(values.get("notation", "auto"))
+    if skip_bad:
+        parts = without_bad_rows(parts, notation, grammar)
+    language = open_language(parts["train"], notation, grammar)
+    chosen = registry.system(system)
+    settings = chosen.settings.parse(values)
+    if language.notation not in chosen.notations:
+        raise InputError(
+            f"{system} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
+            "choose another --system, or --set notation=NAME if that is not what they are"
+        )
+    survey = TextSurvey()
+    corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts.items()}
+    for wordings in lexicon.values():
+        for wording in wordings:
+            survey.add_name(wording)
+    tokenizer = survey.tokenizer(settings.is_tokenized())
+    log.info("the texts are read as %s", _describe(tokenizer, settings.is_tokenized() is None))
+    for corpus, census in corpora.values():
+        if census.longest > MAX_WORDS:
+            check_lengths(corpus, tokenizer)
+    inputs = {part: census.digest for part, (_, census) in corpora.items()}
+    if lexicon:
+        inputs["lexicon"] = hashlib.sha256(json.dumps(dict(lexicon)).encode()).hexdigest()
+    if language.grammar:
+        inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
+    inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
+    planned = Plan(absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs)
+    check_run(planned.out, planned.identity(), inputs)
+    return planned
+
+
+@contextmanager
+def carry_out(
+    planned: Plan, pool: Pool, tracking: bool = True, name: str | None = None, workers: int | None = None
+) -> Iterator[Run]:
+    """Train, or resume, until the run folder has its model; then lend the run, still open, for scoring.
+
+    The corpus is cut into enough shards for so many `workers`, by default all of the pool's.
+    """
+    settings, inputs = planned.identity(), planned.inputs
+    with open_run(planned.out, settings=settings, inputs=inputs, pool=pool, tracking=tracking, name=name) as run:
+        trained = Files() if _is_complete(run) else _train(run, planned, workers or pool.size)
+        model = run.phase("model", lambda folder: files.save(trained, folder))
+        publish(run, model.address)
+        report_training(run)
+        yield run
+
+
+def _is_complete(run: Run) -> bool:
+    """Whether it is a finished run of an earlier format, whose phases need not be today's."""
+    return run.manifest.format < manifest.FORMAT and run.is_finished("model")
+
+
+def _train(run: Run, planned: Plan, workers: int) -> Files:
+    system = registry.system(planned.system)
+    if run.manifest.format < manifest.FORMAT:
+        run.upgrade(system.keeps_phase)
+    data = _store_corpus(run, planned, workers)
+    trained = system.train(run, data, planned.settings)
+    return trained | survey_values(run, data) if system.generator and GLOSSARY not in trained else trained
+
+
+def _describe(tokenizer: Tokenizer, is_found: bool) -> str:
+    if tokenizer.pretokenized:
+        return "already tokenised, and split at spaces only" + "; --set tokenized=false overrides that" * is_found
+    kind = "a script without spaces" if tokenizer.unsegmented else "ordinary writing, with punctuation split off"
+    return kind + "; --set tokenized=true splits them at spaces only" * is_found
+
+
+def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
+    def write(folder: str) -> list[Shard]:
+        vocabulary, shards = Vocabulary(), []
+
+        def encode(text: str) -> list[int]:
+            return vocabulary.encode(planned.tokenizer.split(text))
+
+        for part, (corpus, census) in planned.corpora.items():
+            shards += write_shards(join(folder, part), corpus, census, encode, workers, planned.settings.seed)
+        check_size("words", len(vocabulary))
+        store.write_table(join(folder, files.WORDS), pa.table({"word": vocabulary.words}))
+        files.write_lexicon(join(folder, files.LEXICON), planned.lexicon)
+        files.write_json(join(folder, files.LANGUAGE), planned.language.to_json())
+        header = {"format": files.FORMAT, "system": planned.system, "settings": planned.recorded_settings()}
+        files.write_json(join(folder, files.HEADER), header | {"tokenizer": planned.tokenizer.to_json()})
+        return shards
+
+    phase = run.phase("corpus", write)
+    train, dev = (
+        tuple(shard for shard in phase.shards if shard.address == join(phase.address, part, f"{shard.name}.arrow"))
+        for part in ("train", "dev")
+    )
+    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON, files.LANGUAGE))
+
+
+def _check_file(setting: str, address: str) -> str:
+    """Its hash."""
+    if not store.is_file(address):
+        raise InputError(f"{redact(address)}: no such file; check the setting {setting}")
+    path = store.local_path(address)
+    if setting == "language_model":
+        LanguageModel(path, Vocabulary())
+    with path.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()

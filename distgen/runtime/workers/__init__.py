@@ -1,0 +1,1 @@
+"""The shard pool: in this process, or on Ray actors."""

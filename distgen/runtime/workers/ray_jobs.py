@@ -1,0 +1,118 @@
+"""Running a distgen command on a cluster through the Ray Jobs API, with this very code shipped along."""
+
+import logging
+import os
+import shlex
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from distgen.addresses import redact
+from distgen.corpus.catalogue import datasets as catalogue
+from distgen.errors import DistgenError, InputError
+from distgen.runtime.workers.ray_session import CONNECT_SECONDS, environment
+
+POLL_SECONDS = 0.5
+SILENCE_SECONDS = 60  # how long a cluster may not answer before we stop following a job
+
+
+class Cluster:
+    """A dashboard's Jobs API. The token goes into a request header and nowhere else."""
+
+    def __init__(self, address: str, token_file: str | None = None) -> None:
+        uri = urlsplit(address)
+        if uri.scheme not in ("http", "https") or not uri.hostname:
+            raise InputError(f"{redact(address)} is no dashboard address; give one like http://127.0.0.1:8265")
+        self._address, token = address.rstrip("/"), _token(token_file)
+        with self._explained(), environment({"RAY_API_SERVER_ADDRESS": self._address}):  # outranks RAY_ADDRESS
+            import requests
+            from ray.job_submission import JobSubmissionClient
+
+            headers = {"Authorization": f"Bearer {token}"} if token else {}
+            requests.get(f"{self._address}/api/version", headers=headers, timeout=CONNECT_SECONDS)  # Ray's has none
+            logging.getLogger("ray.dashboard.modules.dashboard_sdk").setLevel(logging.WARNING)
+            self._client = JobSubmissionClient(self._address, headers=headers)
+
+    def submit(self, arguments: Sequence[str], folder: Path) -> str:
+        """Start `distgen ARGUMENTS` in a copy of `folder`, and return the job's id."""
+        with self._explained(), tempfile.TemporaryDirectory(prefix="distgen-code-") as scratch:
+            runtime_env = {"working_dir": str(folder), "py_modules": [str(_copy_package(Path(scratch)))]}
+            entrypoint = shlex.join(["python", "-m", "distgen", *arguments])
+            return str(self._client.submit_job(entrypoint=entrypoint, runtime_env=runtime_env))
+
+    def follow(self, job: str) -> Iterator[str]:
+        """The job's log as it grows, until the job ends."""
+        shown, last_answer = 0, time.monotonic()
+        while True:
+            with self._explained(f"job {job} may still be running; `ray job logs {job}` shows it"):
+                try:
+                    ended = self._client.get_job_status(job).is_terminal()
+                    log, last_answer = self._client.get_job_logs(job), time.monotonic()
+                except (OSError, RuntimeError):
+                    if time.monotonic() - last_answer > SILENCE_SECONDS:
+                        raise
+                    ended, log = False, ""
+            complete = len(log) if ended else log.rfind("\n") + 1  # whole lines, so that `redact` sees whole URIs
+            if complete > shown:
+                yield redact(log[shown:complete])
+                shown = complete
+            if ended:
+                return
+            time.sleep(POLL_SECONDS)
+
+    def outcome(self, job: str) -> tuple[int, str]:
+        """The exit status of a job that has ended, and Ray's word on it."""
+        with self._explained():
+            info = self._client.get_job_info(job)
+        status = 0 if info.status == "SUCCEEDED" else max(1, info.driver_exit_code or 1)
+        return status, redact(str(info.message).partition(", last available logs")[0].strip())
+
+    def stop(self, job: str) -> None:
+        with self._explained(f"job {job} may still be running; `ray job stop {job}` stops it"):
+            self._client.stop_job(job)
+
+    @contextmanager
+    def _explained(self, remedy: str = "check the address, and that the cluster is up") -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if type(error).__name__ == "AuthenticationError":
+                raise DistgenError(
+                    f"the cluster at {redact(self._address)} wants its token, and got none or another; "
+                    "give --token-file, or set RAY_AUTH_TOKEN"
+                ) from None
+            cause = redact(str(error)).partition("\n")[0]
+            raise DistgenError(f"cannot use the cluster at {redact(self._address)} ({cause}); {remedy}") from None
+
+
+def _token(file: str | None) -> str:
+    """From the places, and in the order, in which Ray looks."""
+    if not file and (token := os.environ.get("RAY_AUTH_TOKEN", "").strip()):
+        return _checked(token, "RAY_AUTH_TOKEN")
+    named = file or os.environ.get("RAY_AUTH_TOKEN_PATH")
+    path = Path(named or "~/.ray/auth_token").expanduser()
+    try:
+        return _checked(path.read_text(encoding="utf-8-sig", errors="replace").strip(), str(path))
+    except OSError as error:
+        if named:
+            raise InputError(f"{path}: cannot read the token ({error.strerror}); check the path") from None
+        return ""
+
+
+def _checked(token: str, place: str) -> str:
+    """The error for an illegal header would quote it."""
+    if not (token.isascii() and token.isprintable()):
+        raise InputError(f"{place}: this is no token; it should hold one line of ASCII characters")
+    return token
+
+
+def _copy_package(into: Path) -> Path:
+    """Laid out as in a wheel, and with nothing else of a checkout."""
+    package, sources = into / "distgen", shutil.ignore_patterns("__pycache__", "datasets")
+    shutil.copytree(Path(__file__).parents[2], package, ignore=sources)
+    shutil.copytree(catalogue.folder(), package / "datasets")
+    return package

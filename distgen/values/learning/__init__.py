@@ -1,0 +1,1 @@
+"""Learning the glossary from a corpus."""

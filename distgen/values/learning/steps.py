@@ -1,0 +1,128 @@
+"""Learning how a corpus writes its values: renderings, then wordings of single values, then what decides a word."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from distgen.meaning.values import NUMERIC, Value
+from distgen.model.files import Files
+from distgen.values.faithfulness import draft_of
+from distgen.values.finding import Finder
+from distgen.values.glossary import Glossary, are_truths, category_key
+from distgen.values.knowledge import Entry, Kind, Knowledge
+from distgen.values.learning import habits
+from distgen.values.learning.alterations import learn_alterations
+from distgen.values.learning.approximations import number_contexts
+from distgen.values.learning.conditions import learn_agreement
+from distgen.values.learning.habits import Pair
+from distgen.values.learning.wordings import learn_wordings
+from distgen.values.matcher import Passage, pattern_of
+from distgen.values.renderings import fitting
+from distgen.values.renderings.lists import SEPARATORS, split_items
+from distgen.values.renderings.numbers import Digits
+from distgen.values.renderings.strings import Text
+
+_FITTED = 400  # samples of a kind that its renderings are chosen on
+_REPEATS = 3  # times that the values of a category occur, on average
+_MOST_CATEGORIES = 200
+
+
+class Example(NamedTuple):
+    place: str
+    meaning: str
+    passage: Passage
+
+
+def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
+    """Each step finds the values again, with what the earlier ones have learned."""
+    known, words = Knowledge(), Counter(atom for example in sample for atom in example.passage.atoms)
+
+    def read(explores: bool = False, finds: bool = True) -> list[Pair]:
+        glossary = Glossary(files, known)
+        finder, values = Finder(glossary, explores), [glossary.values(example.meaning) for example in sample]
+        return [
+            Pair(place, meaning, passage, own, finder.find(own, passage) if finds else [])
+            for (place, meaning, passage), own in zip(sample, values, strict=True)
+        ]
+
+    _learn_separators(known, read(finds=False), Glossary(files, known).is_records)
+    _learn_renderings(known, read(finds=False), Glossary(files, known), words)
+    pairs = read(explores=True)
+    known.numbers = number_contexts([(pair.values, list(_numbers(pair, Glossary(files, known)))) for pair in pairs])
+    learn_alterations(known, pairs)
+    _learn_categories(known, pairs, Glossary(files, known).is_records)
+    pairs = read()
+    known.fixed = habits.fixed_numbers(pairs)
+    for identity, keys in learn_wordings([(pair.values, pair.passage, pair.mentions) for pair in pairs]).items():
+        known.values.setdefault(identity, Entry()).wordings += [" ".join(key) for key in keys]
+    pairs = read()
+    habits.learn_habits(Glossary(files, known), pairs)
+    if not known.is_loose():
+        glossary = Glossary(files, known)
+        drafts = [draft_of(glossary, pair.values, pair.passage, pair.mentions) for pair in pairs]
+        known.agreement = learn_agreement(drafts, known.kinds, words, glossary.is_records)
+    return known
+
+
+def _by_kind(pairs: Sequence[Pair]) -> dict[str, list[tuple[Value, Passage]]]:
+    found = defaultdict(list)
+    for pair in pairs:
+        for value in pair.values:
+            found[value.kind].append((value, pair.passage))
+    return found
+
+
+def _learn_separators(known: Knowledge, pairs: Sequence[Pair], is_records: bool) -> None:
+    """A cell holds a list if texts have its items more often apart than as the cell has them."""
+    for name, met in _by_kind(pairs).items():
+        kind, leads = known.kinds.setdefault(name, Kind()), Counter[str]()
+        for value, passage in met[:_FITTED] if is_records else ():
+            for separator in (own for own in SEPARATORS if own in value.name and not value.items):
+                items = split_items(value.name, separator)
+                if pattern_of(value.name).key and passage.find(pattern_of(value.name)):
+                    leads[separator] -= value.name.casefold() in passage.text.casefold()
+                elif len(items) > 1:
+                    leads[separator] += all(passage.find(pattern_of(item)) and not item.isdigit() for item in items)
+        kind.separator = next((separator for separator, lead in leads.most_common(1) if lead > 0), "")
+
+
+def _learn_renderings(known: Knowledge, pairs: Sequence[Pair], glossary: Glossary, words: Counter[str]) -> None:
+    """In a corpus without capitals, a name has none."""
+    is_lower = all(pair.passage.text == pair.passage.text.lower() for pair in pairs)
+    plain = Text(glossary.plain_text.opening, "lower" * (is_lower and any(p.passage.text.islower() for p in pairs)))
+    for name, met in _by_kind(pairs).items():
+        some = met[:: len(met) // _FITTED + 1]
+        items = [
+            (value._replace(name=item), passage) for value, passage in some for item in value.items or [value.name]
+        ]
+        samples = [(glossary.given(value)[0], passage) for value, passage in items]
+        is_number = name.endswith(NUMERIC) or all(value.amount is not None for value, _ in some)
+        usages = fitting.fit(samples, None if is_number else plain, glossary.plain_digits, words)
+        is_truth = glossary.is_records and are_truths({value.name for value, _ in met})
+        is_literal = 4 * sum(bool(passage.find(pattern_of(own))) for own, passage in samples) >= 3 * len(samples)
+        known.kinds[name].usages = usages if is_literal or not is_truth else []
+
+
+def _numbers(pair: Pair, glossary: Glossary) -> Iterator[tuple[tuple[str, str], float]]:
+    """The numbers of a text, each as the value has it, but none that is part of a name or a date."""
+    for span, amount in Finder(glossary).amounts(pair.passage).items():
+        around = [pair.values[own.value] for own in pair.mentions if own.start <= span.start and span.stop <= own.stop]
+        if not around or around[0].amount == amount:
+            yield pair.passage.context(*span), amount
+
+
+def _learn_categories(known: Knowledge, pairs: Sequence[Pair], is_records: bool) -> None:
+    """Each spelling of a category becomes its commonest. A number is one only if texts do not give it as a number."""
+    found = Counter(pair.values[mention.value].kind for pair in pairs for mention in pair.mentions if is_records)
+    for name, met in _by_kind(pairs).items() if is_records else ():
+        counts = Counter(item for value, _ in met for item in value.items or [value.name])
+        is_truth, is_number = are_truths(set(counts)), any(value.amount is not None for value, _ in met)
+        spellings = {category_key(own, is_truth): own for own, _ in reversed(counts.most_common())}
+        recurs = len(spellings) <= _MOST_CATEGORIES and counts.total() >= _REPEATS * len(spellings)
+        is_written = any(isinstance(usage.rendering, Digits) for usage in known.kinds[name].usages) and is_number
+        is_said = 2 * found[name] >= len(met) or (is_written and 10 * found[name] >= len(met))
+        is_near = any(kind == name for kind, _ in known.numbers.values())
+        if (is_truth or recurs) and not (is_number and (is_said or is_near or known.is_loose())):
+            known.kinds[name].is_category = True
+            entries = {(name, own): known.values.get((name, own), Entry()) for own in spellings.values()}
+            known.values = {key: entry for key, entry in known.values.items() if key[0] != name} | entries

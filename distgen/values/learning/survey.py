@@ -1,0 +1,70 @@
+"""The phase that learns the glossary, from an even sample of the corpus so that time and memory are bounded."""
+
+import logging
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from distgen.addresses import join, redact
+from distgen.learning import examples
+from distgen.meaning.records import PLAIN_TYPE
+from distgen.meaning.values import shape_of, symbols_of
+from distgen.model.files import Files, write_json
+from distgen.model.interface import Data
+from distgen.runtime.run import Run
+from distgen.runtime.storage import store
+from distgen.runtime.storage.store import Shard
+from distgen.values.glossary import Glossary, stable_hash
+from distgen.values.knowledge import GLOSSARY, SHAPES
+from distgen.values.learning.steps import Example, learn_knowledge
+from distgen.values.matcher import Passage
+
+log = logging.getLogger(__name__)
+SAMPLE = 5000  # pairs
+_MOST_NAMED = 20  # fields that get a line of their own
+
+
+def survey_values(run: Run, data: Data) -> Files:
+    def work(folder: str) -> None:
+        shapes, symbols, sizes = zip(*run.pool.map(_shapes, data.train, data.files), strict=True)
+        store.write_table(join(folder, SHAPES), pa.table({"shape": pa.array(sorted(set().union(*shapes)), pa.int64())}))
+        known = learn_knowledge(data.files, _sample(data, SAMPLE / sum(sizes)))
+        known.symbols = set().union(*symbols)
+        write_json(join(folder, GLOSSARY), known.to_json())
+
+    files = Files.of(run.phase("glossary", work), GLOSSARY, SHAPES)
+    _report(Glossary(data.files | files))
+    return files
+
+
+def _shapes(shard: Shard, files: Files) -> tuple[set[int], set[str], int]:
+    """Those of a shard, its symbols, and its number of pairs."""
+    rows, language = list(examples.rows(shard)), files.language()
+    symbols = {name for row in rows for name in symbols_of(language, row.meaning)}
+    return {stable_hash(shape_of(language, row.meaning)) for row in rows}, symbols, sum(len(row.texts) for row in rows)
+
+
+def _sample(data: Data, share: float) -> list[Example]:
+    vocabulary, tokenizer = data.files.vocabulary(), data.files.tokenizer()
+    return [
+        Example(redact(row.place), row.meaning, Passage(tokenizer.join(vocabulary.decode(text.tolist()))))
+        for shard in data.train
+        for row in examples.rows_of(shard.read().filter(pc.field("draw") < share))
+        for text in row.texts
+    ]
+
+
+def _report(glossary: Glossary) -> None:
+    """The fields that were not found, the commonest first."""
+    kinds = sorted(glossary.known.kinds.items(), key=lambda item: -item[1].count) if glossary.is_records else []
+    missed = [(name.removeprefix(f"{PLAIN_TYPE}."), kind) for name, kind in kinds if kind.missed]
+    for name, kind in missed[:_MOST_NAMED]:
+        finding = f"the field '{name}' was found in {kind.said} of {kind.count} texts, and not in {kind.missed}"
+        if kind.is_unfound:
+            log.warning("%s; a text without it will be flagged, so word it as the data does, or ignore it", finding)
+        else:
+            log.warning("%s; nothing else there could state it, so writers are taken to leave it out", finding)
+    if near := sorted({kind.removeprefix(f"{PLAIN_TYPE}.") for kind, off in glossary.known.numbers.values() if off}):
+        log.warning("texts have numbers that are only near those of %s; such numbers are flagged", ", ".join(near))
+    if rest := [name for name, _ in missed[_MOST_NAMED:]]:
+        log.warning("further fields that were seldom found: %s", ", ".join(rest))
