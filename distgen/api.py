@@ -15,11 +15,9 @@ from distgen.model import files
 from distgen.model.derivation import Step
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Flag, Output, Rule
-from distgen.pipeline import explain as explaining
-from distgen.pipeline.explain import Explanation
-from distgen.pipeline.infer import GENERATE, PARSE, Task, directions
-from distgen.pipeline.respond import Responder, Response, responses
-from distgen.runtime.workers.pool import open_batch_pool, open_pool
+from distgen.pipeline.explain import Explanation, explain, rules
+from distgen.pipeline.infer import GENERATE, PARSE, Request, Responder, Response, directions, responses
+from distgen.runtime.workers.launch import open_batch_pool, open_pool
 
 __all__ = ["Explanation", "Flag", "Model", "Output", "Reading", "Rule", "Step", "load", "train"]
 
@@ -35,7 +33,7 @@ class Model:
     def __init__(self, stored: Files) -> None:
         self._files = stored
         self._turn = threading.Lock()
-        self._responders: dict[Task, Responder] = {}
+        self._responders: dict[Request, Responder] = {}
         header = stored.json(HEADER)
         self.system: str = header["system"]
         self.settings: Mapping[str, Any] = header["settings"]
@@ -70,7 +68,7 @@ class Model:
 
         With `strict`, a text is empty rather than flagged. Warnings go to the `distgen` logger.
         """
-        return self._best(Task(self._files, GENERATE, strict=strict), meanings, reading, workers, address)
+        return self._best(Request(self._files, GENERATE, strict=strict), meanings, reading, workers, address)
 
     @overload
     def parse(self, texts: str) -> str: ...
@@ -87,29 +85,29 @@ class Model:
         self, texts: Any, *, reading: Reading | None = None, workers: int | None = 0, address: str | None = None
     ) -> str | list[str]:
         """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains."""
-        return self._best(Task(self._files, PARSE), texts, reading, workers, address)
+        return self._best(Request(self._files, PARSE), texts, reading, workers, address)
 
     def texts(
         self, meaning: Meaning | Sequence[Mapping[str, Any]], k: int = 10, *, strict: bool = False
     ) -> list[Output]:
         """Up to k distinct texts for a meaning, best first, each with its score, features and flags."""
-        return self._answer(Task(self._files, GENERATE, strict=strict), _line(meaning, GENERATE), k)
+        return self._answer(Request(self._files, GENERATE, strict=strict), _line(meaning, GENERATE), k)
 
     def meanings(self, text: str, k: int = 10) -> list[Output]:
         """Up to k distinct meanings of a text, best first; each is in its Output's `text`."""
-        return self._answer(Task(self._files, PARSE), _line(text, PARSE), k)
+        return self._answer(Request(self._files, PARSE), _line(text, PARSE), k)
 
     def explain(
         self, given: Meaning | Sequence[Mapping[str, Any]], k: int = 5, *, direction: str | None = None
     ) -> Explanation:
         """The k best answers with their derivations. The direction is by default the first of `directions`."""
-        task = Task(self._files, direction or self.directions[0])
-        line = _line(given, task.direction)
-        return explaining.explain(task, line, self._answer(task, line, k, derive=True))
+        request = Request(self._files, direction or self.directions[0])
+        line = _line(given, request.direction)
+        return explain(request, line, self._answer(request, line, k, derive=True))
 
     def rules(self, containing: str = "") -> Iterator[Rule]:
         """What it has learned: all of it, or the rules in which each of these words occurs, in any case."""
-        return explaining.rules(self._files, containing)
+        return rules(self._files, containing)
 
     def evaluate(
         self,
@@ -126,35 +124,35 @@ class Model:
 
         `parser` is the run of a model that parses generated texts back; by default this model does, if it can.
         """
-        from distgen.pipeline import evaluate as scoring
+        from distgen.pipeline.evaluate import answer_corpus, score
 
-        corpus, task = as_corpus(test, "test", reading), Task(self._files, direction or self.directions[0])
+        corpus, request = as_corpus(test, "test", reading), Request(self._files, direction or self.directions[0])
         with open_batch_pool(workers, address) as pool:
-            tested = scoring.answer_corpus(task, corpus, pool, files.find(os.fspath(parser)) if parser else None)
-            return scoring.score(task, tested, os.fspath(database) if database else None)
+            tested = answer_corpus(request, corpus, pool, files.find(os.fspath(parser)) if parser else None)
+            return score(request, tested, os.fspath(database) if database else None)
 
-    def _responder(self, task: Task) -> Responder:
-        if task not in self._responders:
-            self._responders[task] = Responder(task)
-        return self._responders[task]
+    def _responder(self, request: Request) -> Responder:
+        if request not in self._responders:
+            self._responders[request] = Responder(request)
+        return self._responders[request]
 
-    def _answer(self, task: Task, line: str, k: int, derive: bool = False) -> list[Output]:
+    def _answer(self, request: Request, line: str, k: int, derive: bool = False) -> list[Output]:
         if k < 1:
             raise InputError(f"k is {k}; ask for at least one answer")
         with self._turn:
-            return self._responder(task).answerer.answer(line, k, derive)
+            return self._responder(request).answerer.answer(line, k, derive)
 
-    def _respond(self, task: Task, question: Input) -> Response:
+    def _respond(self, request: Request, question: Input) -> Response:
         with self._turn:
-            return self._responder(task)(question)
+            return self._responder(request)(question)
 
     def _best(
-        self, task: Task, given: Any, reading: Reading | None, workers: int | None, address: str | None
+        self, request: Request, given: Any, reading: Reading | None, workers: int | None, address: str | None
     ) -> str | list[str]:
-        questions = as_inputs([given] if is_single(given) else given, _SIDES[task.direction], reading or Reading())
+        questions = as_inputs([given] if is_single(given) else given, _SIDES[request.direction], reading or Reading())
         is_inline, texts = workers == 0 and not address, []
-        inline = (self._respond(task, question) for question in questions)
-        with contextlib.closing(inline if is_inline else responses(task, 0, questions, workers, address)) as found:
+        inline = (self._respond(request, question) for question in questions)
+        with contextlib.closing(inline if is_inline else responses(request, 0, questions, workers, address)) as found:
             for text, warnings, error, _ in found:
                 if error:
                     raise error
@@ -193,12 +191,10 @@ def train(
     skip_bad: bool = False,
 ) -> Model:
     """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`."""
-    from distgen.pipeline import train as training
+    from distgen.pipeline.train import carry_out, plan
 
     corpora = as_corpus(corpus, "train", reading), None if dev is None else as_corpus(dev, "dev", reading)
     values, grammar_file = {"seed": seed, **(settings or {})}, os.fspath(grammar) if grammar else None
-    planned = training.plan(
-        os.fspath(out), *corpora, as_lexicon(lexicon, reading), system, values, grammar_file, skip_bad
-    )
-    with open_pool(workers, address) as pool, training.carry_out(planned, pool, tracking):
+    planned = plan(os.fspath(out), *corpora, as_lexicon(lexicon, reading), system, values, grammar_file, skip_bad)
+    with open_pool(workers, address) as pool, carry_out(planned, pool, tracking):
         return load(out)

@@ -9,9 +9,8 @@ from distgen.corpus.loading.inputs import MEANING, TEXT, read_inputs
 from distgen.corpus.loading.memory import as_corpus, as_lexicon
 from distgen.evaluation.report import heading
 from distgen.model import files
-from distgen.pipeline.infer import GENERATE, PARSE, Task, directions
-from distgen.pipeline.respond import responses
-from distgen.runtime.workers.pool import open_batch_pool
+from distgen.pipeline.infer import GENERATE, PARSE, Request, directions, responses
+from distgen.runtime.workers.launch import open_batch_pool
 
 log = logging.getLogger(__name__)
 
@@ -20,18 +19,18 @@ _ALTERNATIVES = 5
 
 def generate(arguments: Namespace) -> int:
     stored = files.find(arguments.run).overridden(as_lexicon(arguments.lexicon, reading_of(arguments)))
-    return _answer_lines(arguments, Task(stored, GENERATE, strict=arguments.strict), MEANING)
+    return _answer_lines(arguments, Request(stored, GENERATE, strict=arguments.strict), MEANING)
 
 
 def parse(arguments: Namespace) -> int:
-    return _answer_lines(arguments, Task(files.find(arguments.run), PARSE), TEXT)
+    return _answer_lines(arguments, Request(files.find(arguments.run), PARSE), TEXT)
 
 
-def _answer_lines(arguments: Namespace, task: Task, side: str) -> int:
+def _answer_lines(arguments: Namespace, request: Request, side: str) -> int:
     """A bad line gets an empty answer and the lines after it their own; the status then is 2."""
     questions, status = read_inputs(arguments.file, side, reading_of(arguments)), 0
     k = arguments.kbest or _ALTERNATIVES * arguments.json
-    for text, warnings, error, description in responses(task, k, questions, arguments.workers, arguments.address):
+    for text, warnings, error, description in responses(request, k, questions, arguments.workers, arguments.address):
         for warning in warnings:
             log.warning("%s", warning)
         if error:
@@ -44,14 +43,14 @@ def _answer_lines(arguments: Namespace, task: Task, side: str) -> int:
 
 
 def evaluate(arguments: Namespace) -> None:
-    from distgen.pipeline import evaluate as scoring
-    from distgen.pipeline import report as reporting
+    from distgen.pipeline.evaluate import answer_corpus, score
+    from distgen.pipeline.report import report_test
 
     stored, corpus = files.find(arguments.run), as_corpus(arguments.test, "test", reading_of(arguments))
-    task = Task(stored, arguments.direction or directions(stored)[0])
+    request = Request(stored, arguments.direction or directions(stored)[0])
     with open_batch_pool(arguments.workers, arguments.address) as pool:
-        tested = scoring.answer_corpus(task, corpus, pool, files.find(arguments.parser) if arguments.parser else None)
-        scores = scoring.score(task, tested, arguments.database)
+        tested = answer_corpus(request, corpus, pool, files.find(arguments.parser) if arguments.parser else None)
+        scores = score(request, tested, arguments.database)
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))
     else:
@@ -59,4 +58,4 @@ def evaluate(arguments: Namespace) -> None:
             if name != "signatures":
                 figure = f"{value:8.2f}" if isinstance(value, float) else f"{value:5}"
                 print(f"{heading(name):16}{figure}  {scores['signatures'].get(name, '')}".rstrip())
-    reporting.report_test(arguments.run, task, tested, scores, arguments.html, arguments.database)
+    report_test(arguments.run, request, tested, scores, arguments.html, arguments.database)

@@ -10,13 +10,13 @@ from pathlib import Path
 from distgen import api
 from distgen.addresses import join, redact
 from distgen.cli.reading import reading_of
-from distgen.corpus.catalogue import datasets as catalogue
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.evaluation.report import render_report
 from distgen.experiments.benchmarks.runner import run_benchmark
 from distgen.experiments.jobs.job import read_job
 from distgen.experiments.jobs.runner import run_job
-from distgen.pipeline import train as training
-from distgen.runtime.workers.pool import open_pool
+from distgen.pipeline.train import carry_out, plan
+from distgen.runtime.workers.launch import open_pool
 
 log = logging.getLogger(__name__)
 
@@ -57,10 +57,10 @@ def demo(arguments: Namespace) -> None:
         tempfile.TemporaryDirectory(prefix="distgen-demo-") as scratch,
         open_pool(arguments.workers, arguments.address) as pool,
     ):
-        for sample in map(catalogue.dataset, _DEMO_CORPORA):
+        for sample in map(dataset, _DEMO_CORPORA):
             out = join(arguments.out or scratch, sample.name)
-            planned = training.plan(out, sample.split("train"), sample.split("dev"), sample.lexicon(), "auto", {})
-            with training.carry_out(planned, pool):
+            planned = plan(out, sample.split("train"), sample.split("dev"), sample.lexicon(), "auto", {})
+            with carry_out(planned, pool):
                 model = api.load(out)
                 for example in list(sample.split("test"))[:_DEMO_LINES]:
                     print(f"\n{example.meaning}\n  → {model.generate(example.meaning)}", flush=True)

@@ -15,7 +15,18 @@ from distgen.learning import hmm
 from distgen.learning.em import Expectations, fixed_point, read_parameters, train_em
 from distgen.learning.examples import pairs
 from distgen.learning.hmm import forward_backward, jump_key, transitions
-from distgen.learning.table import Table, Tally, check_size, count, finish, lookup, new_tally, normalise, pack, reserve
+from distgen.learning.table import (
+    HashTable,
+    Tally,
+    check_size,
+    count,
+    finish,
+    lookup,
+    new_tally,
+    normalise,
+    pack,
+    reserve,
+)
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
@@ -60,7 +71,7 @@ class Aligner:
         """The k best n-to-1 alignments: for each target its source, or UNALIGNED. A zero forbids a link."""
         return hmm.best_alignments(emissions, transitions(self._table(), len(emissions) - 1), k)
 
-    def _table(self) -> Table:
+    def _table(self) -> HashTable:
         return cached(self.parameters_file, lambda: read_parameters(self.parameters_file).table())
 
 
@@ -123,7 +134,7 @@ def _symbols(shard: Shard, linearise: Linearise) -> set[str]:
     return {symbol for pair in pairs(shard) for symbol in linearise(pair.meaning)}
 
 
-def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
+def _expect(shard: Shard, shared: tuple[HashTable, _Step]) -> Expectations:
     table, (aligner, linearise, model) = shared
     encoded = cached((aligner, shard), lambda: [aligner.encode(linearise(p.meaning), p.words) for p in pairs(shard)])
     tally, log_likelihood = new_tally(0), 0
@@ -134,7 +145,7 @@ def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
 
 
 @kernel
-def _emissions(table: Table, source: Ints, target: Ints) -> Floats:
+def _emissions(table: HashTable, source: Ints, target: Ints) -> Floats:
     emissions = np.empty((len(source), len(target)))
     for i in range(len(source)):
         for j in range(len(target)):
@@ -156,7 +167,7 @@ def _model_1(emissions: Floats) -> tuple[Floats, float]:
 
 
 @kernel
-def _count_pair(table: Table, source: Ints, target: Ints, model: int, tally: Tally) -> tuple[Tally, float]:
+def _count_pair(table: HashTable, source: Ints, target: Ints, model: int, tally: Tally) -> tuple[Tally, float]:
     """An empty table has the floor everywhere, which is the uniform start."""
     emissions, sources = _emissions(table, source, target), len(source) - 1
     tally = reserve(tally, emissions.size + 16)

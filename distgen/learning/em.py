@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from distgen.addresses import join
-from distgen.learning.table import ONE, Counts, Parameters, Table, normalise, total
+from distgen.learning.table import ONE, Counts, HashTable, Parameters, normalise, total
 from distgen.runtime.progress import progress
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
@@ -26,12 +26,12 @@ class Expectations(NamedTuple):
 class _Iteration(Generic[Step]):
     """What goes out to the workers. Each indexes the parameters itself, since the table is three times their size."""
 
-    expect: Callable[[Shard, tuple[Table, Step]], Expectations]
+    expect: Callable[[Shard, tuple[HashTable, Step]], Expectations]
     parameters: Parameters
     step: Step
 
     @functools.cached_property
-    def table(self) -> Table:
+    def table(self) -> HashTable:
         return self.parameters.table()
 
 
@@ -43,7 +43,7 @@ def train_em(
     run: Run,
     name: str,
     shards: Sequence[Shard],
-    expect: Callable[[Shard, tuple[Table, Step]], Expectations],
+    expect: Callable[[Shard, tuple[HashTable, Step]], Expectations],
     steps: Sequence[Step],
     maximise: Callable[[Counts], Parameters] = normalise,
 ) -> str:

@@ -12,7 +12,7 @@ import numpy as np
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import NO_TAIL, Hypergraph
 from distgen.hypergraph.kbest import kbest
-from distgen.learning.table import Table, lookup, pack
+from distgen.learning.table import HashTable, lookup, pack
 from distgen.ragged import Ragged
 
 UNALIGNED = -1
@@ -28,7 +28,7 @@ def jump_key(previous: int, position: int, sources: int) -> int:
 
 
 @kernel
-def transitions(table: Table, sources: int) -> Floats:
+def transitions(table: HashTable, sources: int) -> Floats:
     """[previous, position]; uniform while the table has no jumps."""
     moves = np.empty((sources + 1, sources))
     for previous in range(sources + 1):

@@ -1,56 +1,22 @@
 """The averaged perceptron for reranking (Collins 2002), with Lu et al.'s (2008) threshold for rejecting.
 
-Candidates stay in their shards, which are read one at a time in each epoch.
+Candidates stay in their shards, which are read one at a time in each epoch. Each list begins with its reference.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
-from distgen.ragged import Ragged, floats, from_arrow, integers, offsets
+from distgen.learning.reranker import FEATURES, CandidateLists, Reranker, linear_score, read_lists
 from distgen.runtime.storage.store import Shard
 
-FEATURES = 1 << 20  # indicator features are hashed into so many; the base model's score has the last weight
-SCHEMA = pa.schema(
-    [
-        ("place", pa.string()),
-        ("features", pa.list_(pa.list_(pa.int32()))),  # of the reference, then of each candidate
-        ("scores", pa.list_(pa.float64())),
-        ("correct", pa.list_(pa.int8())),  # 0 for a reference that the model cannot derive
-    ]
-)
 
-
-class Reranker(NamedTuple):
-    weights: Floats
-    threshold: float
-
-    def to_arrow(self) -> pa.Table:
-        used = np.flatnonzero(self.weights)
-        return pa.table({"feature": used, "weight": self.weights[used]}, metadata={"threshold": repr(self.threshold)})
-
-    @staticmethod
-    def from_arrow(table: pa.Table) -> "Reranker":
-        weights = np.zeros(FEATURES + 1)
-        weights[integers(table["feature"])] = floats(table["weight"])
-        return Reranker(weights, float(table.schema.metadata[b"threshold"]))
-
-
-class _Lists(NamedTuple):
-    first: Ints  # [example + 1]: its reference, which its candidates follow
-    features: Ragged
-    scores: Floats
-    correct: Ints
-
-
-def train_reranker(shards: Sequence[Shard], examples: int, epochs: int, rate: float) -> Reranker:
+def train_perceptron(shards: Sequence[Shard], examples: int, epochs: int, rate: float) -> Reranker:
     """`examples` counts those without candidates too. `rate` is the step of the indicators' weights."""
 
-    def each() -> Iterator[_Lists]:
-        return map(_read, shards)
+    def each() -> Iterator[CandidateLists]:
+        return map(read_lists, shards)
 
     seen = np.zeros(FEATURES + 1, np.int64)
     for lists in each():
@@ -64,18 +30,12 @@ def train_reranker(shards: Sequence[Shard], examples: int, epochs: int, rate: fl
     return Reranker(weights, _best_threshold(each, weights, examples))
 
 
-def _read(shard: Shard) -> _Lists:
-    features, scores, correct = (shard.read()[name].combine_chunks() for name in SCHEMA.names[1:])
-    first = offsets(integers(scores.value_lengths()))
-    return _Lists(first, from_arrow(features.flatten()), floats(scores.flatten()), integers(correct.flatten()))
-
-
-def _best_threshold(each: Callable[[], Iterator[_Lists]], weights: Floats, examples: int) -> float:
+def _best_threshold(each: Callable[[], Iterator[CandidateLists]], weights: Floats, examples: int) -> float:
     """The one that gives the best F on the training data, or minus infinity if that is to reject nothing."""
     winners = []
     for lists in each():
         rows = (_winner(lists, weights, example) for example in range(len(lists.first) - 1))
-        winners += [(score(lists.features.row(r), lists.scores[r], weights), lists.correct[r]) for r in rows]
+        winners += [(linear_score(lists.features.row(r), lists.scores[r], weights), lists.correct[r]) for r in rows]
     if not winners:
         return -np.inf
     scores, correct = np.array(sorted(winners, reverse=True)).T
@@ -85,31 +45,25 @@ def _best_threshold(each: Callable[[], Iterator[_Lists]], weights: Floats, examp
 
 
 @light_kernel
-def score(features: Ints, base: float, weights: Floats) -> float:
-    total: float = base * weights[-1]
-    for feature in features:
-        total += weights[feature]
-    return total
-
-
-@light_kernel
-def _winner(lists: _Lists, weights: Floats, example: int) -> int:
+def _winner(lists: CandidateLists, weights: Floats, example: int) -> int:
     best, winner, first = -np.inf, 0, lists.features.first
     for row in range(lists.first[example] + 1, lists.first[example + 1]):
-        own = score(lists.features.values[first[row] : first[row + 1]], lists.scores[row], weights)
+        own = linear_score(lists.features.values[first[row] : first[row + 1]], lists.scores[row], weights)
         if own > best:
             best, winner = own, row
     return winner
 
 
 @kernel
-def _count_up_to_two(lists: _Lists, seen: Ints) -> None:
+def _count_up_to_two(lists: CandidateLists, seen: Ints) -> None:
     for feature in lists.features.values:
         seen[feature] = min(2, seen[feature] + 1)
 
 
 @kernel
-def _epoch(lists: _Lists, rates: tuple[Ints, float], weights: Floats, weighted_updates: Floats, step: int) -> int:
+def _epoch(
+    lists: CandidateLists, rates: tuple[Ints, float], weights: Floats, weighted_updates: Floats, step: int
+) -> int:
     """A feature that occurs only once is never updated."""
     seen, rate = rates
     for example in range(len(lists.first) - 1):

@@ -23,7 +23,7 @@ _EMPTY = -1
 Key = TypeVar("Key", int, Ints)
 
 
-class Table(NamedTuple):
+class HashTable(NamedTuple):
     """Probabilities by key, with open addressing."""
 
     keys: Ints
@@ -55,7 +55,7 @@ class Parameters(NamedTuple):
     def empty() -> "Parameters":
         return Parameters(np.zeros(0, np.int64), np.zeros(0))
 
-    def table(self) -> Table:
+    def table(self) -> HashTable:
         return _index(self.keys, self.values)
 
     def to_arrow(self) -> pa.Table:
@@ -94,7 +94,7 @@ def _slot(keys: Ints, key: int) -> int:
 
 
 @light_kernel
-def lookup(table: Table, key: int) -> float:
+def lookup(table: HashTable, key: int) -> float:
     """The value for a key; 0 if it has none."""
     value: float = table.values[_slot(table.keys, key)]
     return value
@@ -109,8 +109,8 @@ def _capacity(entries: int) -> int:
 
 
 @kernel
-def _index(keys: Ints, values: Floats) -> Table:
-    table = Table(np.full(_capacity(len(keys)), _EMPTY), np.zeros(_capacity(len(keys))))
+def _index(keys: Ints, values: Floats) -> HashTable:
+    table = HashTable(np.full(_capacity(len(keys)), _EMPTY), np.zeros(_capacity(len(keys))))
     for entry, key in enumerate(keys):
         slot = _slot(table.keys, key)
         table.keys[slot], table.values[slot] = key, values[entry]

@@ -17,7 +17,7 @@ from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.learning import bleu
 from distgen.model.files import Files
 from distgen.model.interface import Flag
-from distgen.pipeline.infer import PARSE, Task, directions, replies
+from distgen.pipeline.infer import PARSE, Request, directions, replies
 from distgen.ragged import Ragged, ragged
 from distgen.runtime.progress import progress
 from distgen.runtime.workers.pool import Pool, cached
@@ -38,7 +38,7 @@ class Tested(NamedTuple):
     parsed: str | None = None  # the output, read back by a parser
 
 
-def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None = None) -> list[Tested]:
+def answer_corpus(request: Request, corpus: Corpus, pool: Pool, parser: Files | None = None) -> list[Tested]:
     """The model sees one side of each example. To be parsed, each of a meaning's texts is an example.
 
     Generated texts are read back by the `parser`, or by the model itself if it can parse.
@@ -46,11 +46,11 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None =
     examples, tested, warned = list(corpus), [], []
     if not examples:
         raise InputError("the test corpus has no examples; give at least one")
-    if task.direction == PARSE:
+    if request.direction == PARSE:
         examples = [dataclasses.replace(example, texts=(text,)) for example in examples for text in example.texts]
-    questions = (Input(e.place, e.texts[0] if task.direction == PARSE else e.meaning) for e in examples)
+    questions = (Input(e.place, e.texts[0] if request.direction == PARSE else e.meaning) for e in examples)
     for example, outputs in zip(
-        examples, progress(replies(task, questions, 1, pool), "test", len(examples)), strict=True
+        examples, progress(replies(request, questions, 1, pool), "test", len(examples)), strict=True
     ):
         if isinstance(outputs, InputError):
             raise outputs
@@ -58,9 +58,12 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None =
         warned += [f"{example.place}: {warning}" for output in outputs for warning in output.warnings[:1]]
     if warned:
         log.info("%d of %d inputs drew warnings; the first is %s", len(warned), len(examples), warned[0])
-    if task.direction == PARSE:
+    if request.direction == PARSE:
         return tested
-    glossary, parser = Glossary(task.files), parser or (task.files if PARSE in directions(task.files) else None)
+    glossary, parser = (
+        Glossary(request.files),
+        parser or (request.files if PARSE in directions(request.files) else None),
+    )
     tested = [item._replace(is_familiar=glossary.has_shape(item.example.meaning)) for item in tested]
     return _read_back(tested, parser, pool) if parser else tested
 
@@ -68,7 +71,7 @@ def answer_corpus(task: Task, corpus: Corpus, pool: Pool, parser: Files | None =
 def _read_back(tested: list[Tested], parser: Files, pool: Pool) -> list[Tested]:
     if PARSE not in directions(parser):
         raise InputError("the model given as parser cannot parse; give one that can, or leave it out")
-    parses = replies(Task(parser, PARSE), (Input(t.example.place, t.output) for t in tested), 1, pool)
+    parses = replies(Request(parser, PARSE), (Input(t.example.place, t.output) for t in tested), 1, pool)
     return [
         item._replace(parsed=outputs[0].text if outputs and not isinstance(outputs, InputError) else "")
         for item, outputs in zip(tested, progress(parses, "round trip", len(tested)), strict=True)
@@ -76,12 +79,12 @@ def _read_back(tested: list[Tested], parser: Files, pool: Pool) -> list[Tested]:
 
 
 def score(
-    task: Task, tested: Sequence[Tested], database: str | None = None, only: Container[str] | None = None
+    request: Request, tested: Sequence[Tested], database: str | None = None, only: Container[str] | None = None
 ) -> dict[str, Any]:
     """Figures by name, and under "signatures" how each was computed. Parses are run against the `database`."""
     outputs = [t.output for t in tested]
-    if task.direction == PARSE:
-        canonical, answer = task.files.language().canonical, _database(database).answer if database else None
+    if request.direction == PARSE:
+        canonical, answer = request.files.language().canonical, _database(database).answer if database else None
         for example, *_ in tested:
             try:
                 canonical(example.meaning), answer and answer(example.meaning)
@@ -89,8 +92,8 @@ def score(
                 raise error.at(example.place) from None
         scores = score_parses(outputs, [t.example.meaning for t in tested], canonical, answer)
     else:
-        scores = score_texts(outputs, [t.example.texts for t in tested], task.files.tokenizer().unsegmented, only)
-        scores |= _by_shape(task, tested) | _faithfulness(task, tested)
+        scores = score_texts(outputs, [t.example.texts for t in tested], request.files.tokenizer().unsegmented, only)
+        scores |= _by_shape(request, tested) | _faithfulness(request, tested)
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),
@@ -99,7 +102,7 @@ def score(
     }
 
 
-def _by_shape(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
+def _by_shape(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:
     """A part without examples has no BLEU."""
     scores = {}
     for name, wanted in (("seen", True), ("unseen", False)):
@@ -108,12 +111,12 @@ def _by_shape(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
         if part:
             texts = [t.output for t in part], [t.example.texts for t in part]
             scores[f"{name}_bleu"] = Score(
-                score_texts(*texts, task.files.tokenizer().unsegmented, ["bleu"])["bleu"].value
+                score_texts(*texts, request.files.tokenizer().unsegmented, ["bleu"])["bleu"].value
             )
     return scores
 
 
-def _faithfulness(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
+def _faithfulness(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:
     """Percentages of the texts given."""
     given = [item for item in tested if item.output]
 
@@ -123,20 +126,22 @@ def _faithfulness(task: Task, tested: Sequence[Tested]) -> dict[str, Score]:
     scores = {"nothing_added": without(ADDED, APPROXIMATE), "nothing_omitted": without(OMITTED)}
     if given and given[0].parsed is not None:
         same = agreements(
-            [t.parsed or "" for t in given], [t.example.meaning for t in given], task.files.language().canonical
+            [t.parsed or "" for t in given], [t.example.meaning for t in given], request.files.language().canonical
         )
         scores["round_trip"] = Score(100 * sum(same) / len(given))
     return scores
 
 
-def statistics(task: Task, tested: Sequence[Tested], database: str | None) -> tuple[Ints, Callable[[Ints], float]]:
+def statistics(
+    request: Request, tested: Sequence[Tested], database: str | None
+) -> tuple[Ints, Callable[[Ints], float]]:
     """A row for each example, and what turns a sum of rows into the main figure: BLEU, or F."""
-    if task.direction == PARSE:
-        denote = _database(database).answer if database else task.files.language().canonical
+    if request.direction == PARSE:
+        denote = _database(database).answer if database else request.files.language().canonical
         correct = agreements([t.output for t in tested], [t.example.meaning for t in tested], denote)
         rows = [(right, 1 + bool(t.output)) for right, t in zip(correct, tested, strict=True)]
         return np.array(rows, np.int64), lambda sums: float(200 * sums[0] / sums[1])
-    words, split = Vocabulary(), bleu_tokenizer(task.files.tokenizer().unsegmented)
+    words, split = Vocabulary(), bleu_tokenizer(request.files.tokenizer().unsegmented)
 
     def encode(texts: Sequence[str]) -> Ragged:
         return ragged([words.encode(split(text)) for text in texts])

@@ -10,7 +10,7 @@ from distgen.meaning.language import RECORDS
 from distgen.model.derivation import HOLE, Step, as_written
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Output, Rule
-from distgen.pipeline.infer import ABSTENTION, GENERATE, Task
+from distgen.pipeline.infer import ABSTENTION, GENERATE, Request
 from distgen.systems import registry
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import GLOSSARY
@@ -49,9 +49,9 @@ class Explanation:
         return "\n".join(lines)
 
 
-def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
+def explain(request: Request, line: str, outputs: Sequence[Output]) -> Explanation:
     """`outputs` have derivations over tokens."""
-    tokenizer, is_generated = task.files.tokenizer(), task.direction == GENERATE
+    tokenizer, is_generated = request.files.tokenizer(), request.direction == GENERATE
     written = [
         dataclasses.replace(
             o, derivation=as_written(o.derivation or Step(), o.text if is_generated else line, tokenizer)
@@ -59,13 +59,13 @@ def explain(task: Task, line: str, outputs: Sequence[Output]) -> Explanation:
         for o in outputs
     ]
     best = outputs[0].text if outputs else ""
-    if task.files.language().notation == RECORDS:
+    if request.files.language().notation == RECORDS:
         line = "\n".join(
             label
-            for labels in field_labels(records.read(Glossary(task.files).known_part(line)[0]))
+            for labels in field_labels(records.read(Glossary(request.files).known_part(line)[0]))
             for label in dict.fromkeys(labels)
         )
-    return Explanation(task.direction, *((line, best) if is_generated else (best, line)), written)
+    return Explanation(request.direction, *((line, best) if is_generated else (best, line)), written)
 
 
 def steps_of(output: Output) -> list[tuple[int, Step]]:

@@ -1,10 +1,13 @@
-"""Putting many inputs through a stored model, in this process or on a pool's actors."""
+"""Inference: putting inputs through a stored model, in this process or on a pool's actors.
+
+A `Reply` is the k best outputs for an input. A `Response` is what a user gets: the best text, warnings and `--json`.
+"""
 
 import dataclasses
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import pyarrow as pa
@@ -14,6 +17,7 @@ from distgen.errors import InputError
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Answerer, Output
 from distgen.runtime.storage.store import Shard, carried_shard
+from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import Pool, cached
 from distgen.systems import registry
 from distgen.values.faithfulness import GUESSED, Checker
@@ -30,7 +34,7 @@ Result = TypeVar("Result")
 Reply = list[Output] | InputError  # best first; an error is a value, so that later inputs are answered too
 
 
-class Task(NamedTuple):
+class Request(NamedTuple):
     """What to ask of which model."""
 
     files: Files
@@ -44,21 +48,25 @@ def directions(files: Files) -> list[str]:
     return [GENERATE] * bool(system.generator) + [PARSE] * bool(system.parser and system.can_parse(files))
 
 
-def check_direction(task: Task) -> None:
-    if task.direction not in directions(task.files):
-        name = task.files.json(HEADER)["system"]
-        raise InputError(f"this {name} model cannot {task.direction}; train one with another --system")
+def check_direction(request: Request) -> None:
+    if request.direction not in directions(request.files):
+        name = request.files.json(HEADER)["system"]
+        raise InputError(f"this {name} model cannot {request.direction}; train one with another --system")
 
 
-def open_answerer(task: Task) -> Answerer:
-    check_direction(task)
-    header = task.files.json(HEADER)
+def open_answerer(request: Request) -> Answerer:
+    check_direction(request)
+    header = request.files.json(HEADER)
     system = registry.system(header["system"])
-    opener = system.generator if task.direction == GENERATE else system.parser
+    opener = system.generator if request.direction == GENERATE else system.parser
     assert opener is not None
-    exact = {"approximate_numbers": False} if task.strict and "approximate_numbers" in header["settings"] else {}
-    answerer = opener(task.files, system.settings.parse(header["settings"] | dict(task.settings) | exact))
-    return _Checked(answerer, Checker(Glossary(task.files)), task.strict) if task.direction == GENERATE else answerer
+    exact = {"approximate_numbers": False} if request.strict and "approximate_numbers" in header["settings"] else {}
+    answerer = opener(request.files, system.settings.parse(header["settings"] | dict(request.settings) | exact))
+    return (
+        _Checked(answerer, Checker(Glossary(request.files)), request.strict)
+        if request.direction == GENERATE
+        else answerer
+    )
 
 
 class _Checked(NamedTuple):
@@ -95,34 +103,99 @@ def reply(answerer: Answerer, k: int, question: Input) -> Reply:
         return error.at(question.place)
 
 
-def replies(task: Task, questions: Iterable[Input], k: int, pool: Pool) -> Iterator[Reply]:
-    return on_pool(_open_replier, (task, k), questions, pool)
+def replies(request: Request, questions: Iterable[Input], k: int, pool: Pool) -> Iterator[Reply]:
+    return on_pool(_open_replier, (request, k), questions, pool)
 
 
 def on_pool(
     open_: Callable[..., Callable[[Input], Result]],
-    request: tuple[Task, *tuple[Any, ...]],
+    arguments: tuple[Request, *tuple[Any, ...]],
     questions: Iterable[Input],
     pool: Pool,
 ) -> Iterator[Result]:
-    """`open_(*request)(question)` for each question, in order, without holding them all. An actor opens once."""
-    pool.check_visible(request[0].files[HEADER])
+    """`open_(*arguments)(question)` for each question, in order, without holding them all. An actor opens once."""
+    pool.check_visible(arguments[0].files[HEADER])
     remaining = iter(questions)
     while batch := list(itertools.islice(remaining, _ROWS_PER_SHARD * _SHARDS_PER_WORKER * pool.size)):
         parts = (batch[start : start + _ROWS_PER_SHARD] for start in range(0, len(batch), _ROWS_PER_SHARD))
         tables = (pa.Table.from_pylist([question._asdict() for question in part]) for part in parts)
         shards = [carried_shard("inputs", table, table.nbytes) for table in tables]
-        for answered in pool.map(_answer_shard, shards, (open_, request)):
+        for answered in pool.map(_answer_shard, shards, (open_, arguments)):
             yield from answered
 
 
-def _open_replier(task: Task, k: int) -> Callable[[Input], Reply]:
-    return functools.partial(reply, open_answerer(task), k)
+def _open_replier(request: Request, k: int) -> Callable[[Input], Reply]:
+    return functools.partial(reply, open_answerer(request), k)
 
 
 def _answer_shard(
     shard: Shard, shared: tuple[Callable[..., Callable[[Input], Result]], tuple[Any, ...]]
 ) -> list[Result]:
-    open_, request = shared
-    answer = cached(shared, lambda: open_(*request))
+    open_, arguments = shared
+    answer = cached(shared, lambda: open_(*arguments))
     return [answer(Input(**row)) for row in shard.read().to_pylist()]
+
+
+class Response(NamedTuple):
+    text: str  # empty where there is no answer
+    warnings: list[str]  # each begins with the input's place, as the error does
+    error: InputError | None
+    description: dict[str, Any] | None
+
+
+def responses(
+    request: Request, k: int, questions: Iterable[Input], workers: int | None, address: str | None
+) -> Generator[Response]:
+    """One for each question, in order. Without workers, each is given before the next question is read."""
+    if workers == 0 and not address:
+        yield from map(Responder(request, k), questions)
+        return
+    check_direction(request)
+    with open_batch_pool(workers, address) as pool:
+        yield from on_pool(Responder, (request, k), questions, pool)
+
+
+class Responder:
+    def __init__(self, request: Request, k: int = 0) -> None:
+        """With a `k`, responses describe so many outputs."""
+        self.answerer, self._request, self._k = open_answerer(request), request, k
+        self._key = "text" if request.direction == GENERATE else "meaning"
+
+    def __call__(self, question: Input) -> Response:
+        found = reply(self.answerer, self._k or 1, question)
+        outputs, error = ([], found) if isinstance(found, InputError) else (found, None)
+        silence = ABSTENTION if question.line.strip() else "the line is empty"
+        notes = outputs[0].notes() if outputs else [silence] * (error is None)
+        description = self._describe(question.line, outputs) if self._k else None
+        return Response(
+            outputs[0].text if outputs else "", [f"{question.place}: {n}" for n in notes], error, description
+        )
+
+    def _describe(self, question: str, outputs: Sequence[Output]) -> dict[str, Any]:
+        """Where there is no answer the keys are the same, with an empty text and no score."""
+        best, *others = outputs or [Output("", 0.0, {})]
+        found = self._of_output(best) | {"warnings": list(best.warnings)}
+        if self._request.direction == GENERATE:
+            found["seen_shape"] = self._glossary.has_shape(question) if outputs else None
+            found["round_trip"] = self._parses_back(question, best.text) if best.text and self._parser else None
+        return found | {"alternatives": list(map(self._of_output, others))}
+
+    def _of_output(self, output: Output) -> dict[str, Any]:
+        found = {self._key: output.text, "score": output.score if output.text else None, "features": output.features}
+        return found | ({"flags": list(map(dataclasses.asdict, output.flags))} if self._key == "text" else {})
+
+    def _parses_back(self, meaning: str, text: str) -> bool:
+        assert self._parser is not None
+        canonical = self._glossary.language.canonical
+        try:
+            return any(canonical(parse.text) == canonical(meaning) for parse in self._parser.answer(text, 1))
+        except InputError:  # too long to parse
+            return False
+
+    @functools.cached_property
+    def _glossary(self) -> Glossary:
+        return Glossary(self._request.files)
+
+    @functools.cached_property
+    def _parser(self) -> Answerer | None:
+        return open_answerer(Request(self._request.files, PARSE)) if PARSE in directions(self._request.files) else None

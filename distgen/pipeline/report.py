@@ -14,7 +14,7 @@ from distgen.evaluation.run_page import Case, Evaluation, run_page
 from distgen.evaluation.text_metrics import sentence_bleus
 from distgen.model.files import HEADER
 from distgen.pipeline.evaluate import Tested, as_metrics, statistics
-from distgen.pipeline.infer import PARSE, Task
+from distgen.pipeline.infer import PARSE, Request
 from distgen.runtime.run import Run, log_scores
 from distgen.runtime.storage import store
 from distgen.runtime.storage.manifest import Manifest, read_manifest
@@ -38,15 +38,15 @@ def report_training(run: Run) -> None:
 
 
 def record_test(
-    run: Run, name: str, task: Task, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
+    run: Run, name: str, request: Request, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
 ) -> None:
     """Keep a job's test for the next report. It replaces an earlier one of that name."""
-    _write_evaluation(run.address, _file_name(task, name), _evaluation(name, task, tested, scores, database))
+    _write_evaluation(run.address, _file_name(request, name), _evaluation(name, request, tested, scores, database))
 
 
 def report_test(
     run: str,
-    task: Task,
+    request: Request,
     tested: Sequence[Tested],
     scores: dict[str, Any],
     html: str | None,
@@ -60,10 +60,10 @@ def report_test(
     if not manifest and not html:
         log.info("no report was written, since %s is not a run folder; --html FILE writes one", redact(run))
         return
-    file = _file_name(task, [(item.example.meaning, item.example.texts) for item in tested])
-    evaluation = _evaluation(redact(place).rpartition(":")[0] or redact(place), task, tested, scores, database)
+    file = _file_name(request, [(item.example.meaning, item.example.texts) for item in tested])
+    evaluation = _evaluation(redact(place).rpartition(":")[0] or redact(place), request, tested, scores, database)
     metrics, earlier = (read_metrics(run), _read_evaluations(run)) if manifest else ({}, {})
-    content = _render(run, task.files.json(HEADER), manifest, metrics, earlier | {file: evaluation})
+    content = _render(run, request.files.json(HEADER), manifest, metrics, earlier | {file: evaluation})
     if manifest:
         try:
             _write_evaluation(run, file, evaluation)
@@ -79,18 +79,18 @@ def report_test(
 
 
 def _evaluation(
-    name: str, task: Task, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
+    name: str, request: Request, tested: Sequence[Tested], scores: dict[str, Any], database: str | None
 ) -> Evaluation:
-    is_parsing = task.direction == PARSE
-    selection, cases = _wrong_parses(task, tested, database) if is_parsing else _worst_texts(task, tested)
+    is_parsing = request.direction == PARSE
+    selection, cases = _wrong_parses(request, tested, database) if is_parsing else _worst_texts(request, tested)
     figures = {figure: value for figure, value in scores.items() if isinstance(value, int | float)}
     title = f"{'Parsing' if is_parsing else 'Generation'}: {name}"
     return Evaluation(title, figures, scores["signatures"], selection, cases, is_parsing)
 
 
-def _worst_texts(task: Task, tested: Sequence[Tested]) -> tuple[str, list[Case]]:
+def _worst_texts(request: Request, tested: Sequence[Tested]) -> tuple[str, list[Case]]:
     outputs, references = [t.output for t in tested], [t.example.texts for t in tested]
-    scored = zip(sentence_bleus(outputs, references, task.files.tokenizer().unsegmented), tested, strict=True)
+    scored = zip(sentence_bleus(outputs, references, request.files.tokenizer().unsegmented), tested, strict=True)
     imperfect = [(bleu, item) for bleu, item in scored if round(bleu.value, 6) < 100]
     worst = sorted(imperfect, key=lambda pair: pair[0].value)[:MOST_CASES]
     selection = f"{len(imperfect):,} of {len(tested):,} outputs have a sentence BLEU below 100."
@@ -99,9 +99,9 @@ def _worst_texts(task: Task, tested: Sequence[Tested]) -> tuple[str, list[Case]]
     return selection, [_case(item, item.example.meaning, item.example.texts, bleu.value) for bleu, item in worst]
 
 
-def _wrong_parses(task: Task, tested: Sequence[Tested], database: str | None) -> tuple[str, list[Case]]:
+def _wrong_parses(request: Request, tested: Sequence[Tested], database: str | None) -> tuple[str, list[Case]]:
     """Abstentions come last."""
-    correct = statistics(task, tested, database)[0][:, 0]
+    correct = statistics(request, tested, database)[0][:, 0]
     wrong = [item for item, is_right in zip(tested, correct, strict=True) if item.output and not is_right]
     silent = [item for item in tested if not item.output]
     fault = "gives another answer than" if database else "does not match"
@@ -122,8 +122,8 @@ def _case(item: Tested, given: str, references: Sequence[str], bleu: float | Non
     return Case(redact(item.example.place), given, output, shown, list(map(str, item.flags)), bleu)
 
 
-def _file_name(task: Task, identity: object) -> str:
-    return f"{task.direction}-{hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12]}.json"
+def _file_name(request: Request, identity: object) -> str:
+    return f"{request.direction}-{hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:12]}.json"
 
 
 def _write_evaluation(run: str, file: str, evaluation: Evaluation) -> None:

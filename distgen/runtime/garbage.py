@@ -1,4 +1,4 @@
-"""How often Python looks for cycles, in the processes that are ours alone."""
+"""Making garbage collection rarer, in the processes that run only distgen."""
 
 import gc
 

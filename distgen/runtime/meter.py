@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.pool import Combine, InlinePool, Pool, Result, Shared, Task
+from distgen.runtime.workers.pool import Combine, InlinePool, Pool, Result, ShardFunction, Shared
 
 
 @dataclass
@@ -48,7 +48,7 @@ _meter: ContextVar["Meter | None"] = ContextVar("meter", default=None)
 
 @contextmanager
 def section(name: str) -> Iterator[None]:
-    """Charge what happens within to this name, if a meter is running."""
+    """Record the enclosed block as a section with this name, if a meter is running."""
     if (meter := _meter.get()) is None:
         yield
         return
@@ -58,7 +58,7 @@ def section(name: str) -> Iterator[None]:
 
 
 class Meter:
-    """Runs from its creation, so that the sections add up to the whole."""
+    """Measures from the moment it is created, so that its sections add up to the total time."""
 
     BETWEEN = "between phases"
 
@@ -102,13 +102,13 @@ class _Watched:
         self._pool, self._meter, self._is_remote, self.size = pool, meter, not isinstance(pool, InlinePool), pool.size
 
     def map(
-        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
+        self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
         with self._round(shards, shared) as own:
             yield from _used(self._pool.map(_measured, shards, (function, shared, self._is_remote), label), own)
 
     def reduce(
-        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+        self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
     ) -> Result:
         with self._round(shards, shared) as own:
             given, adding = (function, shared, self._is_remote), functools.partial(_combined, combine)
@@ -123,7 +123,7 @@ class _Watched:
         return self._meter.round(len(shards), _size(shared) if self._is_remote else 0, self._is_remote)
 
 
-def _measured(shard: Shard, given: tuple[Task[Any, Any], Any, bool]) -> tuple[Any, Round]:
+def _measured(shard: Shard, given: tuple[ShardFunction[Any, Any], Any, bool]) -> tuple[Any, Round]:
     (function, shared, is_remote), started = given, time.process_time()
     result = function(shard, shared)
     own = Round(1, 0, worker_cpu=time.process_time() - started)
@@ -146,13 +146,13 @@ def _combined(combine: Combine[Any], parts: Iterable[tuple[Any, Round]]) -> tupl
 
 
 def _size(value: object) -> int:
-    """Arrays are counted where they lie, without being copied."""
+    """The size of a value when pickled. Arrays are measured in place, without being copied."""
     buffers: list[pickle.PickleBuffer] = []
     return len(pickle.dumps(value, 5, buffer_callback=buffers.append)) + sum(part.raw().nbytes for part in buffers)
 
 
 def _peak_memory() -> int:
-    """Since the last call, on Linux; elsewhere, since the process began."""
+    """Peak resident memory: since the last call on Linux, and elsewhere since the process began."""
     with suppress(OSError):
         peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024
         Path("/proc/self/clear_refs").write_text("5")

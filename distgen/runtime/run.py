@@ -27,7 +27,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Phase:
-    """What a finished phase left behind."""
+    """The folder and the output shards of a finished phase."""
 
     address: str
     shards: tuple[Shard, ...]
@@ -54,7 +54,7 @@ class Run:
 
     @property
     def is_part(self) -> bool:
-        """Whether this is a fold or a component, of which a run has too many to tell the user of each."""
+        """Whether this is a fold or a component of a run. Their phases are many, so they log less."""
         return bool(self._prefix)
 
     def phase(self, name: str, work: Callable[[str], Sequence[Shard] | None]) -> Phase:
@@ -82,7 +82,7 @@ class Run:
         return self._folder.is_finished(self._prefix + name)
 
     def upgrade(self, keeps: Callable[[str], bool]) -> None:
-        """Go on in today's format. The phases that `keeps` refuses are done again."""
+        """Continue in the current format. The phases that `keeps` refuses are done again."""
         log.info("an earlier release began this run; the phases that have changed since are done again")
         self._folder.upgrade(keeps)
 
@@ -100,7 +100,7 @@ class Run:
         self.tracker.metrics(named, step)
 
     def recorded_metrics(self) -> Metrics:
-        """Those of the whole run, earlier attempts included."""
+        """The metrics of the whole run, earlier attempts included."""
         return self._folder.metrics()
 
     def artifacts(self, contents: Mapping[str, bytes]) -> None:

@@ -4,7 +4,7 @@ import pytest
 
 from distgen.corpus.loading.memory import as_corpus
 from distgen.errors import InputError
-from distgen.pipeline import train as training
+from distgen.pipeline.train import plan
 
 GOOD = [f"{how} tea\t(lambda $0 e (and ({how} $0) (tea $0)))" for how in ("hot", "cold")]
 LONG = "tea " * 501 + "\t(hot tea:t)"
@@ -20,8 +20,8 @@ def corpus(tmp_path):
     return corpus
 
 
-def plan(address, **options):
-    return training.plan(f"{address}.run", as_corpus(address, "train"), None, {}, "forest-to-string", {}, **options)
+def plan_for(address, **options):
+    return plan(f"{address}.run", as_corpus(address, "train"), None, {}, "forest-to-string", {}, **options)
 
 
 def test_check_lists_every_bad_row_with_sizes_duplicates_and_overlap(cli, corpus):
@@ -51,15 +51,18 @@ def test_the_reading_options_reach_the_reader(cli, corpus):
 @pytest.mark.parametrize("bad", BAD, ids=["meaning", "empty", "long"])
 def test_training_stops_at_a_bad_row_and_names_the_ways_on(corpus, bad):
     with pytest.raises(InputError, match=r"train.tsv:3: .*\n`distgen data check`.*--skip-bad"):
-        plan(corpus("train.tsv", [*GOOD, bad]))
+        plan_for(corpus("train.tsv", [*GOOD, bad]))
 
 
 def test_skipping_counts_the_bad_rows_and_plans_the_run_of_the_others(corpus, caplog):
-    skipped, clean = plan(corpus("train.tsv", [GOOD[0], *BAD, GOOD[1]]), skip_bad=True), plan(corpus("a.tsv", GOOD))
+    skipped, clean = (
+        plan_for(corpus("train.tsv", [GOOD[0], *BAD, GOOD[1]]), skip_bad=True),
+        plan_for(corpus("a.tsv", GOOD)),
+    )
     assert "skipped 3 bad of the 5 rows of train" in caplog.text
     assert (skipped.inputs, skipped.language.to_json()) == (clean.inputs, clean.language.to_json())
 
 
 def test_the_unread_rest_of_a_file_cannot_be_skipped(corpus):
     with pytest.raises(InputError, match=":301: character 4 is not UTF-8"):
-        plan(corpus("train.tsv", [*GOOD * 150, "café\t(hot cafe:t)", *GOOD]), skip_bad=True)
+        plan_for(corpus("train.tsv", [*GOOD * 150, "café\t(hot cafe:t)", *GOOD]), skip_bad=True)

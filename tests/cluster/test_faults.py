@@ -10,8 +10,8 @@ import psutil
 import pytest
 
 from distgen.corpus.loading.opening import open_corpus
-from distgen.pipeline import train as training
-from distgen.runtime.workers.pool import open_pool
+from distgen.pipeline.train import carry_out, plan
+from distgen.runtime.workers.launch import open_pool
 from tests.cluster.cases import CASES, learned, train_arguments
 
 VICTIMS = ("actor", "node", "driver")
@@ -80,12 +80,12 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
 
 @pytest.mark.parametrize("workers", [1, 2, 3])
 def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, monkeypatch, workers):
-    monkeypatch.setattr("distgen.runtime.workers.pool.FEWEST_FOR_TREE", 3)
+    monkeypatch.setattr("distgen.runtime.workers.actors.FEWEST_FOR_TREE", 3)
     with open_pool(workers) as pool:
         for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))
-            planned = training.plan(str(tmp_path / system), *corpora, {}, system, case.settings)
-            with training.carry_out(planned, pool, tracking=False):
+            planned = plan(str(tmp_path / system), *corpora, {}, system, case.settings)
+            with carry_out(planned, pool, tracking=False):
                 assert learned(tmp_path / system) == learned(inline_run(system))
 
 

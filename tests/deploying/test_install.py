@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
-WHERE = "import distgen.corpus.catalogue.datasets as catalogue; print(catalogue.__file__, catalogue.folder(), sep='\\n')"
+WHERE = "from distgen.corpus.catalogue import datasets; print(datasets.__file__, datasets.folder(), sep='\\n')"
 
 
 def on_a_terminal(command, **options):

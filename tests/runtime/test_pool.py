@@ -14,7 +14,8 @@ import pytest
 
 from distgen.errors import DistgenError, InputError
 from distgen.runtime.workers.cores import usable_cores
-from distgen.runtime.workers.pool import CACHE_ENTRIES, cached, open_pool
+from distgen.runtime.workers.launch import open_pool
+from distgen.runtime.workers.pool import CACHE_ENTRIES, cached
 from tests.runtime import tasks
 
 
@@ -42,7 +43,7 @@ def test_results_come_once_each_in_shard_order(pool, make_shards):
 def test_many_workers_combine_in_a_tree_and_count_each_shard_once(
     actors, make_shards, monkeypatch, tmp_path, with_death
 ):
-    monkeypatch.setattr("distgen.runtime.workers.pool.FEWEST_FOR_TREE", 2)
+    monkeypatch.setattr("distgen.runtime.workers.actors.FEWEST_FOR_TREE", 2)
     combine = functools.partial(tasks.union, tmp_path / "died" if with_death else None)
     found = actors.reduce(tasks.early_shards_last, make_shards(15), None, combine)
     assert sorted(item for item in found if item > 0) == list(range(1, 16))

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from distgen.errors import DistgenError, InputError
-from distgen.runtime.workers.pool import open_pool
+from distgen.runtime.workers.launch import open_pool
 from distgen.runtime.workers.ray_session import private_environment
 from tests.runtime import tasks
 
@@ -18,7 +18,7 @@ ROOT = Path(__file__).parents[2]
 
 INTERRUPTED_DRIVER = """
 import signal, sys
-from distgen.runtime.workers.pool import open_pool
+from distgen.runtime.workers.launch import open_pool
 from distgen.runtime.storage.store import Shard
 from tests.runtime import tasks
 

@@ -4,7 +4,6 @@ import pytest
 
 from distgen.errors import DistgenError
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers import schedule as scheduling
 from distgen.runtime.workers.schedule import Call, FatalShard, Schedule
 
 SHARDS = [Shard(f"/{number}.arrow", rows=1, cost=1.0, digest="") for number in range(20)]
@@ -12,14 +11,14 @@ SHARDS = [Shard(f"/{number}.arrow", rows=1, cost=1.0, digest="") for number in r
 
 @pytest.fixture
 def schedule():
-    schedule = Schedule(workers=2, patience=0.1)
+    schedule = Schedule(workers=2, worker_timeout=0.1)
     schedule.arrive(0)
     schedule.arrive(1)
     return schedule
 
 
-def submit(schedule, shards, lives=3):
-    call = Call(None, shards, lives)
+def submit(schedule, shards, max_crashes=3):
+    call = Call(None, shards, max_crashes)
     schedule.submit(call)
     return call
 
@@ -52,7 +51,7 @@ def test_work_does_not_run_far_ahead_of_a_caller(schedule):
 
 
 def test_the_first_result_of_a_duplicated_straggler_wins(schedule, monkeypatch):
-    monkeypatch.setattr(scheduling, "STRAGGLER_SECONDS", 0.01)
+    monkeypatch.setattr("distgen.runtime.workers.schedule.STRAGGLER_SECONDS", 0.01)
     call = submit(schedule, SHARDS[:2])
     slow = schedule.take(0)
     assert [work(schedule, 1, "other"), work(schedule, 1, "first")] == [SHARDS[1], SHARDS[0]]
@@ -61,7 +60,7 @@ def test_the_first_result_of_a_duplicated_straggler_wins(schedule, monkeypatch):
 
 
 def test_a_shard_is_fatal_only_for_deaths_that_it_is_blamed_for(schedule):
-    call = submit(schedule, SHARDS[:1], lives=1)
+    call = submit(schedule, SHARDS[:1], max_crashes=1)
     schedule.lose(0, schedule.take(0), to_blame=False)
     schedule.lose(1, schedule.take(1), to_blame=True)
     with pytest.raises(FatalShard):
@@ -69,6 +68,6 @@ def test_a_shard_is_fatal_only_for_deaths_that_it_is_blamed_for(schedule):
 
 
 def test_waiting_without_any_worker_ends_in_an_error():
-    schedule = Schedule(workers=2, patience=0.1)
+    schedule = Schedule(workers=2, worker_timeout=0.1)
     with pytest.raises(DistgenError, match="no free CPU"):
         schedule.collect(submit(schedule, SHARDS))

@@ -13,7 +13,6 @@ import pytest
 from distgen.addresses import join
 from distgen.runtime.run import log_scores, open_run
 from distgen.runtime.storage import lock, store
-from distgen.runtime.tracking import tracker as tracking
 from distgen.runtime.tracking.mlflow_model import Pyfunc
 from distgen.runtime.tracking.mlflow_store import configured_store
 from distgen.runtime.workers.pool import InlinePool
@@ -132,7 +131,7 @@ def test_a_dead_server_costs_one_warning_without_its_password(tmp_path, dead_por
 
 
 def test_a_server_that_never_answers_is_abandoned(tmp_path, client, monkeypatch, caplog):
-    monkeypatch.setattr(tracking, "FLUSH_SECONDS", 0.3)
+    monkeypatch.setattr("distgen.runtime.tracking.tracker.FLUSH_SECONDS", 0.3)
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_MAX_RETRIES", "0")
     with socket.create_server(("127.0.0.1", 0)) as mute:
         monkeypatch.setenv("MLFLOW_TRACKING_URI", f"http://127.0.0.1:{mute.getsockname()[1]}")

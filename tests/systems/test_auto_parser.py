@@ -8,8 +8,8 @@ from distgen.meaning.dialect import Dialect, habits
 from distgen.meaning.language import LOGICAL_FORMS, Language, detect
 from distgen.model.interface import System
 from distgen.model.settings import Settings
-from distgen.pipeline import train as training
-from distgen.runtime.workers.pool import open_pool
+from distgen.pipeline.train import carry_out, plan
+from distgen.runtime.workers.launch import open_pool
 from distgen.systems import registry
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
@@ -134,7 +134,7 @@ def test_the_model_does_not_depend_on_the_shards(sample, tmp_path, monkeypatch):
     monkeypatch.setattr(registry, "system", lambda _: PARSER_ALONE)
     corpus, models = list(sample.split("train"))[:32], []
     for workers in (1, 2):
-        planned = training.plan(str(tmp_path / str(workers)), corpus, None, sample.lexicon(), "parser", {})
-        with open_pool(0) as pool, training.carry_out(planned, pool, tracking=False, workers=workers):
+        planned = plan(str(tmp_path / str(workers)), corpus, None, sample.lexicon(), "parser", {})
+        with open_pool(0) as pool, carry_out(planned, pool, tracking=False, workers=workers):
             models.append({file.name: file.read_bytes() for file in (tmp_path / str(workers) / "model").iterdir()})
     assert models[0] == models[1]

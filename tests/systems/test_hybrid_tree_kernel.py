@@ -19,7 +19,7 @@ from distgen.systems.hybrid_tree.parameters import (
     PATTERN,
     PATTERNS,
     UNIGRAM,
-    Model,
+    HybridTreeModel,
     Y,
     Z,
 )
@@ -46,7 +46,9 @@ def instance_of(nodes, words, anchors=()):
 
 def model_of(values, share):
     keys = sorted(values)
-    return Model(Parameters(np.array(keys), np.array([values[key] for key in keys])).table(), share, np.full(6, ALONE))
+    return HybridTreeModel(
+        Parameters(np.array(keys), np.array([values[key] for key in keys])).table(), share, np.full(6, ALONE)
+    )
 
 
 def random_case(seed, scale=1.0):

@@ -10,8 +10,8 @@ import pytest
 
 from distgen.learning.table import ONE, Parameters, fields, pack
 from distgen.systems.records import parameters as p
+from distgen.systems.records.blocks import RECORD_CHAINS, Stage, blocks
 from distgen.systems.records.expectation import expectations
-from distgen.systems.records.panels import RECORD_CHAINS, Stage, blocks
 from distgen.systems.records.scenarios import Scenarios, States, Text
 from tests.generated import log_sum
 
@@ -77,10 +77,10 @@ def derivations(types, text, t=0, at=None):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_likelihood_and_expected_counts_agree_with_enumeration(seed):
-    chance = random.Random(seed)
-    types = [*chance.choice([[3, 4], [4, 3], [4, 3, 3]]), *[1] * (seed % 2)]
-    text = chance.choices(TOKENS, k=chance.randint(1, 4 if len(types) == 2 else 3))
-    values = {key: chance.uniform(0.05, 1) for key in KEYS}
+    probability = random.Random(seed)
+    types = [*probability.choice([[3, 4], [4, 3], [4, 3, 3]]), *[1] * (seed % 2)]
+    text = probability.choices(TOKENS, k=probability.randint(1, 4 if len(types) == 2 else 3))
+    values = {key: probability.uniform(0.05, 1) for key in KEYS}
     values[pack(7, p.NOISE, 0)] = 1 - values[pack(7, p.NOISE, 1)]
 
     def weight(event):  # a null field's one method is counted, but costs nothing
@@ -94,7 +94,9 @@ def test_likelihood_and_expected_counts_agree_with_enumeration(seed):
 
     rows = [(r, type_, *state) for r, type_ in enumerate(types) for state in RECORDS[type_]]
     states, tokens = (kind(*map(np.array, zip(*data, strict=True))) for kind, data in ((States, rows), (Text, text)))
-    model = p.Model(Parameters(np.array(KEYS), np.array(list(values.values()))).table(), p.outcome_counts(3, 2, 2))
+    model = p.RecordModel(
+        Parameters(np.array(KEYS), np.array(list(values.values()))).table(), p.outcome_counts(3, 2, 2)
+    )
     scenarios = Scenarios(np.array([0, len(rows)]), states, np.array([0, len(text)]), tokens)
     counts, log_probability = expectations(blocks(scenarios), model, Stage(RECORD_CHAINS, True))
     found = {key: n / ONE for key, n in zip(*counts, strict=True) if fields(key)[1] not in (p.SAID, p.PLACE)}

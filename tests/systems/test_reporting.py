@@ -13,8 +13,8 @@ from distgen.errors import DistgenError
 from distgen.evaluation.charts import line_chart
 from distgen.model import files
 from distgen.model.interface import Flag
-from distgen.pipeline import evaluate as scoring
-from distgen.pipeline.infer import GENERATE, PARSE, Task
+from distgen.pipeline.evaluate import Tested
+from distgen.pipeline.infer import GENERATE, PARSE, Request
 from distgen.pipeline.report import report_test, report_training
 from distgen.runtime.run import open_run
 from distgen.runtime.storage import store
@@ -49,11 +49,11 @@ def train(out):
 
 
 def answered(output, text="one two three four", meaning="(p:t a0:e)", place="test.jsonl:1", flags=()):
-    return scoring.Tested(Example(meaning, (text,), place), output, flags)
+    return Tested(Example(meaning, (text,), place), output, flags)
 
 
 def report(run, *tested, direction=GENERATE, html=None, scores=SCORES):
-    report_test(str(run), Task(files.find(str(run)), direction), tested, scores, html and str(html))
+    report_test(str(run), Request(files.find(str(run)), direction), tested, scores, html and str(html))
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ from distgen.meaning.prolog import NOT
 _TOTALS = ("count", "sum")
 
 
-class Table(NamedTuple):
+class Bindings(NamedTuple):
     """Each row is one way to bind the variables."""
 
     variables: tuple[str, ...]
@@ -27,14 +27,14 @@ class Table(NamedTuple):
             raise QueryError(f"nothing gives the variable {variable} a value; use it in a goal that is not negated")
         return self.variables.index(variable)
 
-    def keep(self, wanted: Set[str]) -> "Table":
+    def keep(self, wanted: Set[str]) -> "Bindings":
         columns = [column for column, variable in enumerate(self.variables) if variable in wanted]
         if len(columns) == len(self.variables):
             return self
-        return Table(tuple(self.variables[column] for column in columns), {pick(row, columns) for row in self.rows})
+        return Bindings(tuple(self.variables[column] for column in columns), {pick(row, columns) for row in self.rows})
 
 
-_TRUE = Table((), frozenset({()}))
+_TRUE = Bindings((), frozenset({()}))
 
 
 class Solver:
@@ -46,64 +46,64 @@ class Solver:
         self._steps = 0
 
     def values(self, variable: str, goal: Conjunction) -> set[Value]:
-        table = self._solve(goal, _TRUE, {variable})
-        column = table.column(variable)
-        return {row[column] for row in table.rows}
+        bindings = self._solve(goal, _TRUE, {variable})
+        column = bindings.column(variable)
+        return {row[column] for row in bindings.rows}
 
-    def _solve(self, goal: Conjunction, table: Table, wanted: Set[str]) -> Table:
+    def _solve(self, goal: Conjunction, bindings: Bindings, wanted: Set[str]) -> Bindings:
         """The extensions of the table's rows that satisfy the goal, cut down to the wanted variables."""
         totals = [operator for operator in goal.operators if operator.name in _TOTALS]
         negations = [operator for operator in goal.operators if operator.name == NOT]
-        table = self._join_all(
-            table, self._lookups(goal, table, wanted), set(wanted).union(*map(mentioned, totals + negations))
+        bindings = self._join_all(
+            bindings, self._lookups(goal, bindings, wanted), set(wanted).union(*map(mentioned, totals + negations))
         )
-        for lookup in [self._total(total, table) for total in totals]:
-            table = self._join(table, lookup)
+        for lookup in [self._total(total, bindings) for total in totals]:
+            bindings = self._join(bindings, lookup)
         for negation in negations:
-            table = self._without(table, negation.body)
-        return table.keep(wanted)
+            bindings = self._without(bindings, negation.body)
+        return bindings.keep(wanted)
 
-    def _lookups(self, goal: Conjunction, table: Table, wanted: Set[str]) -> list[Lookup]:
+    def _lookups(self, goal: Conjunction, bindings: Bindings, wanted: Set[str]) -> list[Lookup]:
         """The goal's relations, and one for the winners of each superlative."""
         if not goal.operators:
             return list(goal.lookups)
         parts: list[Lookup | Operator] = [*goal.lookups, *goal.operators]
         uses = Counter(variable for part in parts for variable in mentioned(part))
-        shared = {*wanted, *table.variables, *(variable for variable, count in uses.items() if count > 1)}
+        shared = {*wanted, *bindings.variables, *(variable for variable, count in uses.items() if count > 1)}
         superlatives = (operator for operator in goal.operators if operator.name not in (*_TOTALS, NOT))
         return [*goal.lookups, *(self._winners(superlative, shared) for superlative in superlatives)]
 
-    def _join_all(self, table: Table, lookups: list[Lookup], wanted: Set[str]) -> Table:
+    def _join_all(self, bindings: Bindings, lookups: list[Lookup], wanted: Set[str]) -> Bindings:
         pending = list(lookups)
         while pending:
-            cheapest = min(pending, key=lambda lookup: _fan_out(table, lookup))
+            cheapest = min(pending, key=lambda lookup: _fan_out(bindings, lookup))
             pending.remove(cheapest)
-            table = self._join(table, cheapest).keep(set(wanted).union(*(lookup.variables for lookup in pending)))
-        return table
+            bindings = self._join(bindings, cheapest).keep(set(wanted).union(*(lookup.variables for lookup in pending)))
+        return bindings
 
-    def _join(self, table: Table, lookup: Lookup) -> Table:
+    def _join(self, bindings: Bindings, lookup: Lookup) -> Bindings:
         lookup = _without_repeats(lookup)
-        known = _known_columns(table, lookup)
+        known = _known_columns(bindings, lookup)
         new = [column for column in range(len(lookup.variables)) if column not in known]
-        key = [table.column(lookup.variables[column]) for column in known]
+        key = [bindings.column(lookup.variables[column]) for column in known]
         index = lookup.relation.index(known)
-        matches = [(row, index.get(pick(row, key), ())) for row in table.rows]
+        matches = [(row, index.get(pick(row, key), ())) for row in bindings.rows]
         self._spend(sum(1 + len(found) for _, found in matches))
         rows = {row + pick(match, new) for row, found in matches for match in found}
-        return Table(table.variables + tuple(lookup.variables[column] for column in new), rows)
+        return Bindings(bindings.variables + tuple(lookup.variables[column] for column in new), rows)
 
-    def _without(self, table: Table, goal: Conjunction) -> Table:
-        self._spend(len(table.rows))
-        given = table.keep(goal.variables)
+    def _without(self, bindings: Bindings, goal: Conjunction) -> Bindings:
+        self._spend(len(bindings.rows))
+        given = bindings.keep(goal.variables)
         proved = self._solve(goal, given, set(given.variables)).rows
-        columns = [table.column(variable) for variable in given.variables]
-        return Table(table.variables, {row for row in table.rows if pick(row, columns) not in proved})
+        columns = [bindings.column(variable) for variable in given.variables]
+        return Bindings(bindings.variables, {row for row in bindings.rows if pick(row, columns) not in proved})
 
-    def _total(self, total: Operator, table: Table) -> Lookup:
-        """The count or sum for each binding of the variables that its goal shares with the table."""
-        self._spend(len(table.rows))
+    def _total(self, total: Operator, bindings: Bindings) -> Lookup:
+        """The count or sum for each binding of the variables that its goal shares with `bindings`."""
+        self._spend(len(bindings.rows))
         subject, result = total.arguments
-        given = table.keep(total.body.variables - {subject})
+        given = bindings.keep(total.body.variables - {subject})
         owners = [lookup.variables for lookup in total.body.lookups if subject in lookup.variables]
         wanted = {subject, *given.variables}.union(*(owners if total.name == "sum" else ()))
         solved = self._solve(total.body, given, wanted)
@@ -125,7 +125,9 @@ class Solver:
             counted, more_wins = solved.column(superlative.arguments[1]), superlative.name == "most"
             scores = dict(Counter(subject for subject, _ in {(row[column], row[counted]) for row in solved.rows}))
         best = (max if more_wins else min)(scores.values(), default=math.nan)
-        winners = Table(solved.variables, {row for row in solved.rows if scores.get(row[column]) == best}).keep(wanted)
+        winners = Bindings(solved.variables, {row for row in solved.rows if scores.get(row[column]) == best}).keep(
+            wanted
+        )
         return Lookup(winners.variables, Relation(winners.rows))
 
     def _measures(self, values: Set[Value], measure: str) -> dict[Value, float]:
@@ -140,13 +142,13 @@ class Solver:
             raise QueryError(f"the query takes over {self._max_steps:,} steps; simplify it or raise max_steps")
 
 
-def _known_columns(table: Table, lookup: Lookup) -> tuple[int, ...]:
-    return tuple([column for column, variable in enumerate(lookup.variables) if variable in table.variables])
+def _known_columns(bindings: Bindings, lookup: Lookup) -> tuple[int, ...]:
+    return tuple([column for column, variable in enumerate(lookup.variables) if variable in bindings.variables])
 
 
-def _fan_out(table: Table, lookup: Lookup) -> float:
+def _fan_out(bindings: Bindings, lookup: Lookup) -> float:
     """The mean number of rows that joining the lookup makes of one row."""
-    return len(lookup.relation.rows) / (len(lookup.relation.index(_known_columns(table, lookup))) or 1)
+    return len(lookup.relation.rows) / (len(lookup.relation.index(_known_columns(bindings, lookup))) or 1)
 
 
 def _without_repeats(lookup: Lookup) -> Lookup:

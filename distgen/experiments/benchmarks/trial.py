@@ -18,14 +18,13 @@ from distgen.corpus.loading.inputs import Input
 from distgen.experiments.jobs.job import Experiment
 from distgen.experiments.jobs.trials import lexicon_of, resource, trials
 from distgen.model import files
-from distgen.pipeline import evaluate as scoring
-from distgen.pipeline import train as training
-from distgen.pipeline.infer import PARSE, Task, directions
-from distgen.pipeline.respond import Responder
+from distgen.pipeline.evaluate import Tested, score
+from distgen.pipeline.infer import PARSE, Request, Responder, directions
+from distgen.pipeline.train import carry_out, plan
 from distgen.runtime.garbage import collect_rarely
 from distgen.runtime.meter import Meter, Usage, section
 from distgen.runtime.storage import store
-from distgen.runtime.workers.pool import open_pool
+from distgen.runtime.workers.launch import open_pool
 
 Result = TypeVar("Result")
 
@@ -68,12 +67,10 @@ def _train(experiment: Experiment, out: str, address: str | None) -> tuple[dict[
     with section("reading"):
         trial, grammar = next(trials(experiment)), resource(experiment, "grammar")
         settings = {"seed": trial.seed, **experiment.settings}
-        planned = training.plan(
-            out, trial.train, trial.dev, lexicon_of(experiment), experiment.system, settings, grammar
-        )
+        planned = plan(out, trial.train, trial.dev, lexicon_of(experiment), experiment.system, settings, grammar)
     with (
         open_pool(experiment.workers, address if experiment.workers else None) as pool,
-        training.carry_out(planned, meter.watch(pool), tracking=False),
+        carry_out(planned, meter.watch(pool), tracking=False),
     ):
         pass
     meter.switch("")
@@ -90,19 +87,17 @@ def _test(experiment: Experiment, out: str) -> tuple[dict[str, Usage], dict[str,
     meter = _start_meter()
     with section(LOADING):
         model, examples = files.find(out), list(next(trials(experiment)).test or ())
-        task = Task(model, experiment.direction or directions(model)[0])
-        questions = [Input(e.place, e.texts[0] if task.direction == PARSE else e.meaning) for e in examples]
-        respond = Responder(task)
+        request = Request(model, experiment.direction or directions(model)[0])
+        questions = [Input(e.place, e.texts[0] if request.direction == PARSE else e.meaning) for e in examples]
+        respond = Responder(request)
         texts = [respond(questions[0]).text]
     with section(ANSWERING):
         texts += [respond(question).text for question in questions[1:]]
     with section("test: scoring"):
-        scores = scoring.score(
-            task, list(map(scoring.Tested, examples, texts)), resource(experiment, "database"), ["bleu"]
-        )
+        scores = score(request, list(map(Tested, examples, texts)), resource(experiment, "database"), ["bleu"])
     figures = {name: scores[name] for name in ("bleu", "f") if name in scores} | {
         "per_second": (len(texts) - 1) / meter.sections[ANSWERING].wall,
-        "first_answer_s": _first_line([task.direction, out], questions[0].line),
+        "first_answer_s": _first_line([request.direction, out], questions[0].line),
         "help_s": _first_line(["--help"]),
     }
     return {

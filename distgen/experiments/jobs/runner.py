@@ -9,17 +9,17 @@ from distgen.addresses import absolute, join, redact
 from distgen.evaluation.curves import draw_curves
 from distgen.evaluation.report import Row, render_report
 from distgen.experiments.jobs.job import Experiment, Job
-from distgen.experiments.jobs.summary import Outcome, score, summarise
+from distgen.experiments.jobs.summary import Outcome, score_experiment, summarise
 from distgen.experiments.jobs.trials import Trial, lexicon_of, resource, trials
 from distgen.model import files
-from distgen.pipeline import evaluate as scoring
-from distgen.pipeline import report as reporting
-from distgen.pipeline import train as training
-from distgen.pipeline.evaluate import Tested
-from distgen.pipeline.infer import Task, directions
+from distgen.pipeline.evaluate import Tested, answer_corpus, as_metrics
+from distgen.pipeline.infer import Request, directions
+from distgen.pipeline.report import record_test, report_training
+from distgen.pipeline.train import Plan, carry_out, plan
 from distgen.runtime.storage import store
 from distgen.runtime.tracking.tracker import Tracker
-from distgen.runtime.workers.pool import Pool, open_pool
+from distgen.runtime.workers.launch import open_pool
+from distgen.runtime.workers.pool import Pool
 
 log = logging.getLogger(__name__)
 
@@ -54,31 +54,29 @@ def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
     return rows
 
 
-def _plan(job: Job, experiment: Experiment, trial: Trial) -> training.Plan:
+def _plan(job: Job, experiment: Experiment, trial: Trial) -> Plan:
     out, settings = join(absolute(job.out), trial.folder), {"seed": trial.seed, **experiment.settings}
     lexicon, grammar = lexicon_of(experiment), resource(experiment, "grammar")
-    return training.plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar)
+    return plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar)
 
 
 def _carry_out(
-    job: Job, experiment: Experiment, trial: Trial, planned: training.Plan | None, pool: Pool, share: int
+    job: Job, experiment: Experiment, trial: Trial, planned: Plan | None, pool: Pool, share: int
 ) -> list[Outcome]:
     planned, outcomes = planned or _plan(job, experiment, trial), []
-    with training.carry_out(planned, pool, name=trial.folder, workers=share) as run:
+    with carry_out(planned, pool, name=trial.folder, workers=share) as run:
         model, database = files.find(planned.out), resource(experiment, "database")
         for tester in (experiment, *filter(experiment.is_reused_by, job.experiments)) if trial.test is not None else ():
             suffix, settings = (f"-{tester.folder}", tuple(tester.settings.items())) if tester.reuse else ("", ())
-            task = Task(model, tester.direction or directions(model)[0], settings)
-            tested = scoring.answer_corpus(task, trial.test or (), pool)
-            outcomes.append(
-                Outcome(tester, trial.repetition, task, database, tested, score(tester, task, tested, database))
-            )
-            scores = outcomes[-1].scores
-            run.tracker.metrics({name + suffix: value for name, value in scoring.as_metrics(scores).items()})
-            reporting.record_test(run, tester.name, task, tested, scores, database)
+            request = Request(model, tester.direction or directions(model)[0], settings)
+            tested = answer_corpus(request, trial.test or (), pool)
+            scores = score_experiment(tester, request, tested, database)
+            outcomes.append(Outcome(tester, trial.repetition, request, database, tested, scores))
+            run.tracker.metrics({name + suffix: value for name, value in as_metrics(scores).items()})
+            record_test(run, tester.name, request, tested, scores, database)
             _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), tested)
         if outcomes:
-            reporting.report_training(run)
+            report_training(run)
     log.info("%s: the model is in %s", trial.folder, redact(join(planned.out, "model")))
     return outcomes
 

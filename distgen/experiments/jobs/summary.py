@@ -10,9 +10,8 @@ from distgen.errors import InputError
 from distgen.evaluation.report import Row
 from distgen.evaluation.significance import paired_bootstrap, paired_t_test
 from distgen.experiments.jobs.job import Experiment
-from distgen.pipeline import evaluate as scoring
-from distgen.pipeline.evaluate import Tested
-from distgen.pipeline.infer import Task
+from distgen.pipeline.evaluate import OPTIONAL, Tested, score, statistics
+from distgen.pipeline.infer import Request
 
 
 class Outcome(NamedTuple):
@@ -20,14 +19,16 @@ class Outcome(NamedTuple):
 
     experiment: Experiment
     repetition: int
-    task: Task
+    request: Request
     database: str | None
     tested: list[Tested]
     scores: dict[str, Any]
 
 
-def score(experiment: Experiment, task: Task, tested: list[Tested], database: str | None) -> dict[str, Any]:
-    scores = scoring.score(task, tested, database, [name.removeprefix("1-") for name in experiment.report] or None)
+def score_experiment(
+    experiment: Experiment, request: Request, tested: list[Tested], database: str | None
+) -> dict[str, Any]:
+    scores = score(request, tested, database, [name.removeprefix("1-") for name in experiment.report] or None)
     return scores | {"1-ter": 100 - scores["ter"]} if "ter" in scores else scores
 
 
@@ -37,10 +38,10 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
     for _, group in itertools.groupby(outcomes, lambda outcome: outcome.repetition):
         first, *others = group
         tested = [item for outcome in (first, *others) for item in outcome.tested]
-        scores.append(score(experiment, first.task, tested, first.database) if others else first.scores)
+        scores.append(score_experiment(experiment, first.request, tested, first.database) if others else first.scores)
     known = [name for name, value in scores[0].items() if isinstance(value, int | float)] if scores else []
     names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
-    if scores and (missing := set(experiment.report) - set(known) - scoring.OPTIONAL):
+    if scores and (missing := set(experiment.report) - set(known) - OPTIONAL):
         raise InputError(f"there is no figure '{min(missing)}' to report; choose from {', '.join(known)}")
     figures = {name: [float(found[name]) for found in scores] for name in names}
     if experiment.baseline not in ("", experiment.name):
@@ -62,7 +63,7 @@ def _p_values(ours: Sequence[Outcome], theirs: Sequence[Outcome]) -> dict[str, l
         raise InputError(
             "an experiment and its baseline were not tested alike; give them the same data, seeds and folds"
         )
-    sides = [[scoring.statistics(o.task, o.tested, o.database) for o in side] for side in (ours, theirs)]
+    sides = [[statistics(o.request, o.tested, o.database) for o in side] for side in (ours, theirs)]
     metric, folds = sides[0][0][1], sum(outcome.repetition == 0 for outcome in ours)
     mine, other = (np.vstack([rows for rows, _ in side[:folds]]) for side in sides)
     found = {"p_bootstrap": [paired_bootstrap(mine, other, metric)]}

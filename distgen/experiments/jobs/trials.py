@@ -4,7 +4,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from distgen.corpus.catalogue import datasets as catalogue
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.corpus.example import Corpus
 from distgen.corpus.loading.lexicon import Lexicon, read_lexicon
 from distgen.corpus.loading.opening import open_corpus
@@ -59,7 +59,7 @@ def _whole_trials(experiment: Experiment) -> Iterator[Trial]:
 
 
 def _standard_trials(experiment: Experiment) -> Iterator[Trial]:
-    runs = catalogue.dataset(experiment.dataset).folds()
+    runs = dataset(experiment.dataset).folds()
     if not 0 < experiment.standard_runs <= len(runs):
         raise InputError(f"{experiment.dataset} has {len(runs)} standard runs; correct standard_runs, or use folds")
     for number, run in enumerate(runs[: experiment.standard_runs]):
@@ -70,7 +70,7 @@ def _standard_trials(experiment: Experiment) -> Iterator[Trial]:
 def resource(experiment: Experiment, name: str) -> str | None:
     """The address of its "grammar" or "database"."""
     address: str | None = getattr(experiment, name)
-    return address or (getattr(catalogue.dataset(experiment.dataset), name)() if experiment.dataset else None)
+    return address or (getattr(dataset(experiment.dataset), name)() if experiment.dataset else None)
 
 
 def _split(experiment: Experiment, name: str) -> Corpus | None:
@@ -78,11 +78,11 @@ def _split(experiment: Experiment, name: str) -> Corpus | None:
         return open_corpus(address)
     if not experiment.dataset:
         return None
-    dataset = catalogue.dataset(experiment.dataset)
-    return dataset.split(name) if name in dataset.splits or name == "train" else None
+    chosen = dataset(experiment.dataset)
+    return chosen.split(name) if name in chosen.splits or name == "train" else None
 
 
 def lexicon_of(experiment: Experiment) -> Lexicon:
     if experiment.lexicon:
         return read_lexicon(experiment.lexicon)
-    return catalogue.dataset(experiment.dataset).lexicon() if experiment.dataset else {}
+    return dataset(experiment.dataset).lexicon() if experiment.dataset else {}

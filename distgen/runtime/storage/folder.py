@@ -50,7 +50,7 @@ def resumable(address: str, wanted: Manifest) -> Manifest:
 
 
 class RunFolder:
-    """Threads may share one, each working on phases of its own."""
+    """A locked run folder. Threads may share one, each working on phases of its own."""
 
     def __init__(self, address: str, wanted: Manifest) -> None:
         self.address = absolute(address)
@@ -76,7 +76,7 @@ class RunFolder:
             self._save(replace(self.manifest, mlflow_run_id=run_id))
 
     def upgrade(self, keeps: Callable[[str], bool]) -> None:
-        """Make it a run of today's format, by forgetting the phases that are not kept and deleting their files."""
+        """Make it a run of the current format, by forgetting the phases that are not kept and deleting their files."""
         with self._writing:
             phases = {name: phase for name, phase in self.manifest.phases.items() if keeps(name)}
             kept = {file for phase in phases.values() for file in phase.files}

@@ -44,7 +44,7 @@ def _in_use(folder: str) -> DistgenError:
 
 
 class _SystemLock:
-    """Released by the operating system, however its holder ends."""
+    """A file lock, which the operating system releases however its holder ends."""
 
     def __init__(self, folder: str) -> None:
         self._lock = filelock.FileLock(join(absolute(folder), LOCK), thread_local=False)

@@ -15,7 +15,7 @@ METRICS = "metrics.arrow"
 _SCHEMA = pa.schema([("name", pa.string()), ("step", pa.int64()), ("value", pa.float64())])
 
 Metrics: TypeAlias = dict[tuple[str, int], float]
-"""A step that is taken again after an interruption replaces itself."""
+"""Values by name and step, so a step repeated after an interruption overwrites its earlier value."""
 
 
 def to_rows(metrics: Metrics) -> list[tuple[str, int, float]]:
@@ -31,7 +31,7 @@ def write_metrics(folder: str, metrics: Metrics) -> None:
 
 
 def read_metrics(folder: str) -> Metrics:
-    """No model depends on them, so a damaged file costs only a warning."""
+    """The stored metrics. No model depends on them, so a damaged file costs only a warning."""
     address = join(folder, METRICS)
     if not store.exists(address):
         return {}

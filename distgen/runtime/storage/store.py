@@ -40,7 +40,7 @@ class Shard:
 
     @property
     def name(self) -> str:
-        """What a task names its output after."""
+        """The name that a task gives to its output file for this shard."""
         stem = Path(locate(self.address)[1]).stem
         return stem if self.span is None else f"{stem}-rows-{self.span[0]}-{self.span[1]}"
 

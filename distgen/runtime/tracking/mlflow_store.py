@@ -42,7 +42,7 @@ class MlflowStore:
 
     @property
     def artifact_root(self) -> str | None:
-        """Left to itself, an embedded store would put artifacts in the working directory."""
+        """Where artifacts go. By default an embedded store would put them in the working directory."""
         return (self.database.parent / "mlartifacts").as_uri() if self.database else None
 
     def connect(self) -> Any:
@@ -68,7 +68,7 @@ class MlflowStore:
         return str(client.get_experiment_by_name(self.experiment).experiment_id)
 
     def _create_database(self, database: Path) -> None:
-        """Under another name at first: MLflow can neither use nor repair one that is half made."""
+        """Create the database under a temporary name, since MLflow can neither use nor repair a half-made one."""
         from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
         if database.exists():

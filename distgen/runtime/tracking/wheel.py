@@ -33,14 +33,14 @@ DEPENDENCIES = {
 
 @functools.cache
 def pinned_dependencies() -> tuple[str, ...]:
-    """As requirements, at the versions installed here."""
+    """The dependencies of distgen as requirements, pinned to the versions installed here."""
     pins = {name: f"{name}=={version}" if (version := _installed(name)) else name for name in DEPENDENCIES}
     return tuple(f"{pins[name]}; {marker}" if marker else pins[name] for name, marker in DEPENDENCIES.items())
 
 
 @functools.cache
 def own_wheel() -> tuple[str, bytes]:
-    """Its file name and content. The name has a digest, as MLflow reuses an environment with the same names in it."""
+    """The wheel's file name and content. The name has a digest, since MLflow reuses environments by file name."""
     package, version = Path(__file__).parents[2], _installed("distgen") or "0"
     paths = (path.relative_to(package) for path in sorted(package.rglob("*")) if path.is_file())
     files = {

@@ -16,16 +16,17 @@ from distgen.addresses import absolute, is_local, redact
 from distgen.errors import DistgenError, InputError
 from distgen.runtime.progress import progress
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers import pool, tree
-from distgen.runtime.workers.lane import ASIDE, Lane
-from distgen.runtime.workers.pool import Combine, Result, Shared, Task
+from distgen.runtime.workers import tree_reduce
+from distgen.runtime.workers.pool import Combine, Result, ShardFunction, Shared
 from distgen.runtime.workers.ray_session import Session
 from distgen.runtime.workers.schedule import Call, FatalShard, Schedule
+from distgen.runtime.workers.supervisor import CONTROL_GROUP, Supervisor
 from distgen.runtime.workers.worker import checksum, dumps
 
 log = logging.getLogger(__name__)
 
-LIVES = 3  # a shard that has killed this many workers is taken to be the cause
+FEWEST_FOR_TREE = 16  # workers; for fewer, the driver combines their results itself
+MAX_CRASHES = 3  # a shard that has killed this many workers is taken to be the cause
 GATHER_SECONDS = 10  # how long after the first actor of a cluster we wait for the rest
 CLOSE_SECONDS = 10
 
@@ -34,13 +35,13 @@ class ActorPool:
     def __init__(self, session: Session) -> None:
         self.size = session.workers
         self._private = session.private
-        self._schedule = Schedule(self.size, _patience())
-        self._lanes = [Lane(number, self._schedule, session.environment) for number in range(self.size)]
+        self._schedule = Schedule(self.size, _worker_timeout())
+        self._supervisors = [Supervisor(number, self._schedule, session.environment) for number in range(self.size)]
 
     def __enter__(self) -> Self:
         try:
-            for lane in self._lanes:
-                lane.start()
+            for supervisor in self._supervisors:
+                supervisor.start()
             if not self._private:  # our own actors are sure to come, so the driver can work meanwhile
                 self._schedule.await_workers(self.size, GATHER_SECONDS)
         except BaseException:
@@ -51,30 +52,32 @@ class ActorPool:
     def __exit__(self, *_: object) -> None:
         self._schedule.close()
         deadline = time.monotonic() + CLOSE_SECONDS
-        for lane in filter(Lane.is_alive, self._lanes):
-            lane.join(max(0.0, deadline - time.monotonic()))
+        for supervisor in filter(Supervisor.is_alive, self._supervisors):
+            supervisor.join(max(0.0, deadline - time.monotonic()))
 
     def map(
-        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
+        self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
         if self._schedule.closed and not ray.is_initialized():  # `ray.put` would start a Ray of its own
             raise DistgenError("the pool has been closed")
         work = (uuid.uuid4().hex, ray.put(dumps((function, shared))))
-        return progress(self._results_or_culprit(work, shards), label, len(shards))
+        return progress(self._results_or_diagnosis(work, shards), label, len(shards))
 
     def reduce(
-        self, function: Task[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
+        self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
     ) -> Result:
-        """If a worker dies with results that it holds, all are computed again and combined here."""
-        if min(self.size, len(shards)) >= pool.FEWEST_FOR_TREE:
+        """Reduce in a tree of actors. If one dies holding results, all are computed again and combined here."""
+        if min(self.size, len(shards)) >= FEWEST_FOR_TREE:
             key, held = uuid.uuid4().hex, dict[str, list[Shard]]()
-            for shard, holder in zip(shards, self.map(tree.hold, shards, (key, function, shared)), strict=True):
+            for shard, holder in zip(
+                shards, self.map(tree_reduce.map_and_keep, shards, (key, function, shared)), strict=True
+            ):
                 held.setdefault(holder, []).append(shard)
-            actors = {lane.identity: actor for lane in self._lanes if (actor := lane.actor)}
+            actors = {supervisor.identity: actor for supervisor in self._supervisors if (actor := supervisor.actor)}
             with suppress(RayError):
                 if held.keys() <= actors.keys():
-                    whole = tree.plant(key, [(actors[holder], own) for holder, own in held.items()], combine)
-                    return cast(Result, pickle.loads(self._lanes[0].get(whole)))
+                    total = tree_reduce.submit(key, [(actors[holder], own) for holder, own in held.items()], combine)
+                    return cast(Result, pickle.loads(self._supervisors[0].get(total)))
             log.warning("lost a worker while summing in a tree; doing this step again")
         return combine(self.map(function, shards, shared))
 
@@ -83,24 +86,28 @@ class ActorPool:
         if self._private:
             return
         answers = [
-            (lane, lane.node, actor.look.options(concurrency_group=ASIDE).remote(absolute(address)))
-            for lane in self._lanes
-            if (actor := lane.actor) and lane.node
+            (
+                supervisor,
+                supervisor.node,
+                actor.file_checksum.options(concurrency_group=CONTROL_GROUP).remote(absolute(address)),
+            )
+            for supervisor in self._supervisors
+            if (actor := supervisor.actor) and supervisor.node
         ]
-        for lane, node, answer in answers:
+        for supervisor, node, answer in answers:
             with suppress(RayError):  # a dead actor is replaced when it is next given a shard
-                if lane.get(answer) != expected:
-                    raise _invisible(address, node)
+                if supervisor.get(answer) != expected:
+                    raise _unreadable_error(address, node)
 
-    def _results_or_culprit(self, work: Any, shards: Sequence[Shard]) -> Iterator[Any]:
+    def _results_or_diagnosis(self, work: Any, shards: Sequence[Shard]) -> Iterator[Any]:
         try:
-            yield from self._results(work, shards, LIVES)
+            yield from self._results(work, shards, MAX_CRASHES)
         except FatalShard as fatal:
             log.warning("shard %s keeps killing its worker; looking for the example that does it", fatal)
-            raise _culprit(self._narrow(work, fatal.shard)) from None
+            raise _fatal_example_error(self._bisect(work, fatal.shard)) from None
 
-    def _results(self, work: Any, shards: Sequence[Shard], lives: int) -> Iterator[Any]:
-        call = Call(work, shards, lives)
+    def _results(self, work: Any, shards: Sequence[Shard], max_crashes: int) -> Iterator[Any]:
+        call = Call(work, shards, max_crashes)
         self._schedule.submit(call)
         try:
             while call.tasks:
@@ -108,20 +115,20 @@ class ActorPool:
         finally:
             self._schedule.withdraw(call)
 
-    def _narrow(self, work: Any, shard: Shard) -> Shard:
+    def _bisect(self, work: Any, shard: Shard) -> Shard:
         """Bisect a fatal shard down to one row, or to rows that are fatal only together."""
         if shard.rows > 1:
             middle = shard.rows // 2
             for half in (shard.slice(0, middle), shard.slice(middle, shard.rows)):
                 try:
-                    list(self._results(work, [half], lives=1))
+                    list(self._results(work, [half], max_crashes=1))
                 except FatalShard:
-                    return self._narrow(work, half)
+                    return self._bisect(work, half)
         return shard
 
 
-def _patience() -> float:
-    """How long to go without any worker."""
+def _worker_timeout() -> float:
+    """The seconds that the pool waits while no worker is alive, before it fails."""
     seconds = os.environ.get("DISTGEN_WORKER_TIMEOUT") or "60"
     try:
         return float(seconds)
@@ -129,7 +136,7 @@ def _patience() -> float:
         raise InputError(f"DISTGEN_WORKER_TIMEOUT is {seconds!r}; set it to a number of seconds") from None
 
 
-def _culprit(shard: Shard) -> DistgenError:
+def _fatal_example_error(shard: Shard) -> DistgenError:
     places = [redact(place) for place in shard.read()["place"].to_pylist()] or [shard.name]
     if len(places) == 1:
         return DistgenError(
@@ -142,7 +149,7 @@ def _culprit(shard: Shard) -> DistgenError:
     )
 
 
-def _invisible(address: str, node: str) -> DistgenError:
+def _unreadable_error(address: str, node: str) -> DistgenError:
     remedy = (
         "use an address that all nodes share, such as s3://bucket/run or a folder mounted on each of them"
         if is_local(address)

@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from distgen.addresses import redact
-from distgen.corpus.catalogue import datasets as catalogue
+from distgen.corpus.catalogue.datasets import folder
 from distgen.errors import DistgenError, InputError
 from distgen.runtime.workers.ray_session import CONNECT_SECONDS, environment
 
@@ -65,7 +65,7 @@ class Cluster:
             time.sleep(POLL_SECONDS)
 
     def outcome(self, job: str) -> tuple[int, str]:
-        """The exit status of a job that has ended, and Ray's word on it."""
+        """The exit status of a job that has ended, and Ray's message about it."""
         with self._explained():
             info = self._client.get_job_info(job)
         status = 0 if info.status == "SUCCEEDED" else max(1, info.driver_exit_code or 1)
@@ -90,7 +90,7 @@ class Cluster:
 
 
 def _token(file: str | None) -> str:
-    """From the places, and in the order, in which Ray looks."""
+    """The authentication token, from the places where Ray looks for it, in the same order."""
     if not file and (token := os.environ.get("RAY_AUTH_TOKEN", "").strip()):
         return _checked(token, "RAY_AUTH_TOKEN")
     named = file or os.environ.get("RAY_AUTH_TOKEN_PATH")
@@ -104,15 +104,15 @@ def _token(file: str | None) -> str:
 
 
 def _checked(token: str, place: str) -> str:
-    """The error for an illegal header would quote it."""
+    """Refuse a token that is illegal in a header here, since the HTTP library's error would quote it."""
     if not (token.isascii() and token.isprintable()):
         raise InputError(f"{place}: this is no token; it should hold one line of ASCII characters")
     return token
 
 
 def _copy_package(into: Path) -> Path:
-    """Laid out as in a wheel, and with nothing else of a checkout."""
+    """Copy the package and its data set manifests, laid out as in a wheel."""
     package, sources = into / "distgen", shutil.ignore_patterns("__pycache__", "datasets")
     shutil.copytree(Path(__file__).parents[2], package, ignore=sources)
-    shutil.copytree(catalogue.folder(), package / "datasets")
+    shutil.copytree(folder(), package / "datasets")
     return package

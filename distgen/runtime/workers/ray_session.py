@@ -206,7 +206,7 @@ def _ctrl_c_postponed() -> Iterator[None]:
 
 
 def _cluster_cpus() -> int:
-    """At least 1, since asking for an actor is what makes an empty autoscaling cluster grow."""
+    """The cluster's CPUs, or at least 1, since asking for an actor is what makes an empty autoscaling cluster grow."""
     import ray
 
     return max(1, int(ray.cluster_resources().get("CPU", 0)))

@@ -1,7 +1,7 @@
 """Which worker takes which shard next. Nothing here knows about Ray.
 
 A worker takes the shards that it had last time, then new ones, then those of workers that are busy, and at
-last a second copy of a straggler. Work runs only a little ahead of the caller, so few results wait in memory.
+last a backup copy of a straggler. Work runs only a little ahead of the caller, so few results wait in memory.
 """
 
 import statistics
@@ -30,44 +30,46 @@ class FatalShard(Exception):
 
 @dataclass(eq=False)
 class Task:
+    """One call's work on one shard."""
+
     call: "Call"
     shard: Shard
     started: dict[int, float] = field(default_factory=dict)  # by the workers that are running it
-    deaths: int = 0
+    crashes: int = 0
     done: bool = False
     result: Any = None
-    last_worker: int | None = None  # who had its shard the time before
+    last_worker: int | None = None  # the worker that last ran this shard, and so has it cached
 
     @property
     def cost(self) -> float:
         return self.shard.cost or 1.0
 
-    def straggles(self) -> bool:
-        if len(self.started) != 1 or not self.call.paces:
+    def is_straggler(self) -> bool:
+        if len(self.started) != 1 or not self.call.unit_times:
             return False
         elapsed = time.monotonic() - min(self.started.values())
         if elapsed < STRAGGLER_SECONDS:
             return False
-        return elapsed > STRAGGLER_FACTOR * self.cost * statistics.median(self.call.paces)
+        return elapsed > STRAGGLER_FACTOR * self.cost * statistics.median(self.call.unit_times)
 
 
 class Call:
     """One function applied to some shards."""
 
-    def __init__(self, work: Any, shards: Sequence[Shard], lives: int) -> None:
+    def __init__(self, work: Any, shards: Sequence[Shard], max_crashes: int) -> None:
         self.work = work
-        self.lives = lives  # how many workers one shard may kill
+        self.max_crashes = max_crashes  # how many workers one shard may kill
         self.tasks = [Task(self, shard) for shard in shards]  # those not collected yet
-        self.paces: list[float] = []  # seconds per unit of cost
+        self.unit_times: list[float] = []  # seconds per unit of cost
 
 
 class Schedule:
-    """The meeting point of the threads that want results and the threads that each drive a worker."""
+    """The task queue, shared by the threads that wait for results and the supervisors of the workers."""
 
-    def __init__(self, workers: int, patience: float) -> None:
+    def __init__(self, workers: int, worker_timeout: float) -> None:
         self.closed = False
         self._window = LOOKAHEAD * workers
-        self._patience = patience
+        self._worker_timeout = worker_timeout
         self._changed = threading.Condition(lock := threading.RLock())  # callers wait for this,
         self._offered = threading.Condition(lock)  # and workers for this: waking hundreds at each result is slow
         self._calls: list[Call] = []
@@ -141,8 +143,8 @@ class Schedule:
             self._idle.add(worker)
             if not task.done:
                 task.done, task.result = True, result
-                task.call.paces.append(elapsed / task.cost)
-                if task.shard.content is None:  # a carried shard is not met again
+                task.call.unit_times.append(elapsed / task.cost)
+                if task.shard.content is None:  # a shard sent with its task is used only once
                     self._last_worker[task.shard] = worker
             self._changed.notify_all()
 
@@ -152,8 +154,8 @@ class Schedule:
             self._alive.discard(worker)
             self._last_alive = time.monotonic()
             del task.started[worker]
-            task.deaths += to_blame
-            task.done |= task.deaths >= task.call.lives
+            task.crashes += to_blame
+            task.done |= task.crashes >= task.call.max_crashes
             self._changed.notify_all()
             self._offered.notify_all()
 
@@ -164,15 +166,15 @@ class Schedule:
             next((task for task in waiting if task.last_worker == worker), None)
             or next((task for task in waiting if task.last_worker is None), None)
             or next((task for task in waiting if task.last_worker not in self._idle), None)
-            or next((task for task in unfinished if task.straggles()), None)
+            or next((task for task in unfinished if task.is_straggler()), None)
         )
 
     def _wait(self) -> None:
         if self.closed:
             raise DistgenError(self._failure or "the pool has been closed")
-        if not self._alive and time.monotonic() - self._last_alive > self._patience:
+        if not self._alive and time.monotonic() - self._last_alive > self._worker_timeout:
             raise DistgenError(
-                f"no worker has started in {self._patience:g} s: Ray has no free CPU; stop other jobs or add "
+                f"no worker has started in {self._worker_timeout:g} s: Ray has no free CPU; stop other jobs or add "
                 "nodes (see `ray status`), or wait longer by setting DISTGEN_WORKER_TIMEOUT, in seconds"
             )
         self._changed.wait(POLL_SECONDS)

@@ -64,9 +64,9 @@ class Worker:
             pickled, trace = dumps(function(shard, shared)), ""
         except Exception as error:
             pickled, trace = _dump_exception(error), traceback.format_exc()
-        return Outcome(pickled, trace, self.news())
+        return Outcome(pickled, trace, self.take_logs())
 
-    def news(self) -> list[logging.LogRecord]:
+    def take_logs(self) -> list[logging.LogRecord]:
         """What has been logged since the last call. This may be called while a task is running."""
         records = []
         with suppress(queue.Empty):
@@ -83,14 +83,14 @@ class Worker:
     def node(self) -> str:
         return str(ray.util.get_node_ip_address())
 
-    def look(self, address: str) -> str | None:
+    def file_checksum(self, address: str) -> str | None:
         """The checksum of a file as this node sees it."""
         try:
             return checksum(address)
         except DistgenError:
             return None
 
-    def tidy(self) -> None:
+    def clean_up(self) -> None:
         store.remove_local_copies()
 
 

@@ -34,7 +34,7 @@ from distgen.systems.hybrid_tree.trees import HybridTree, viterbi_tree
 log = logging.getLogger(__name__)
 
 
-class Rule(NamedTuple):
+class ExtractedRule(NamedTuple):
     functor: Term
     children: int
     target: tuple[int, ...]
@@ -86,8 +86,8 @@ def _extract(shard: Shard, shared: tuple[str, Files, Forests, str, ForestSetting
     return address, treeless
 
 
-def _whole_sentence(stored: Stored, files: Files) -> Rule:
-    return Rule(
+def _whole_sentence(stored: Stored, files: Files) -> ExtractedRule:
+    return ExtractedRule(
         utterance(files.language().term(stored.meaning)),
         0,
         tuple(stored.instance.words.tolist()),
@@ -95,14 +95,14 @@ def _whole_sentence(stored: Stored, files: Files) -> Rule:
     )
 
 
-def rules_of(tree: HybridTree) -> Iterator[Rule]:
-    yield Rule(*read_label(tree.label), tree.sequence(tree.children), 1)
+def rules_of(tree: HybridTree) -> Iterator[ExtractedRule]:
+    yield ExtractedRule(*read_label(tree.label), tree.sequence(tree.children), 1)
     if tree.children:
-        yield Rule(meaning_of(tree), 0, tree.sequence(()), 2)
+        yield ExtractedRule(meaning_of(tree), 0, tree.sequence(()), 2)
     for child in tree.children:
         for grandchild in child.children:
             functor = Lambda(hole_type(meaning_of(grandchild)), meaning_of(tree, hole=grandchild))
-            yield Rule(functor, 1, tree.sequence([grandchild]), 3)
+            yield ExtractedRule(functor, 1, tree.sequence([grandchild]), 3)
         yield from rules_of(child)
 
 

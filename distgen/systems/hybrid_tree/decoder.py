@@ -16,7 +16,7 @@ from distgen.hypergraph.span_parsing import SILENT, Parses, SpanGrammar
 from distgen.hypergraph.spans import VITERBI, SpanGraph
 from distgen.learning.table import Parameters, fields
 from distgen.systems.hybrid_tree.inference import new_chart
-from distgen.systems.hybrid_tree.parameters import CHILD, COPY, ROOT, UNARY, Model, pattern_weight
+from distgen.systems.hybrid_tree.parameters import CHILD, COPY, ROOT, UNARY, HybridTreeModel, pattern_weight
 from distgen.systems.hybrid_tree.unroll import NOTHING, Instance, unroll_open
 
 CHAIN = 3
@@ -31,7 +31,7 @@ class _Edge(NamedTuple):
 
 
 class Decoder:
-    def __init__(self, parameters: Parameters, model: Model, arity: Sequence[int]) -> None:
+    def __init__(self, parameters: Parameters, model: HybridTreeModel, arity: Sequence[int]) -> None:
         """`arity` is by label, and -1 for a label that is no production."""
         self._model, size = model, len(arity)
         productions = np.flatnonzero(np.array(arity) >= 0)

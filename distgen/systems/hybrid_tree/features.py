@@ -10,7 +10,7 @@ The sixth, the base model's log probability, is added by the perceptron.
 import numpy as np
 
 from distgen.compiled import Ints, kernel, mix
-from distgen.learning.perceptron import FEATURES
+from distgen.learning.reranker import FEATURES
 
 LABEL, ARGUMENT, START, STOP = range(4)  # the columns of a tree, whose rows are in preorder
 

@@ -30,7 +30,7 @@ from distgen.systems.hybrid_tree.parameters import (
     PATTERN_COUNT,
     REVERSED,
     UNARY,
-    Model,
+    HybridTreeModel,
     Y,
     count_emission,
     count_pattern,
@@ -42,7 +42,7 @@ PRODUCTION, ARGUMENT, START, STOP = range(4)  # the columns of a tree
 
 
 @kernel
-def add_expectations(instance: Instance, model: Model, tally: Tally) -> tuple[Tally, float]:
+def add_expectations(instance: Instance, model: HybridTreeModel, tally: Tally) -> tuple[Tally, float]:
     """Count into the tally; return it and the log probability, minus infinity if there is no hybrid tree."""
     unrolled = unroll(instance, model)
     if len(unrolled.key) == 0:
@@ -64,7 +64,7 @@ def add_expectations(instance: Instance, model: Model, tally: Tally) -> tuple[Ta
 
 
 @kernel
-def best_tree(instance: Instance, model: Model) -> tuple[Ints, float]:
+def best_tree(instance: Instance, model: HybridTreeModel) -> tuple[Ints, float]:
     """The Viterbi hybrid tree and its log probability.
 
     A row for each node, in preorder from left to right: its production, which argument of its parent it is,
@@ -86,7 +86,7 @@ def best_tree(instance: Instance, model: Model) -> tuple[Ints, float]:
 
 
 @kernel
-def new_chart(instance: Instance, model: Model, unrolled: Unrolled, semiring: int) -> Floats:
+def new_chart(instance: Instance, model: HybridTreeModel, unrolled: Unrolled, semiring: int) -> Floats:
     """A chart with its runs of words filled in."""
     words = instance.words
     chart = np.full((unrolled.graph.nodes, len(words) + 1, len(words) + 1), zero(semiring))
@@ -117,7 +117,7 @@ def _keep_anchored(cells: Floats, anchors: Ints, index: int, semiring: int) -> N
 
 
 @light_kernel
-def _count_edges(tally: Tally, model: Model, keys: Ints, expected: Floats) -> None:
+def _count_edges(tally: Tally, model: HybridTreeModel, keys: Ints, expected: Floats) -> None:
     for edge, key in enumerate(keys):
         label, kind, outcome = fields(key)
         if key != NOTHING and kind == PATTERN:
@@ -128,7 +128,7 @@ def _count_edges(tally: Tally, model: Model, keys: Ints, expected: Floats) -> No
 
 @light_kernel
 def _count_run(
-    tally: Tally, model: Model, run: tuple[int, int, int], words: Ints, values: tuple[Floats, Floats, int]
+    tally: Tally, model: HybridTreeModel, run: tuple[int, int, int], words: Ints, values: tuple[Floats, Floats, int]
 ) -> None:
     """Word j opens the spans that start at j, closes those that end there, and continues those still open."""
     (label, before, after), (inner, outer, semiring) = run, values
@@ -146,7 +146,9 @@ def _count_run(
 
 
 @kernel
-def add_initial_counts(instance: Instance, model: Model, affinity: Floats, symmetric: Ints, tally: Tally) -> Tally:
+def add_initial_counts(
+    instance: Instance, model: HybridTreeModel, affinity: Floats, symmetric: Ints, tally: Tally
+) -> Tally:
     """Counts for Model I to start from: words by `affinity[label index, position]`, all else evenly.
 
     A symmetric label stands in the forest with its children in both orders, so it needs no reversed patterns.

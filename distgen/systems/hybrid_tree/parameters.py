@@ -14,13 +14,13 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Ints, light_kernel
-from distgen.learning.table import Table, Tally, count, lookup, pack
+from distgen.learning.table import HashTable, Tally, count, lookup, pack
 
 ROOT = 0
 BOUNDARY, Y, Z, UNIGRAM, PATTERN, CHILD = range(6)
 FIRST_WORD = 8  # word w is the symbol FIRST_WORD + w
 
-# Table 1. The patterns of one order of children are numbered by the bits that say which gaps hold words.
+# HashTable 1. The patterns of one order of children are numbered by the bits that say which gaps hold words.
 PATTERNS = ["w"] + [
     "".join(itertools.chain(*itertools.zip_longest(gaps, children, fillvalue="")))
     for children in ("Y", "YZ", "ZY")
@@ -39,11 +39,11 @@ def _wordless_steps(pattern: str) -> list[tuple[int, int]]:
 WORDLESS_STEPS = np.array([_wordless_steps(pattern) for pattern in PATTERNS])  # [pattern, step, (from, to)]
 
 
-ALONE, COPY = -1, -2  # in `Model.shares_with`
+ALONE, COPY = -1, -2  # in `HybridTreeModel.shares_with`
 
 
-class Model(NamedTuple):
-    table: Table
+class HybridTreeModel(NamedTuple):
+    table: HashTable
     bigram_share: float  # 0 for Model I, 1 for Model II, a half for Model III
     shares_with: Ints  # [label]: the label that supplies half of its emissions; or ALONE; or COPY, its anchor's word
     floor: float = 0.0  # added to unigram emissions
@@ -51,7 +51,7 @@ class Model(NamedTuple):
 
 
 @light_kernel
-def emission(model: Model, label: int, previous: int, symbol: int) -> float:
+def emission(model: HybridTreeModel, label: int, previous: int, symbol: int) -> float:
     other = model.shares_with[label]
     if other == COPY:
         return 1.0
@@ -60,7 +60,7 @@ def emission(model: Model, label: int, previous: int, symbol: int) -> float:
 
 
 @light_kernel
-def _own_emission(model: Model, label: int, previous: int, symbol: int) -> float:
+def _own_emission(model: HybridTreeModel, label: int, previous: int, symbol: int) -> float:
     probability = 0.0
     if model.bigram_share < 1:
         probability += (1 - model.bigram_share) * (lookup(model.table, pack(label, UNIGRAM, symbol)) + model.floor)
@@ -70,7 +70,9 @@ def _own_emission(model: Model, label: int, previous: int, symbol: int) -> float
 
 
 @light_kernel
-def count_emission(tally: Tally, model: Model, label: int, previous: int, symbol: int, expected: float) -> None:
+def count_emission(
+    tally: Tally, model: HybridTreeModel, label: int, previous: int, symbol: int, expected: float
+) -> None:
     for emitter in (label, model.shares_with[label]):
         if emitter >= 0:
             count(tally, pack(emitter, UNIGRAM, symbol), expected)
@@ -78,7 +80,7 @@ def count_emission(tally: Tally, model: Model, label: int, previous: int, symbol
 
 
 @light_kernel
-def pattern_weight(model: Model, label: int, pattern: int) -> float:
+def pattern_weight(model: HybridTreeModel, label: int, pattern: int) -> float:
     """φ, times the emissions that the pattern makes with no word before or after them."""
     weight = lookup(model.table, pack(label, PATTERN, pattern))
     for step in range(3):
@@ -88,7 +90,7 @@ def pattern_weight(model: Model, label: int, pattern: int) -> float:
 
 
 @light_kernel
-def count_pattern(tally: Tally, model: Model, label: int, pattern: int, expected: float) -> None:
+def count_pattern(tally: Tally, model: HybridTreeModel, label: int, pattern: int, expected: float) -> None:
     count(tally, pack(label, PATTERN, pattern), expected)
     for step in range(3):
         previous, symbol = WORDLESS_STEPS[pattern, step, 0], WORDLESS_STEPS[pattern, step, 1]

@@ -8,10 +8,9 @@ import numpy as np
 
 from distgen.compiled import Ints
 from distgen.generation.readings import over_words, read_template
-from distgen.learning import perceptron
 from distgen.learning.em import PARAMETERS, read_parameters
 from distgen.learning.examples import Pair
-from distgen.learning.perceptron import Reranker
+from distgen.learning.reranker import Reranker, linear_score
 from distgen.meaning.trees import Tree, production, unbinarise
 from distgen.model.derivation import Step
 from distgen.model.files import Files
@@ -21,7 +20,7 @@ from distgen.systems.hybrid_tree.decoder import Decoder
 from distgen.systems.hybrid_tree.features import features
 from distgen.systems.hybrid_tree.forests import instance_of
 from distgen.systems.hybrid_tree.inference import PRODUCTION, best_tree
-from distgen.systems.hybrid_tree.parameters import Model
+from distgen.systems.hybrid_tree.parameters import HybridTreeModel
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.training import LABELS, SHARED
 from distgen.systems.hybrid_tree.tree_formalism import TreeFormalism, encode
@@ -49,7 +48,7 @@ class HybridTreeParser:
         self._arity = np.array([len(production(m).slots) if m and m[0] != SHARED else -1 for m in self._labels.words])
         self._label_hashes = _hashes(self._labels.words)
         parameters = read_parameters(files[PARAMETERS])
-        self._model = Model(parameters.table(), settings.bigram_share, integers(table["shares_with"]), _FLOOR)
+        self._model = HybridTreeModel(parameters.table(), settings.bigram_share, integers(table["shares_with"]), _FLOOR)
         self._decoder = Decoder(parameters, self._model, self._arity.tolist())
         self._reranker = Reranker.from_arrow(files.table(RERANKER)) if RERANKER in files and settings.rerank else None
 
@@ -129,7 +128,7 @@ class HybridTreeParser:
     def _score(self, candidate: Candidate) -> float:
         if self._reranker is None:
             return candidate.log_probability
-        return perceptron.score(candidate.features, candidate.log_probability, self._reranker.weights)
+        return linear_score(candidate.features, candidate.log_probability, self._reranker.weights)
 
 
 def _hashes(names: Sequence[str]) -> Ints:

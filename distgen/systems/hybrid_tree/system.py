@@ -7,8 +7,9 @@ import pyarrow as pa
 
 from distgen.addresses import join
 from distgen.generation.hold_out import hold_out
-from distgen.learning import perceptron
 from distgen.learning.alignment import train_aligner
+from distgen.learning.perceptron import train_perceptron
+from distgen.learning.reranker import SCHEMA
 from distgen.meaning.language import TREES
 from distgen.meaning.trees import unbinarise
 from distgen.model.files import Files
@@ -38,7 +39,7 @@ def train(run: Run, data: Data, settings: HybridTreeSettings) -> Files:
         candidates = [shard for fold in range(folds) for shard in _held_out_candidates(run, data, settings, fold)]
 
     def fit(folder: str) -> None:
-        reranker = perceptron.train_reranker(candidates, examples, settings.epochs, settings.learning_rate)
+        reranker = train_perceptron(candidates, examples, settings.epochs, settings.learning_rate)
         store.write_table(join(folder, RERANKER), reranker.to_arrow())
 
     return files | Files.of(run.phase("reranker", fit), RERANKER)
@@ -99,7 +100,7 @@ def write_candidates(
     features = ragged([candidate.features for candidates in lists for candidate in candidates]).to_arrow()
     nested = pa.ListArray.from_arrays(offsets(list(map(len, lists))).astype("int32"), features)
     scores = [[candidate.log_probability for candidate in candidates] for candidates in lists]
-    table = pa.table([places, nested, scores, correct], schema=perceptron.SCHEMA)
+    table = pa.table([places, nested, scores, correct], schema=SCHEMA)
     return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
 
 

@@ -14,7 +14,7 @@ from distgen.compiled import Floats
 from distgen.learning.alignment import Aligner, read_symbols
 from distgen.learning.em import Expectations, fixed_point, train_em
 from distgen.learning.examples import Pair, pairs
-from distgen.learning.table import Table, check_size, finish, new_tally, normalise
+from distgen.learning.table import HashTable, check_size, finish, new_tally, normalise
 from distgen.ragged import integers
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
@@ -22,7 +22,7 @@ from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
 from distgen.systems.hybrid_tree.forests import PairedForest, Stored, read_forests, write_forests
 from distgen.systems.hybrid_tree.inference import add_expectations, add_initial_counts
-from distgen.systems.hybrid_tree.parameters import ALONE, COPY, Model
+from distgen.systems.hybrid_tree.parameters import ALONE, COPY, HybridTreeModel
 from distgen.text.vocabulary import Vocabulary
 
 LABELS = "labels.arrow"
@@ -60,8 +60,8 @@ class Forests:
     def table(self) -> pa.Table:
         return store.read_table(self.labels_file)
 
-    def model(self, table: Table, bigram_share: float, counts_bigrams: bool = False) -> Model:
-        return Model(table, bigram_share, integers(self.table()["shares_with"]), 0.0, counts_bigrams)
+    def model(self, table: HashTable, bigram_share: float, counts_bigrams: bool = False) -> HybridTreeModel:
+        return HybridTreeModel(table, bigram_share, integers(self.table()["shares_with"]), 0.0, counts_bigrams)
 
     def read(self, shard: Shard) -> list[Stored]:
         return cached((self.labels_file, shard), lambda: read_forests(shard, self.labels()))
@@ -116,7 +116,7 @@ def _build_shard(shard: Shard, shared: tuple[str, Formalism, Aligner]) -> tuple[
     return write_forests(join(folder, f"{shard.name}.arrow"), forests)
 
 
-def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
+def _expect(shard: Shard, shared: tuple[HashTable, _Step]) -> Expectations:
     table, step = shared
     model, tally, log_likelihood = step.forests.model(table, step.bigram_share, step.count_bigrams), new_tally(0), 0
     labels = step.forests.labels()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from distgen.hypergraph.graph import NO_TAIL
 from distgen.systems.hybrid_tree.inference import best_tree
-from distgen.systems.hybrid_tree.parameters import Model
+from distgen.systems.hybrid_tree.parameters import HybridTreeModel
 from distgen.systems.hybrid_tree.unroll import Instance
 from distgen.text.vocabulary import Vocabulary
 
@@ -30,7 +30,7 @@ class HybridTree:
         return (*tokens, *self.sentence[position : self.stop])
 
 
-def viterbi_tree(instance: Instance, model: Model, labels: Vocabulary) -> HybridTree | None:
+def viterbi_tree(instance: Instance, model: HybridTreeModel, labels: Vocabulary) -> HybridTree | None:
     rows, _ = best_tree(instance, model)
     sentence = instance.words.tolist()
 

@@ -29,7 +29,7 @@ from distgen.systems.hybrid_tree.parameters import (
     PATTERN_COUNT,
     REVERSED,
     UNARY,
-    Model,
+    HybridTreeModel,
     Y,
     Z,
     pattern_weight,
@@ -58,7 +58,7 @@ class Unrolled(NamedTuple):
 
 class _Builder(NamedTuple):
     instance: Instance
-    model: Model
+    model: HybridTreeModel
     patterns: Floats  # [label index, pattern]
     edges: list[tuple[int, int, int, float, int, int]]  # head, left, right, weight, key, production
     nodes: Ints  # one number: how many there are
@@ -68,7 +68,7 @@ class _Builder(NamedTuple):
 
 
 @kernel
-def unroll(instance: Instance, model: Model) -> Unrolled:
+def unroll(instance: Instance, model: HybridTreeModel) -> Unrolled:
     """The hypergraph has no edges if the model gives the forest no probability."""
     builder, first = _new_builder(instance, model), instance.first_production
     for node in range(len(first) - 1):
@@ -83,7 +83,7 @@ def unroll(instance: Instance, model: Model) -> Unrolled:
 
 
 @kernel
-def unroll_open(instance: Instance, model: Model) -> tuple[Unrolled, Ints]:
+def unroll_open(instance: Instance, model: HybridTreeModel) -> tuple[Unrolled, Ints]:
     """The items of a forest of one node, whose productions have that node for their children.
 
     Argument k of label m is left open as node 2m + k, and the pattern that is a child alone is left out.
@@ -108,7 +108,7 @@ def _finish(builder: _Builder, size: int) -> Unrolled:
 
 
 @kernel
-def _new_builder(instance: Instance, model: Model) -> _Builder:
+def _new_builder(instance: Instance, model: HybridTreeModel) -> _Builder:
     labels = len(instance.labels)
     patterns = np.empty((labels, PATTERN_COUNT))
     for label in range(labels):

@@ -20,20 +20,29 @@ import numpy as np
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.learning.em import Expectations
 from distgen.learning.table import ONE, Counts, total
-from distgen.systems.records import panels
-from distgen.systems.records.panels import (
+from distgen.systems.records.blocks import (
     CLOSING_ROW,
     NOISE_ROW,
     PLACE_ROW,
     SAID_ROW,
     Block,
-    Panel,
+    DenseParameters,
     Stage,
     States,
     Text,
+    dense_parameters,
     scenario,
+    sparse_counts,
 )
-from distgen.systems.records.parameters import FROM_FIELD, FROM_VALUE, IDENTICAL, METHODS, NOISE_UP, Model, noise_steps
+from distgen.systems.records.parameters import (
+    FROM_FIELD,
+    FROM_VALUE,
+    IDENTICAL,
+    METHODS,
+    NOISE_UP,
+    RecordModel,
+    noise_steps,
+)
 from distgen.systems.records.weights import Weights, by_mode, gather
 
 
@@ -46,7 +55,7 @@ class _Forward(NamedTuple):
 
 
 class _Expected(NamedTuple):
-    """Shaped like the weights. Each is an expected count, divided by its weight."""
+    """Expected counts, each divided by its weight, in the shape of `Weights`."""
 
     records: Floats
     opening: Floats
@@ -55,18 +64,18 @@ class _Expected(NamedTuple):
     emission: Floats
 
 
-def expectations(blocks: Iterable[Block], model: Model, stage: Stage) -> Expectations:
+def expectations(blocks: Iterable[Block], model: RecordModel, stage: Stage) -> Expectations:
     counts, log_likelihood = list[Counts](), 0
     for block in blocks:
-        fields, values = panels.fill(block, model, stage)
+        fields, values = dense_parameters(block, model, stage)
         log_likelihood += _count_block(block, fields, values)
-        counts += panels.drain(block, stage, fields, values)
+        counts += sparse_counts(block, stage, fields, values)
     return Expectations(total(counts), log_likelihood)
 
 
 @kernel
-def _count_block(block: Block, fields: Panel, values: Panel) -> int:
-    """Count into the panels, and return the log probability of the texts, in fixed point."""
+def _count_block(block: Block, fields: DenseParameters, values: DenseParameters) -> int:
+    """Add expected counts to the matrices, and return the log probability of the texts, in fixed point."""
     log_likelihood = 0
     for number in range(len(block.first_state) - 1):
         states, text = scenario(block, number)
@@ -113,7 +122,7 @@ def _forward(fields: Floats, states: States, text: Text, weights: Weights) -> _F
 
 
 @kernel
-def _backward(fields: Panel, states: States, text: Text, weights: Weights, forward: _Forward) -> _Expected:
+def _backward(fields: DenseParameters, states: States, text: Text, weights: Weights, forward: _Forward) -> _Expected:
     """Each `after` value is the derivative of the log probability by the forward value of that name.
 
     The steps of word chains are counted on the way.
@@ -194,7 +203,7 @@ def _count_chains(counts: Ints, states: States, weights: Weights, expected: _Exp
 
 @kernel
 def _count_emissions(
-    fields: Panel, values: Panel, given: tuple[States, Text], weights: Weights, shares: Floats
+    fields: DenseParameters, values: DenseParameters, given: tuple[States, Text], weights: Weights, shares: Floats
 ) -> None:
     """Share out each word's expectation among the methods that could have produced it."""
     (states, text), (length, size) = given, shares.shape

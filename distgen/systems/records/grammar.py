@@ -23,10 +23,10 @@ from distgen.meaning.records import Scenario, Value
 from distgen.model.derivation import Gloss
 from distgen.model.files import Files
 from distgen.ragged import offsets, ragged
-from distgen.systems.records import parameters as keys
 from distgen.systems.records.lattice import ANY_LAYER, Transitions, unroll
 from distgen.systems.records.length import predict_length, read_length_weights
-from distgen.systems.records.phrases import AMOUNT, CATEGORY, NULL, Phrase, Phrasebook
+from distgen.systems.records.parameters import FIELD, FIRST_WORD, OPENING, PLACE, RECORD, SAID, RecordModel
+from distgen.systems.records.phrases import AMOUNT, CATEGORY, NULL, Phrase, PhraseTable
 from distgen.systems.records.scenarios import NUMBER_CLASS, Encoder, name_class
 from distgen.systems.records.schema import BOUNDARY, NULL_TYPE, NULL_TYPES_FIELD, UNKNOWN
 from distgen.systems.records.settings import RecordSettings
@@ -65,7 +65,7 @@ class _Features(NamedTuple):
     length: float = 0.0
 
 
-class _Rule(NamedTuple):
+class _Expansion(NamedTuple):
     following: Nonterminal | None  # None at the text's end
     features: _Features
     classes: tuple[int, ...] = ()
@@ -78,8 +78,8 @@ class RecordGrammar:
     def __init__(self, files: Files, settings: RecordSettings, vocabulary: Vocabulary) -> None:
         self._settings, self._vocabulary, self._encoder = settings, vocabulary, Encoder.of(files, vocabulary)
         parameters = read_parameters(files[PARAMETERS])
-        model = keys.Model(parameters.table(), outcomes_of(files))
-        self._book = Phrasebook(parameters, model, vocabulary, settings.phrases)
+        model = RecordModel(parameters.table(), outcomes_of(files))
+        self._phrase_table = PhraseTable(parameters, model, vocabulary, settings.phrases)
         self._phrase_rules = functools.lru_cache(maxsize=8192)(self._list_phrase_rules)
         self._names = Names(files, vocabulary)
         self._length_weights = read_length_weights(files)
@@ -125,9 +125,9 @@ class RecordGrammar:
                     warnings.append(f"the field '{field.name}' was not seen in training; its value is copied")
                 elif (
                     items[field.name] == 1 and (not isinstance(field.value, str) or field.value_id != UNKNOWN)
-                ) or self._book.probability(field.id, keys.SAID, 1) < _USUALLY_SAID:
+                ) or self._phrase_table.probability(field.id, SAID, 1) < _USUALLY_SAID:
                     continue
-                found.append((r, f, self._book.probability(field.id, keys.PLACE, 1) if field.id != UNKNOWN else 0.9))
+                found.append((r, f, self._phrase_table.probability(field.id, PLACE, 1) if field.id != UNKNOWN else 0.9))
         opening = {scenario[r].type: place for r, _, place in sorted(found, key=lambda entry: -entry[2])}
         found.sort(key=lambda entry: (opening[scenario[entry[0]].type], scenario[entry[0]].type, entry[0], entry[2]))
         if not self._settings.given_records:
@@ -139,9 +139,9 @@ class RecordGrammar:
         given = [r for r, record in enumerate(scenario) if record.type != NULL_TYPE]
         return [need for r in given for need in [(r, None), *((r, f) for own, f, _ in found if own == r)]], warnings
 
-    def _nonterminals(self, scenario: list[_Record], required: list[Hashable]) -> dict[Nonterminal, list[_Rule]]:
+    def _nonterminals(self, scenario: list[_Record], required: list[Hashable]) -> dict[Nonterminal, list[_Expansion]]:
         """Those that the start can reach, in an order in which a rule without words leads to an earlier one."""
-        found: dict[Nonterminal, list[_Rule]] = {}
+        found: dict[Nonterminal, list[_Expansion]] = {}
         agenda = [(_START, BOUNDARY, 0)]
         while agenda:
             kind, r, f = nonterminal = agenda.pop()
@@ -157,54 +157,56 @@ class RecordGrammar:
             agenda += {rule.following for rule in rules if rule.following}
         return dict(sorted(found.items()))
 
-    def _record_rules(self, previous: int, scenario: list[_Record], required: list[Hashable]) -> Iterator[_Rule]:
+    def _record_rules(self, previous: int, scenario: list[_Record], required: list[Hashable]) -> Iterator[_Expansion]:
         if previous != BOUNDARY:
-            yield _Rule(None, _Features(records=self._log(previous, keys.RECORD, BOUNDARY)))
+            yield _Expansion(None, _Features(records=self._log(previous, RECORD, BOUNDARY)))
         alike = Counter(record.type for record in scenario)
         for r, (type_, fields) in enumerate(scenario):
-            chance = self._book.probability(previous, keys.RECORD, type_)
+            transition = self._phrase_table.probability(previous, RECORD, type_)
             is_needed = any((r, f) in required for f in (None, *range(len(fields))))
-            if chance > _RARE or is_needed or previous == BOUNDARY:
+            if transition > _RARE or is_needed or previous == BOUNDARY:
                 is_new = type_ not in (previous, NULL_TYPE) and not self._settings.given_records
-                features = _Features(records=math.log(chance / alike[type_]))
-                rule = _Rule((_OPEN, r, 0), features, mark=type_ if is_new else None)
+                features = _Features(records=math.log(transition / alike[type_]))
+                rule = _Expansion((_OPEN, r, 0), features, mark=type_ if is_new else None)
                 yield from [rule._replace(meets=(r, None))] * ((r, None) in required)
                 yield from [rule] * ((r, None) not in required or type_ == previous)
 
-    def _field_rules(self, r: int, record: _Record, after: int | None, required: list[Hashable]) -> Iterator[_Rule]:
-        given = (record.type, keys.OPENING) if after is None else (record.fields[after].id, keys.FIELD)
+    def _field_rules(
+        self, r: int, record: _Record, after: int | None, required: list[Hashable]
+    ) -> Iterator[_Expansion]:
+        given = (record.type, OPENING) if after is None else (record.fields[after].id, FIELD)
         for f, field in enumerate(record.fields):
             features = _Features(fields=self._log(*given, field.id))
             if f != after and (features.fields > math.log(_RARE) or (r, f) in required or field.value is None):
-                yield _Rule((_WORDS_OF, r, f), features)
+                yield _Expansion((_WORDS_OF, r, f), features)
         if after is not None:
-            yield _Rule((_AFTER_RECORD, record.type, 0), _Features(fields=self._log(*given, BOUNDARY)))
+            yield _Expansion((_AFTER_RECORD, record.type, 0), _Features(fields=self._log(*given, BOUNDARY)))
 
-    def _list_phrase_rules(self, r: int, f: int, field: _Field, is_required: bool) -> list[_Rule]:
+    def _list_phrase_rules(self, r: int, f: int, field: _Field, is_required: bool) -> list[_Expansion]:
         kind = NULL if field.value is None else CATEGORY if isinstance(field.value, str) else AMOUNT
         value, log_mode, class_, rules = field.value, 0.0, name_class(field.name), []
         if isinstance(value, int | float):
-            (value, log_mode), class_ = self._book.number(field.id, value), NUMBER_CLASS
+            (value, log_mode), class_ = self._phrase_table.number(field.id, value), NUMBER_CLASS
         filler = () if value is None else tuple(self._encoder.speller.spell(value))
-        for phrase in self._book.phrases(field.id, kind, field.value_id):
+        for phrase in self._phrase_table.phrases(field.id, kind, field.value_id):
             stated = (r, f) if phrase.states_value else None
             features = _Features(bigrams=phrase.bigrams, words=phrase.emissions + log_mode * phrase.states_value)
             words = self._words(phrase, class_, filler)
-            rules.append(_Rule((_AFTER_FIELD, r, f), features, *words, stated, stated if is_required else None))
+            rules.append(_Expansion((_AFTER_FIELD, r, f), features, *words, stated, stated if is_required else None))
         return rules
 
     def _words(self, phrase: Phrase, class_: str, filler: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
         classes: list[int] = []
         surface: list[int] = []
         for symbol in phrase.symbols:
-            word = symbol - keys.FIRST_WORD
-            named = class_ if word < 0 else NUMBER_CLASS if self._book.is_number(symbol) else ""
+            word = symbol - FIRST_WORD
+            named = class_ if word < 0 else NUMBER_CLASS if self._phrase_table.is_number(symbol) else ""
             classes.append(self._vocabulary.id(named) if named else word)
             surface += filler if word < 0 else (word,)
         return tuple(classes), tuple(surface)
 
     def _log(self, first: int, context: int, outcome: int) -> float:
-        return math.log(self._book.probability(first, context, outcome))
+        return math.log(self._phrase_table.probability(first, context, outcome))
 
 
 def _is_empty(record: _Record) -> bool:
@@ -213,7 +215,7 @@ def _is_empty(record: _Record) -> bool:
 
 def _pack(
     scenario: Scenario,
-    nonterminals: dict[Nonterminal, list[_Rule]],
+    nonterminals: dict[Nonterminal, list[_Expansion]],
     required: list[Hashable],
     length: int,
     longest: int,
@@ -225,7 +227,7 @@ def _pack(
     columns = ((number[rule.following], len(rule.classes), layer[rule.meets]) for rule in rules)
     grammar = Transitions(offsets([len(own) for own in nonterminals.values()]), *np.array(list(columns)).T.copy())
 
-    rules += [_Rule((_START, BOUNDARY, 0), _Features(length=-abs(n - length))) for n in range(1, longest + 1)]
+    rules += [_Expansion((_START, BOUNDARY, 0), _Features(length=-abs(n - length))) for n in range(1, longest + 1)]
     marked = sorted(dict.fromkeys(rule.mark for rule in rules if rule.mark is not None), key=lambda m: type(m) is tuple)
     bit = {mark: 1 << index for index, mark in enumerate(marked[:_MARKS])}
     features = np.fromiter(itertools.chain(*(rule.features for rule in rules)), float).reshape(len(rules), -1)
@@ -239,7 +241,7 @@ def _pack(
     )
 
 
-def _gloss(scenario: Scenario, rule: _Rule) -> Gloss | None:
+def _gloss(scenario: Scenario, rule: _Expansion) -> Gloss | None:
     if rule.following is None or rule.following[0] != _AFTER_FIELD:
         return None
     _, r, f = rule.following

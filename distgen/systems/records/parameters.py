@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
-from distgen.learning.table import BITS, ONE, Counts, Parameters, Table, condition_totals, fields, lookup, pack
+from distgen.learning.table import BITS, ONE, Counts, HashTable, Parameters, condition_totals, fields, lookup, pack
 
 NUMBER, COPY = 1, 2  # symbols; BOUNDARY is 0
 RECORD, OPENING, FIELD, METHOD, SHARED, OWN, NOISE, SAID, PLACE = range(3, 12)
@@ -31,8 +31,8 @@ METHODS = 8
 _STEP = 5  # numbers are rounded to multiples of this
 
 
-class Model(NamedTuple):
-    table: Table
+class RecordModel(NamedTuple):
+    table: HashTable
     outcomes: Floats  # for each context up to FIRST_WORD: how many outcomes its distributions have
 
 
@@ -44,13 +44,13 @@ def outcome_counts(words: int, types: int, fields_per_type: float) -> Floats:
 
 
 @light_kernel
-def probability(model: Model, first: int, context: int, outcome: int) -> float:
+def probability(model: RecordModel, first: int, context: int, outcome: int) -> float:
     found = lookup(model.table, pack(first, context, outcome)) or lookup(model.table, pack(first, context, OTHER))
     return found or 1 / float(model.outcomes[min(context, FIRST_WORD)])
 
 
 @kernel
-def probabilities(model: Model, rows: Ints, owners: Ints) -> Floats:
+def probabilities(model: RecordModel, rows: Ints, owners: Ints) -> Floats:
     """[row, owner], where a row is the last two parts of a key."""
     found, unseen, latest = np.empty((len(rows), len(owners))), np.empty(len(owners)), -1
     for number, row in enumerate(rows):

@@ -8,8 +8,24 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.learning.table import BITS, Parameters, pack
-from distgen.systems.records import parameters as keys
-from distgen.systems.records.parameters import COPY, FIRST_WORD, NUMBER, OTHER, Model
+from distgen.systems.records.parameters import (
+    COPY,
+    FIRST_WORD,
+    FROM_FIELD,
+    FROM_VALUE,
+    IDENTICAL,
+    METHOD,
+    METHODS,
+    NOISE,
+    NOISE_UP,
+    NUMBER,
+    OTHER,
+    OWN,
+    SHARED,
+    RecordModel,
+    mode_result,
+    probability,
+)
 from distgen.systems.records.scenarios import is_break
 from distgen.systems.records.schema import BOUNDARY, UNKNOWN
 from distgen.text.numbers import read_number
@@ -19,7 +35,7 @@ NULL, CATEGORY, AMOUNT = range(3)  # the kinds of field
 _LONGEST = 10
 _SUCCESSORS = 10  # of a word
 _UNLIKELY = 1e-3
-_WORST_PACE = 2.0  # behind the best phrase of the field
+_BEAM_WIDTH = 2.0  # how far a phrase's mean score may fall below the field's best
 
 
 class Phrase(NamedTuple):
@@ -32,8 +48,8 @@ class Phrase(NamedTuple):
         return self.bigrams + self.emissions
 
     @property
-    def pace(self) -> float:
-        """The score for each step. With the text's length fixed, long phrases compete with several short ones."""
+    def mean_score(self) -> float:
+        """The score per bigram. With the text's length fixed, long phrases compete with several short ones."""
         return self.score / (len(self.symbols) + 1)
 
     @property
@@ -41,8 +57,8 @@ class Phrase(NamedTuple):
         return NUMBER in self.symbols or COPY in self.symbols
 
 
-class Phrasebook:
-    def __init__(self, parameters: Parameters, model: Model, vocabulary: Vocabulary, limit: int) -> None:
+class PhraseTable:
+    def __init__(self, parameters: Parameters, model: RecordModel, vocabulary: Vocabulary, limit: int) -> None:
         self._parameters, self._model, self._vocabulary, self._limit = parameters, model, vocabulary, limit
         self.phrases = functools.cache(self._phrases)
         self.probability = functools.cache(self._probability)
@@ -54,15 +70,15 @@ class Phrasebook:
         """The number most likely written for a value, and the log of that probability."""
         if field == UNKNOWN:
             return value, 0.0
-        chances: dict[float, float] = {}
-        for mode in range(keys.IDENTICAL, keys.METHODS):
-            result, chance = keys.mode_result(mode, float(value)), self.probability(field, keys.METHOD, mode)
-            if mode >= keys.NOISE_UP:
-                result = math.floor(value) + 1 if mode == keys.NOISE_UP else math.ceil(value) - 1
-                chance *= self.probability(field, keys.NOISE, 0)
-            chances[result] = chances.get(result, 0.0) + chance
-        best = max(chances, key=chances.__getitem__)
-        return int(best) if best == int(best) else best, math.log(chances[best])
+        probabilities: dict[float, float] = {}
+        for mode in range(IDENTICAL, METHODS):
+            result, weight = mode_result(mode, float(value)), self.probability(field, METHOD, mode)
+            if mode >= NOISE_UP:
+                result = math.floor(value) + 1 if mode == NOISE_UP else math.ceil(value) - 1
+                weight *= self.probability(field, NOISE, 0)
+            probabilities[result] = probabilities.get(result, 0.0) + weight
+        best = max(probabilities, key=probabilities.__getitem__)
+        return int(best) if best == int(best) else best, math.log(probabilities[best])
 
     def _is_number(self, symbol: int) -> bool:
         return symbol >= FIRST_WORD and not math.isnan(read_number(self._vocabulary.words[symbol - FIRST_WORD]))
@@ -91,8 +107,10 @@ class Phrasebook:
                 Phrase(p.symbols, p.bigrams + math.log(end), p.emissions) for end, p in closed if end > _UNLIKELY
             ]
             beam = [phrase for phrase in beam if not self._ends_clause(phrase.symbols[-1])]
-        kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.pace)
-        kept = [phrase for phrase in kept if phrase.pace > kept[0].pace - _WORST_PACE or phrase.states_value]
+        kept = heapq.nlargest(self._limit, ranked, key=lambda phrase: phrase.mean_score)
+        kept = [
+            phrase for phrase in kept if phrase.mean_score > kept[0].mean_score - _BEAM_WIDTH or phrase.states_value
+        ]
         if value == UNKNOWN and not any(phrase.states_value for phrase in kept):
             kept += [phrase._replace(bigrams=math.log(_UNLIKELY)) for phrase in bare]
         return kept
@@ -110,28 +128,28 @@ class Phrasebook:
         if symbol == NUMBER and kind == AMOUNT:
             return [(NUMBER, 1.0)]
         if symbol == NUMBER:  # a number that is just a word here
-            sources = [(field, keys.SHARED)] + [(value, keys.OWN)] * (value != UNKNOWN)
+            sources = [(field, SHARED)] + [(value, OWN)] * (value != UNKNOWN)
             words = {w for source in sources for w, _ in self._likeliest(*source, 30) if self._chained(w) == NUMBER}
             return [(word, self._emission(field, kind, value, word)) for word in sorted(words)]
         return [] if symbol == BOUNDARY else [(symbol, self._emission(field, kind, value, symbol))]
 
     def _emission(self, field: int, kind: int, value: int, symbol: int) -> float:
-        shared = 0.0 if symbol == COPY else self.probability(field, keys.SHARED, symbol)
+        shared = 0.0 if symbol == COPY else self.probability(field, SHARED, symbol)
         if kind == NULL:
             return shared
-        own = float(symbol == COPY) if value == UNKNOWN else self.probability(value, keys.OWN, symbol)
-        by_value = self.probability(field, keys.METHOD, keys.FROM_VALUE) * own * (kind == CATEGORY)
-        return self.probability(field, keys.METHOD, keys.FROM_FIELD) * shared + by_value
+        own = float(symbol == COPY) if value == UNKNOWN else self.probability(value, OWN, symbol)
+        by_value = self.probability(field, METHOD, FROM_VALUE) * own * (kind == CATEGORY)
+        return self.probability(field, METHOD, FROM_FIELD) * shared + by_value
 
     def _chained(self, symbol: int) -> int:
         return NUMBER if self.is_number(symbol) else symbol
 
     def _probability(self, first: int, context: int, outcome: int) -> float:
-        return _UNLIKELY if UNKNOWN in (first, outcome) else keys.probability(self._model, first, context, outcome)
+        return _UNLIKELY if UNKNOWN in (first, outcome) else probability(self._model, first, context, outcome)
 
     def _outcomes(self, first: int, context: int, count: int) -> list[tuple[int, float]]:
         lowest = pack(first, context, 0)
         start, stop = np.searchsorted(self._parameters.keys, [lowest, lowest + OTHER])
-        outcomes, chances = self._parameters.keys[start:stop] % (1 << BITS), self._parameters.values[start:stop]
-        order = np.argsort(-chances, kind="stable")[:count]
-        return list(zip(outcomes[order].tolist(), chances[order].tolist(), strict=True))
+        outcomes, probabilities = self._parameters.keys[start:stop] % (1 << BITS), self._parameters.values[start:stop]
+        order = np.argsort(-probabilities, kind="stable")[:count]
+        return list(zip(outcomes[order].tolist(), probabilities[order].tolist(), strict=True))

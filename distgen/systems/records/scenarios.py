@@ -62,7 +62,7 @@ class Text(NamedTuple):
 
 
 class Scenarios(NamedTuple):
-    """Several, end to end."""
+    """The states and texts of several scenarios, concatenated."""
 
     first_state: Ints  # [scenario + 1]
     states: States

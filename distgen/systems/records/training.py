@@ -7,16 +7,16 @@ from typing import NamedTuple
 from distgen.compiled import Floats
 from distgen.generation.language_models import train_language_model
 from distgen.learning.em import PARAMETERS, Expectations, train_em
-from distgen.learning.table import Table
+from distgen.learning.table import HashTable
 from distgen.model.files import WORDS, Files
 from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
+from distgen.systems.records.blocks import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage, blocks
 from distgen.systems.records.expectation import expectations
 from distgen.systems.records.length import fit_length
-from distgen.systems.records.panels import FIELD_CHAINS, RECORD_CHAINS, WORDS_ALONE, Stage, blocks
-from distgen.systems.records.parameters import Model, maximise, outcome_counts
+from distgen.systems.records.parameters import RecordModel, maximise, outcome_counts
 from distgen.systems.records.scenarios import encode_scenarios, read_scenarios
 from distgen.systems.records.schema import Schema, survey_schema
 from distgen.systems.records.settings import RecordSettings
@@ -51,10 +51,10 @@ def outcomes_of(files: Files) -> Floats:
     )
 
 
-def _expect(shard: Shard, shared: tuple[Table, _Step]) -> Expectations:
+def _expect(shard: Shard, shared: tuple[HashTable, _Step]) -> Expectations:
     table, step = shared
     return expectations(
-        cached(shard, lambda: list(blocks(read_scenarios(shard)))), Model(table, step.outcomes), step.stage
+        cached(shard, lambda: list(blocks(read_scenarios(shard)))), RecordModel(table, step.outcomes), step.stage
     )
 
 

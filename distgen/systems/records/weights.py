@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats, kernel, light_kernel
-from distgen.systems.records.panels import CLOSING_ROW, ENDING_ROW, NOISE_ROW, Places, States, Text
+from distgen.systems.records.blocks import CLOSING_ROW, ENDING_ROW, NOISE_ROW, Indices, States, Text
 from distgen.systems.records.parameters import (
     FROM_FIELD,
     FROM_VALUE,
@@ -19,15 +19,15 @@ from distgen.systems.records.scenarios import NO_NAME
 
 
 class Weights(NamedTuple):
-    as_record: Places  # [record + 1]: rows, and columns below; the last of each is the text's boundary
-    type: Places
+    as_record: Indices  # [record + 1]: rows, and columns below; the last of each is the text's boundary
+    type: Indices
     records: Floats  # [from, to]
     opening: Floats  # [state]: it is its record's first field
     closing: Floats  # [state]: it is the last
-    source: Places  # [move]: from one field to another of its record
-    target: Places
+    source: Indices  # [move]: from one field to another of its record
+    target: Indices
     moves: Floats
-    amounts: Places  # the states that have a number
+    amounts: Indices  # the states that have a number
     own: Floats  # [position, state]: the word by FROM_VALUE
     emission: Floats  # [position, state]: by any method
 
@@ -67,7 +67,7 @@ def gather(fields: Floats, values: Floats, states: States, text: Text) -> Weight
 
 
 @kernel
-def _record_chains(fields: Floats, as_record: Places, type_: Places) -> Floats:
+def _record_chains(fields: Floats, as_record: Indices, type_: Indices) -> Floats:
     """The paper's λ shares a type's probability among the scenario's records of that type."""
     chains = np.empty((len(type_), len(type_)))
     for target in range(len(type_)):
@@ -80,8 +80,8 @@ def _record_chains(fields: Floats, as_record: Places, type_: Places) -> Floats:
 
 
 @kernel
-def _moves(fields: Floats, states: States) -> tuple[Places, Places, Floats]:
-    """A record's states are adjacent. No field follows itself."""
+def _moves(fields: Floats, states: States) -> tuple[Indices, Indices, Floats]:
+    """The transitions between different fields of a record, whose states are adjacent: sources, targets, weights."""
     size, first, count = len(states.record), 0, 0
     for state in range(size):
         first = first if states.record[first] == states.record[state] else state
@@ -102,7 +102,7 @@ def _moves(fields: Floats, states: States) -> tuple[Places, Places, Floats]:
 
 @light_kernel
 def by_mode(fields: Floats, field: int, mode: int, value: float, number: float) -> float:
-    """Rule 9. Noise is geometric."""
+    """Rule 9: the probability of writing `number` for `value` by this mode. Noise is geometric."""
     chosen: float = fields[mode, field]
     if mode < NOISE_UP:
         return chosen * (mode_result(mode, value) == number)

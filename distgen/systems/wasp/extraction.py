@@ -14,13 +14,13 @@ from distgen.values.name_classes import is_class
 COPY = ""  # in a pattern: a token that stands for the rule's value
 
 
-class Rule(NamedTuple):
+class WaspRule(NamedTuple):
     side: tuple[str, ...]
     pattern: tuple[str | int, ...]  # tokens, and the numbers of the side's slots
 
 
 class Occurrence(NamedTuple):
-    rule: Rule
+    rule: WaspRule
     gaps: tuple[tuple[str, ...], ...]  # the unlinked words before each item of the pattern, and after the last
 
 
@@ -68,7 +68,7 @@ def extract(root: Node, tokens: Sequence[str], size: int) -> Iterator[Occurrence
                 gaps[-1].append(token)
         names_value = any(node.production.is_value for node in (top, *inner))
         if pattern and not (names_value and any(is_class(item) for item in pattern if isinstance(item, str))):
-            yield Occurrence(Rule(side, tuple(pattern)), tuple(map(tuple, gaps)))
+            yield Occurrence(WaspRule(side, tuple(pattern)), tuple(map(tuple, gaps)))
 
 
 def _merged(root: Node) -> set[Node]:

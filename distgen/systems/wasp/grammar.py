@@ -17,7 +17,7 @@ from distgen.hypergraph.span_parsing import SILENT
 from distgen.model.files import Files
 from distgen.runtime.storage import store
 from distgen.systems.wasp.chart import Chart, Rewrite
-from distgen.systems.wasp.extraction import COPY, Rule
+from distgen.systems.wasp.extraction import COPY, WaspRule
 from distgen.systems.wasp.forms import START, Node, fragments, slots
 from distgen.systems.wasp.settings import WaspSettings
 from distgen.values.name_classes import Sentence, read_tokens
@@ -33,15 +33,15 @@ SCHEMA = pa.schema(
 )
 
 
-def rules_to_arrow(found: Mapping[Rule, Sequence[int]]) -> pa.Table:
+def rules_to_arrow(found: Mapping[WaspRule, Sequence[int]]) -> pa.Table:
     """A rule's figures are its count, then the largest size of each of its gaps."""
     rows = ((side, json.dumps(pattern, ensure_ascii=False), n, gaps) for (side, pattern), (n, *gaps) in found.items())
     return store.table_of(sorted(rows), SCHEMA)
 
 
-def rules_from_arrow(table: pa.Table) -> dict[Rule, list[int]]:
+def rules_from_arrow(table: pa.Table) -> dict[WaspRule, list[int]]:
     rows = zip(*table.to_pydict().values(), strict=True)
-    return {Rule(tuple(side), tuple(json.loads(pattern))): [count, *gaps] for side, pattern, count, gaps in rows}
+    return {WaspRule(tuple(side), tuple(json.loads(pattern))): [count, *gaps] for side, pattern, count, gaps in rows}
 
 
 def readings(sentence: Sentence) -> list[list[str]]:
@@ -128,7 +128,7 @@ class Grammar:
                 rewrites.append(Rewrite((parent, name), [("rule", child, name)], (0, 0), pair))
         return Chart(rewrites, (SILENT, root))
 
-    def _widened(self, rule: Rule, gaps: list[int]) -> list[int]:
+    def _widened(self, rule: WaspRule, gaps: list[int]) -> list[int]:
         """Only a sentence has gaps at its ends."""
         ends = (0, len(gaps) - 1) if not rule.side[0].startswith(f"{START}/") else ()
         return [size if place in ends else size + self._settings.gap_slack for place, size in enumerate(gaps)]
@@ -157,7 +157,7 @@ def generic_label(side: tuple[str, ...]) -> str:
     return " ".join((side[0].rpartition("/")[0], "=>", *side[1:]))
 
 
-def _without_cycles(rules: list[Rule]) -> list[Rule]:
+def _without_cycles(rules: list[WaspRule]) -> list[WaspRule]:
     """A rule that is one slot alone has a value there; it goes if that value's category has such a rule too."""
     unary = {rule.side[0] for rule in rules if rule.pattern == (0,)}
     kept = (r for r in rules if r.pattern != (0,) or r.side[0].startswith(f"{START}/") or slots(r.side)[0] not in unary)

@@ -15,13 +15,13 @@ from distgen.systems.wasp.forms import as_nodes
 ANY, _OTHER = "*", "?"
 _ENTRY = re.compile(r"(\w+)\(([\w*,\s]+)\)\.?")
 
-Table = dict[str, set[tuple[str, ...]]]  # by name/arity
+SignatureTable = dict[str, set[tuple[str, ...]]]  # by name/arity
 Literal = tuple[str, tuple[str, ...]]  # name/arity, and for each argument a variable, `=type` or ANY
 
 
-def read_signatures(lines: Iterable[tuple[str, str]]) -> Table:
+def read_signatures(lines: Iterable[tuple[str, str]]) -> SignatureTable:
     """Each line comes with its place."""
-    table: Table = {}
+    table: SignatureTable = {}
     for place, line in lines:
         if entry := _ENTRY.fullmatch(line.strip()):
             types = tuple(name.strip() for name in entry[2].split(","))
@@ -43,14 +43,14 @@ def literals(form: Form) -> Iterator[Literal]:
             yield f"{node.production.symbol}/{len(found)}", found
 
 
-def induce_signatures(forms: Iterable[tuple[Literal, ...]]) -> Table:
+def induce_signatures(forms: Iterable[tuple[Literal, ...]]) -> SignatureTable:
     """A variable tied to a ground term has its type, and so has one under a predicate only ever seen with that type.
 
     All other variables share one further type. A predicate allows the combinations that it was seen with.
     """
     forms, kinds = list(forms), dict[str, str]()
     for _ in range(2):
-        table: Table = {}
+        table: SignatureTable = {}
         for form in forms:
             types = {ANY: ANY} | {args[0]: kinds[name] for name, args in form if name in kinds}
             types |= {args[0]: args[1][1:] for _, args in form if len(args) == 2 and args[1].startswith("=")}

@@ -22,7 +22,7 @@ from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
 from distgen.systems.wasp import signatures
-from distgen.systems.wasp.extraction import Rule, extract, remove_bad_links
+from distgen.systems.wasp.extraction import WaspRule, extract, remove_bad_links
 from distgen.systems.wasp.forms import Node, as_nodes, bind_variables, mark_anaphors
 from distgen.systems.wasp.grammar import Grammar, gold_readings, readings, rules_from_arrow, rules_to_arrow
 from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
@@ -56,7 +56,7 @@ def train_grammar(run: Run, data: Data, files: Files, settings: WaspSettings) ->
     aligners = align(hmm_iterations=settings.hmm_iterations), align(reverse=True)
 
     def collect_rules(folder: str) -> None:
-        rules, fillers, tokens = dict[Rule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
+        rules, fillers, tokens = dict[WaspRule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
         for address, own_fillers, own_tokens in run.pool.map(
             _extract, data.train, (folder, files, aligners, settings), "rules"
         ):
@@ -145,7 +145,7 @@ def _parses(shard: Shard, shared: _Shared) -> list[tuple[str, Sentence, list[Nod
 
 def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...]], Counter[str]]:
     """Write the shard's rules; return their address, what filled their gaps, and how often each token was aligned."""
-    rules, fillers, tokens = dict[Rule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
+    rules, fillers, tokens = dict[WaspRule, list[int]](), Counter[tuple[str, ...]](), Counter[str]()
     for _, sentence, parses in _parses(shard, shared):
         tokens.update(sentence.tokens * len(parses))
         for rule, skipped in (

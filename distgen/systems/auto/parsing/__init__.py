@@ -1,1 +1,1 @@
-"""The parser of `auto`: several parsers propose meanings, and models of other kinds help to choose."""
+"""The parser of `auto`: a hybrid-tree model and a WASP grammar propose meanings, which are then reranked."""

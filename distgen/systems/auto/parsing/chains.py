@@ -1,7 +1,7 @@
 """Prolog forms as trees without variables, so that the hybrid-tree model can learn them.
 
-A conjunct hangs from the one that brought in its variable, much as in FunQL. A production is the side of a
-λ-WASP rule: it numbers its variables, and says which of them it hands to each child.
+A conjunct is the child of the one that introduced its variable, much as in FunQL. A production is the side of a
+λ-WASP rule: it numbers its variables, and says which of them it passes to each child.
 """
 
 import functools
@@ -16,12 +16,12 @@ from distgen.systems.wasp.regrouping import group_conjuncts
 _CLOSED_SLOT = re.compile(rf"({re.escape(SLOT)}.*)/0")
 
 
-def tree_of(language: Language, meaning: str, said_at: Mapping[str, int] | None = None) -> Tree:
-    """Conjuncts about one variable are chained in the order in which their symbols are said, if that is given."""
+def tree_of(language: Language, meaning: str, positions: Mapping[str, int] | None = None) -> Tree:
+    """A meaning's variable-free tree. Conjuncts on one variable are chained by their symbols' `positions`, if given."""
     tree = language.tree(meaning)
     if language.notation != "prolog" or production(tree.label).is_value:
         return tree
-    chain = functools.partial(_chain, said_at or {})
+    chain = functools.partial(_chain, positions or {})
     return _as_tree(bind_variables(group_conjuncts(as_nodes(tree, has_variables=True), True, chain)))
 
 
@@ -31,14 +31,14 @@ def meaning_of(language: Language, tree: Tree) -> str:
     return language.write(tree)
 
 
-def _chain(said_at: Mapping[str, int], meta: Node, conjuncts: Sequence[Node]) -> list[int]:
+def _chain(positions: Mapping[str, int], meta: Node, conjuncts: Sequence[Node]) -> list[int]:
     """The parent of each conjunct: 0 for the meta-predicate, or i for the ith conjunct."""
     uses = {n: {v for node in conjunct.preorder() for v in node.variables} for n, conjunct in enumerate(conjuncts, 1)}
-    place = {n: said_at.get(conjunct.production.symbol, 0) for n, conjunct in enumerate(conjuncts, 1)}
+    place = {n: positions.get(conjunct.production.symbol, 0) for n, conjunct in enumerate(conjuncts, 1)}
     parents: dict[int, int] = {}
 
-    def hang(members: list[int], parent: int, focus: set[str], known: set[str]) -> None:
-        """First comes a conjunct about the newest variables: the first said, or else one that brings in no others."""
+    def attach(members: list[int], parent: int, focus: set[str], known: set[str]) -> None:
+        """Choose a head on the newest variables: the earliest in the sentence, or else one that adds no variable."""
         if not members:
             return
         head = min(members, key=lambda n: (not uses[n] & focus, not uses[n] & known, place[n], bool(uses[n] - known)))
@@ -46,10 +46,10 @@ def _chain(said_at: Mapping[str, int], meta: Node, conjuncts: Sequence[Node]) ->
         reached = set(new)
         for _ in rest:
             reached |= {v for n in rest if uses[n] & reached for v in uses[n]} - known
-        hang([n for n in rest if uses[n] & reached], head, new, known | new)
-        hang([n for n in rest if not uses[n] & reached], head, focus, known | new)
+        attach([n for n in rest if uses[n] & reached], head, new, known | new)
+        attach([n for n in rest if not uses[n] & reached], head, focus, known | new)
 
-    hang(list(uses), 0, set(meta.variables), set(meta.variables))
+    attach(list(uses), 0, set(meta.variables), set(meta.variables))
     return [parents[n] for n in uses]
 
 

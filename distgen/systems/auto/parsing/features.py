@@ -8,17 +8,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from distgen.compiled import Ints
-from distgen.learning.perceptron import FEATURES
+from distgen.learning.reranker import FEATURES
 from distgen.meaning.trees import Tree, nodes, production
 from distgen.values.name_classes import Sentence
 
-_OPENING = 4  # words, which tell what is asked for
+_OPENING = 4  # words at the start of a sentence, which tell what is asked for
 _UNUSED_MENTION = ["unused mention"] * 3  # a feature that occurs more often is held back less by the prior
 _MULTIPLIER = 1_000_003
 
 
 def symbols(tree: Tree) -> list[str]:
-    """The same for all trees of one meaning, and cheaper to find than its canonical form."""
+    """The tree's sorted symbols: equal for all trees of one meaning, and cheaper than its canonical form."""
     return sorted(_names(node.label)[0] for node in nodes(tree))
 
 

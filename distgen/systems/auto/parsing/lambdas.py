@@ -72,7 +72,7 @@ def _rewrite(shard: Shard, shared: tuple[str, Files, goals.Connectives]) -> Shar
 
 
 def _form(term: Term, connectives: goals.Connectives) -> str | None:
-    """None if it is beyond the limits on meanings: as goals, a term is longer and wider."""
+    """The term as Prolog goals, which are longer and wider; None if they exceed the limits on meanings."""
     form = goals.write(term, connectives)
     try:
         Language("prolog").learn(form)
@@ -82,7 +82,7 @@ def _form(term: Term, connectives: goals.Connectives) -> str | None:
 
 
 def _spelling(key: str, notation: str) -> str:
-    """A lexicon's key as a meaning must have it: New York needs quotes there."""
+    """A lexicon's key as it is written in a meaning, where New York needs quotes."""
     name, type_ = split_symbol(key)
     if key.startswith(trees.QUOTES) or _NEEDS_NO_QUOTES[notation].fullmatch(name):
         return key
@@ -90,7 +90,7 @@ def _spelling(key: str, notation: str) -> str:
 
 
 def _lexicon(given: Lexicon, notation: str, values: list[str], symbols: set[_Symbol]) -> Lexicon:
-    """Each name under its sort, as `Mentions` reads categories. A key without a type may be of any."""
+    """The lexicon with each name keyed by its sort, as `Mentions` expects. A key without a type fits any sort."""
     sorts = {split_symbol(value)[1]: goals.split_value(value)[0] for value in values}
     functions = {split_symbol(spelling)[0] for spelling, is_value in symbols if not is_value}
     found: dict[str, tuple[str, ...]] = {}

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 
 from distgen.addresses import join
 from distgen.errors import InputError
-from distgen.learning import perceptron
-from distgen.learning.perceptron import Reranker
+from distgen.learning.log_linear import train_log_linear
+from distgen.learning.reranker import Reranker, linear_score
 from distgen.meaning import goals, trees
 from distgen.meaning.dialect import Dialect
 from distgen.meaning.inference import split_symbol
@@ -30,7 +30,6 @@ from distgen.systems.auto.parsing.proposer import (
     train_proposer,
     with_features,
 )
-from distgen.systems.auto.parsing.ranking import train_ranker
 from distgen.systems.hybrid_tree.parser import Candidate
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import LambdaWaspSettings, WaspSettings
@@ -41,9 +40,9 @@ log = logging.getLogger(__name__)
 
 RANKER = "ranker.arrow"
 _FOLDS = 5
-_MOST_LISTS = 1000  # that the ranking is learned from
+_MOST_LISTS = 1000  # k-best lists that the reranker is trained on
 _MOST_FOR_GRAMMAR = 1500  # examples; WASP's forests grow with the square of the corpus
-_LEAST_SHARE = 0.05  # added to a meaning's share of WASP's weight, so that WASP has no veto
+_POSTERIOR_FLOOR = 0.05  # added to a meaning's posterior under WASP, so that WASP has no veto
 
 
 def train_parser(run: Run, data: Data) -> Files:
@@ -53,7 +52,9 @@ def train_parser(run: Run, data: Data) -> Files:
     folds = range(min(_FOLDS, max(1, _MOST_LISTS * _FOLDS // size)))
     width = min(1 / _FOLDS, _MOST_LISTS / size)
     lists = [s for n in folds for s in held_out_lists(run.within(f"fold-{n}"), data, n * width, (n + 1) * width)]
-    ranker = run.phase("ranker", lambda folder: store.write_table(join(folder, RANKER), train_ranker(lists).to_arrow()))
+    ranker = run.phase(
+        "ranker", lambda folder: store.write_table(join(folder, RANKER), train_log_linear(lists).to_arrow())
+    )
     if size <= _MOST_FOR_GRAMMAR:
         files = train_grammar(run.within("wasp"), data, files, _wasp_settings(files))
     else:
@@ -82,9 +83,9 @@ class AutoParser:
         warnings = (f"guessed at unknown words: {' '.join(unknown)}",) if unknown else ()
         found: dict[str, Output] = {}
         for candidate, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
-            if len(found) < k and (spelled := self._spelled(meaning_of(self._language, candidate.tree))):
+            if len(found) < k and (written := self._written(meaning_of(self._language, candidate.tree))):
                 steps = self._steps(candidate, sentence, words) if derive else None
-                found.setdefault(spelled[0], Output(spelled[1], sum(parts.values()), parts, warnings, derivation=steps))
+                found.setdefault(written[0], Output(written[1], sum(parts.values()), parts, warnings, derivation=steps))
         return list(found.values())
 
     def _steps(self, candidate: Candidate, sentence: Sentence, words: list[str]) -> Step:
@@ -92,30 +93,30 @@ class AutoParser:
         return _in_lambda_spelling(steps) if self._dialect else steps
 
     def _scored(self, sentence: Sentence, k: int) -> Iterator[tuple[Candidate, dict[str, float]]]:
-        """Meanings with the parts of their scores. One that WASP finds gets its best hybrid tree."""
-        shares, candidates = self._shares(sentence), self._proposer.candidates(sentence, max(k, KBEST))
-        by_key = {self._key(meaning): share for meaning, share in shares.items()}
-        proposed = [tree_of(self._language, meaning) for meaning in shares]
+        """Candidates with each model's score. A meaning that only WASP finds is scored by its best hybrid tree."""
+        posteriors, candidates = self._wasp_posteriors(sentence), self._proposer.candidates(sentence, max(k, KBEST))
+        by_key = {self._key(meaning): posterior for meaning, posterior in posteriors.items()}
+        proposed = [tree_of(self._language, meaning) for meaning in posteriors]
         known, bags = {candidate.tree for candidate in candidates}, list(map(symbols, proposed))
         others = (self._proposer.reference(trees.binarise(tree), sentence) for tree in proposed if tree not in known)
         for candidate in with_features([*candidates, *filter(None, others)], sentence):
             tree, log_probability, features, _ = candidate
-            share = by_key.get(self._key(meaning_of(self._language, tree)), 0.0) if symbols(tree) in bags else 0.0
-            rank = perceptron.score(features, log_probability, self._weights)
-            yield candidate, {"hybrid_tree": rank, "wasp": math.log(share + _LEAST_SHARE)}
+            posterior = by_key.get(self._key(meaning_of(self._language, tree)), 0.0) if symbols(tree) in bags else 0.0
+            rank = linear_score(features, log_probability, self._weights)
+            yield candidate, {"hybrid_tree": rank, "wasp": math.log(posterior + _POSTERIOR_FLOOR)}
 
-    def _shares(self, sentence: Sentence) -> dict[str, float]:
-        """Each distinct meaning's part of the weight of WASP's best derivations."""
+    def _wasp_posteriors(self, sentence: Sentence) -> dict[str, float]:
+        """The probability of each distinct meaning, normalised over WASP's k best derivations."""
         known = sentence.known_to(self._wasp.grammar.tokens)[0] if self._wasp else None
         parses = list(self._wasp.parses(known, KBEST)) if self._wasp and known and known.tokens else []
         first, weights = dict[str, str](), dict[str, float]()
-        for meaning, score, _ in parses:
+        for meaning, log_weight, _ in parses:
             same = first.setdefault(self._key(meaning), meaning)
-            weights[same] = weights.get(same, 0.0) + math.exp(score - parses[0][1])
+            weights[same] = weights.get(same, 0.0) + math.exp(log_weight - parses[0][1])
         return {meaning: weight / sum(weights.values()) for meaning, weight in weights.items()}
 
-    def _spelled(self, meaning: str) -> tuple[str, str] | None:
-        """What equal meanings share, and the meaning as the corpus would have it; None if it is ill-formed."""
+    def _written(self, meaning: str) -> tuple[str, str] | None:
+        """The meaning's canonical form, and the meaning in the corpus's notation; None if it is ill-formed."""
         try:
             if self._dialect is None:
                 self._language.term(meaning)
@@ -127,7 +128,7 @@ class AutoParser:
 
 
 def _in_lambda_spelling(step: Step) -> Step:
-    """A derivation of goals, with the constants that their functors spell."""
+    """A derivation over Prolog goals, with its functors written as the lambda constants that they encode."""
     names = tuple(
         split_symbol(spelling)[0]
         for symbol in step.symbols

@@ -1,4 +1,4 @@
-"""The hybrid-tree model that proposes most meanings, and the held-out lists from which its ranking is learned."""
+"""The hybrid-tree base parser, and the held-out k-best lists on which its reranker is trained."""
 
 import functools
 import json
@@ -37,13 +37,15 @@ class Proposer(HybridTreeParser):
         super().__init__(files, _SETTINGS)
 
     def read(self, words: Sequence[str]) -> tuple[Sentence, list[str]]:
-        """The sentence with a stand-in for each word that training never saw, and those words."""
+        """The sentence with each out-of-vocabulary word replaced, and the words that were replaced."""
         sentence = self._mentions.read(words)
         unknown = sentence.known_to(self._tokens)[1]
-        return sentence._replace(tokens=[self._stand_in(t) if t in unknown else t for t in sentence.tokens]), unknown
+        return sentence._replace(
+            tokens=[self._nearest_known(t) if t in unknown else t for t in sentence.tokens]
+        ), unknown
 
-    def _stand_in(self, word: str) -> str:
-        """The known word that begins most like it, if they share enough; it may be another form of the same."""
+    def _nearest_known(self, word: str) -> str:
+        """The known word with the longest common prefix, as a guess at another inflection; UNKNOWN if it is short."""
         for size in range(len(word), _SHORTEST_PREFIX - 1, -1):
             if near := [known for known in self._tokens.words if known.startswith(word[:size])]:
                 best = min(near, key=len)
@@ -65,7 +67,7 @@ def train_proposer(run: Run, data: Data) -> Files:
 
 
 def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]:
-    """The k best for the examples whose draw is in a range, from a model of all the others."""
+    """K-best lists for the examples whose `draw` column is in [low, high), from a model trained on the others."""
     rest, held_out = hold_out(run, data, low, high)
     if not rest.train or not held_out:
         return []
@@ -75,7 +77,7 @@ def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]
 
 
 def _train_order(run: Run, data: Data, files: Files) -> Aligner:
-    """Model 1 of symbols given words, which tells where each conjunct is said."""
+    """IBM Model 1 of symbols given words, which aligns each conjunct with a position in the sentence."""
     corpus = abstract_corpus(run, data, files, functools.partial(_symbols_as_json, files))
     return train_aligner(run, corpus, json.loads, _SETTINGS.alignment_iterations, _ORDER_SMOOTHING, reverse=True)
 
@@ -85,12 +87,12 @@ def _symbols_as_json(files: Files, meaning: str, _: Sentence) -> str:
 
 
 def _encode(files: Files, aligner: Aligner | None, meaning: str, sentence: Sentence) -> str:
-    said_at = {}
+    positions = {}
     if aligner:
         own = symbols(files.language().tree(meaning))
         words = np.array(tokens_of(files).encode(sentence.tokens), np.int64)
-        said_at = dict(zip(own, aligner.emissions(own, words).argmax(axis=0).tolist(), strict=True))
-    return encode(trees.binarise(tree_of(files.language(), meaning, said_at)), sentence)
+        positions = dict(zip(own, aligner.emissions(own, words).argmax(axis=0).tolist(), strict=True))
+    return encode(trees.binarise(tree_of(files.language(), meaning, positions)), sentence)
 
 
 def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
@@ -99,7 +101,7 @@ def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
     places, lists, correct = [], [], []
     for pair in examples.pairs(shard):
         sentence = proposer.read(vocabulary.decode(pair.words.tolist()))[0]
-        candidates, right = _judged(proposer, pair.meaning, sentence)
+        candidates, right = _labelled_candidates(proposer, pair.meaning, sentence)
         if any(right):
             places.append(pair.place)
             lists.append(with_features(candidates, sentence))
@@ -107,8 +109,8 @@ def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
     return write_candidates(folder, shard, places, lists, correct)
 
 
-def _judged(proposer: Proposer, meaning: str, sentence: Sentence) -> tuple[list[Candidate], list[bool]]:
-    """The k best and which are correct. If none is, the meaning's own best hybrid tree joins them."""
+def _labelled_candidates(proposer: Proposer, meaning: str, sentence: Sentence) -> tuple[list[Candidate], list[bool]]:
+    """The k best candidates and which are correct. If none is, the reference's Viterbi hybrid tree is added."""
     language, candidates = proposer.language, proposer.candidates(sentence, KBEST)
     gold = tree_of(language, meaning)
     key, wanted = language.canonical(meaning), symbols(gold)

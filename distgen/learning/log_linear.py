@@ -1,4 +1,4 @@
-"""A log-linear model of k-best lists: the likelihood of each list's correct candidates, with a Gaussian prior."""
+"""Log-linear reranking: maximise the likelihood of each k-best list's correct candidates, under a Gaussian prior."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,25 +6,25 @@ from typing import Any
 import numpy as np
 
 from distgen.compiled import Floats
-from distgen.learning.perceptron import FEATURES, Reranker
-from distgen.ragged import floats, from_arrow, integers, offsets
+from distgen.learning.reranker import FEATURES, Reranker, read_lists
+from distgen.ragged import offsets
 from distgen.runtime.storage.store import Shard
 
 _VARIANCE, _ITERATIONS = 0.1, 20
 _BASE_WEIGHT, _BASE_STEP = 0.5, 0.1  # of the generative score: its prior mean, and its unit in the search
 
 
-def untrained() -> Reranker:
+def _untrained() -> Reranker:
     return Reranker(np.append(np.zeros(FEATURES), _BASE_WEIGHT), -np.inf)
 
 
-def train_ranker(shards: Sequence[Shard]) -> Reranker:
-    """The shards have the perceptron's schema, and every list has a correct candidate."""
+def train_log_linear(shards: Sequence[Shard]) -> Reranker:
+    """Fit the weights by L-BFGS. Every list must have a correct candidate."""
     from scipy.optimize import minimize
     from scipy.sparse import vstack
     from threadpoolctl import threadpool_limits
 
-    ranker = untrained()
+    ranker = _untrained()
     if not shards:
         return ranker
     matrices, *columns = zip(*map(_read, shards), strict=True)
@@ -48,12 +48,12 @@ def train_ranker(shards: Sequence[Shard]) -> Reranker:
 
 
 def _read(shard: Shard) -> tuple[Any, ...]:
-    """Each candidate less the first of its list, which leaves few features; what is correct; and the lists' sizes."""
+    """Features and base scores less those of each list's first candidate, for sparsity; labels; and list sizes."""
     from scipy.sparse import csr_matrix
 
-    features, scores, correct = (shard.read()[name].combine_chunks() for name in ("features", "scores", "correct"))
-    rows, sizes, base = from_arrow(features.flatten()), integers(scores.value_lengths()), floats(scores.flatten())
+    first, rows, base, correct = read_lists(shard)
+    sizes = np.diff(first)
     counts = csr_matrix((np.ones(len(rows.values)), rows.values, rows.first), (rows.size, FEATURES))
     counts.sum_duplicates()
-    firsts = offsets(sizes)[:-1].repeat(sizes)
-    return counts - counts[firsts], base - base[firsts], integers(correct.flatten()), sizes
+    firsts = first[:-1].repeat(sizes)
+    return counts - counts[firsts], base - base[firsts], correct, sizes

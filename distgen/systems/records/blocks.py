@@ -14,50 +14,65 @@ from numpy.typing import NDArray
 from distgen.compiled import Floats, Ints, kernel
 from distgen.learning.table import BITS, Counts
 from distgen.ragged import integers
-from distgen.systems.records import parameters as keys
-from distgen.systems.records.parameters import COPY, Model
+from distgen.systems.records.parameters import (
+    COPY,
+    FIELD,
+    FIRST_WORD,
+    METHOD,
+    METHODS,
+    NOISE,
+    NUMBER,
+    OPENING,
+    OWN,
+    PLACE,
+    RECORD,
+    SAID,
+    SHARED,
+    RecordModel,
+    probabilities,
+)
 from distgen.systems.records.scenarios import Scenarios
 from distgen.systems.records.schema import BOUNDARY, UNKNOWN
 
-Places: TypeAlias = NDArray[np.uint32]  # unsigned, which spares each use a check for indexing from the end
+Indices: TypeAlias = NDArray[np.uint32]  # unsigned, which spares each use a check for indexing from the end
 
 WORDS_ALONE, FIELD_CHAINS, RECORD_CHAINS = range(3)
 # Every block's first rows. The methods come first, and each of the next three has its "no" and then its "yes".
-NOISE_ROW, SAID_ROW, PLACE_ROW = range(keys.METHODS, keys.METHODS + 6, 2)
-CLOSING_ROW, ENDING_ROW = range(keys.METHODS + 6, keys.METHODS + 8)
+NOISE_ROW, SAID_ROW, PLACE_ROW = range(METHODS, METHODS + 6, 2)
+CLOSING_ROW, ENDING_ROW = range(METHODS + 6, METHODS + 8)
 _FIXED = [
-    *((keys.METHOD, method) for method in range(keys.METHODS)),
-    *((context, answer) for context in (keys.NOISE, keys.SAID, keys.PLACE) for answer in (0, 1)),
-    (keys.FIELD, BOUNDARY),
-    (keys.RECORD, BOUNDARY),
+    *((METHOD, method) for method in range(METHODS)),
+    *((context, answer) for context in (NOISE, SAID, PLACE) for answer in (0, 1)),
+    (FIELD, BOUNDARY),
+    (RECORD, BOUNDARY),
 ]
 _MOST_CELLS = 1 << 21  # of a block of several scenarios
 
 
 class Stage(NamedTuple):
-    chains: int  # how much of the grammar is on
-    has_bigrams: bool  # without them a field goes on or ends at the toss of a coin
+    chains: int  # which of the grammar's Markov chains are trained
+    has_bigrams: bool  # without them a field continues or ends with probability 1/2
 
 
 class States(NamedTuple):
-    record: Places
-    type: Places  # columns
-    field: Places
-    value: Places  # a column of the values' panel
-    as_record: Places  # rows: its type follows another; its field opens a record; its field follows another
-    as_opening: Places
-    as_next: Places
+    record: Indices
+    type: Indices  # columns
+    field: Indices
+    value: Indices  # a column of the values' matrix
+    as_record: Indices  # rows: its type follows another; its field opens a record; its field follows another
+    as_opening: Indices
+    as_next: Indices
     name: NDArray[np.int32]
     number: Floats
 
 
 class Text(NamedTuple):
-    shared: Places  # rows: a field gives the word; it begins a field's chain, continues it, or ends it
-    begin: Places
-    onward: Places
-    end: Places
-    own: Places  # a row of the values' panel
-    is_break: Places
+    shared: Indices  # rows: a field gives the word; it begins a field's chain, continues it, or ends it
+    begin: Indices
+    onward: Indices
+    end: Indices
+    own: Indices  # a row of the values' matrix
+    is_break: Indices
     name: NDArray[np.int32]  # the value that it copies, or NO_NAME
     number: Floats
 
@@ -67,13 +82,13 @@ class Block(NamedTuple):
     first_word: Ints
     states: States
     text: Text
-    rows: Ints  # the keys of the fields' panel; its column 0 is BOUNDARY
+    rows: Ints  # the keys of the fields' matrix; its column 0 is BOUNDARY
     columns: Ints
-    words: Ints  # those of the values' panel
+    words: Ints  # the keys of the values' matrix
     values: Ints
 
 
-class Panel(NamedTuple):
+class DenseParameters(NamedTuple):
     weights: Floats
     counts: Ints  # in fixed point
 
@@ -107,43 +122,45 @@ def scenario(block: Block, number: int) -> tuple[States, Text]:
     )
 
 
-def fill(block: Block, model: Model, stage: Stage) -> tuple[Panel, Panel]:
-    """The panels of the fields and of the values. A value without an id can only be copied."""
+def dense_parameters(block: Block, model: RecordModel, stage: Stage) -> tuple[DenseParameters, DenseParameters]:
+    """The block's parameters of fields and of values, with zero counts. A value without an id can only be copied."""
     context, outcome = np.divmod(block.rows, 1 << BITS)
     is_bigram = _is_bigram(context)
     is_learned = ~is_bigram | stage.has_bigrams
     by_field = np.repeat(np.where(context == BOUNDARY, 1.0, 0.5)[:, None], len(block.columns), axis=1)
-    by_field[is_learned] = keys.probabilities(model, block.rows[is_learned], block.columns)
-    by_field[(context == keys.SHARED) & (outcome == COPY)] = 0.0
+    by_field[is_learned] = probabilities(model, block.rows[is_learned], block.columns)
+    by_field[(context == SHARED) & (outcome == COPY)] = 0.0
     if stage.chains != RECORD_CHAINS:  # each record is chosen as the first is
-        by_field[context == keys.RECORD] = by_field[context == keys.RECORD, :1]
+        by_field[context == RECORD] = by_field[context == RECORD, :1]
     if stage.chains == WORDS_ALONE:
-        by_field[(is_bigram & (context != BOUNDARY) & (outcome != BOUNDARY)) | (context == keys.FIELD)] = 0.0
+        by_field[(is_bigram & (context != BOUNDARY) & (outcome != BOUNDARY)) | (context == FIELD)] = 0.0
         by_field[CLOSING_ROW] = 1.0
-    by_value = keys.probabilities(model, _row(keys.OWN, block.words), np.maximum(block.values, 0))
+    by_value = probabilities(model, _row(OWN, block.words), np.maximum(block.values, 0))
     by_value[:, block.values == UNKNOWN] = (block.words == COPY)[:, None]
-    return Panel(by_field, np.zeros(by_field.shape, np.int64)), Panel(by_value, np.zeros(by_value.shape, np.int64))
+    return DenseParameters(by_field, np.zeros(by_field.shape, np.int64)), DenseParameters(
+        by_value, np.zeros(by_value.shape, np.int64)
+    )
 
 
-def drain(block: Block, stage: Stage, fields: Panel, values: Panel) -> Iterator[Counts]:
-    """The counts of the parameters that the stage has."""
+def sparse_counts(block: Block, stage: Stage, fields: DenseParameters, values: DenseParameters) -> Iterator[Counts]:
+    """The nonzero expected counts by key, for the parameters that this stage trains."""
     context = block.rows >> BITS
     if stage.chains != RECORD_CHAINS:
-        fields.counts[context == keys.RECORD, 0] = fields.counts[context == keys.RECORD].sum(axis=1)
-        fields.counts[context == keys.RECORD, 1:] = 0
+        fields.counts[context == RECORD, 0] = fields.counts[context == RECORD].sum(axis=1)
+        fields.counts[context == RECORD, 1:] = 0
     if stage.chains == WORDS_ALONE:
-        fields.counts[_is_bigram(context) | (context == keys.FIELD)] = 0
+        fields.counts[_is_bigram(context) | (context == FIELD)] = 0
     values.counts[:, block.values == UNKNOWN] = 0
-    for rows, owners, panel in (
+    for rows, owners, matrix in (
         (block.rows, block.columns, fields),
-        (_row(keys.OWN, block.words), block.values, values),
+        (_row(OWN, block.words), block.values, values),
     ):
-        row, column = np.divmod(np.flatnonzero(panel.counts != 0), len(owners))
-        yield Counts(rows[row] + (owners[column] << 2 * BITS), panel.counts[row, column])
+        row, column = np.divmod(np.flatnonzero(matrix.counts != 0), len(owners))
+        yield Counts(rows[row] + (owners[column] << 2 * BITS), matrix.counts[row, column])
 
 
 def _is_bigram(context: Ints) -> NDArray[np.bool_]:
-    return (context < keys.RECORD) | (context >= keys.FIRST_WORD)
+    return (context < RECORD) | (context >= FIRST_WORD)
 
 
 def _row(context: int | Ints, outcome: int | Ints) -> Ints:
@@ -152,10 +169,10 @@ def _row(context: int | Ints, outcome: int | Ints) -> Ints:
 
 def _block(scenarios: Scenarios) -> Block:
     first_state, states, first_word, text = scenarios
-    symbol = np.where(np.isnan(text.number), text.symbol, keys.NUMBER)
-    of_states = [_row(keys.RECORD, states.type), _row(keys.OPENING, states.field), _row(keys.FIELD, states.field)]
+    symbol = np.where(np.isnan(text.number), text.symbol, NUMBER)
+    of_states = [_row(RECORD, states.type), _row(OPENING, states.field), _row(FIELD, states.field)]
     of_words = [
-        _row(keys.SHARED, text.symbol),
+        _row(SHARED, text.symbol),
         _row(BOUNDARY, symbol),
         _row(np.roll(symbol, 1), symbol),
         _row(symbol, BOUNDARY),
@@ -178,13 +195,13 @@ def _block(scenarios: Scenarios) -> Block:
 
 
 def _commonest_first(entries: Ints) -> Ints:
-    """So that the cells which most scenarios use share lines of the processor's cache."""
+    """The distinct entries by falling frequency, so that the most used cells share cache lines."""
     distinct, counts = np.unique(entries, return_counts=True)
     return distinct[np.argsort(-counts, kind="stable")]
 
 
-def _numbered(arrays: list[Ints]) -> tuple[Ints, list[Places]]:
-    """The distinct entries in the order of their arrival, and each array as places among them."""
+def _numbered(arrays: list[Ints]) -> tuple[Ints, list[Indices]]:
+    """The distinct entries in order of first occurrence, and each array as indices into them."""
     encoded = pa.array(np.concatenate(arrays)).dictionary_encode()
     places = integers(encoded.indices).astype(np.uint32)
     return integers(encoded.dictionary), np.split(places, np.cumsum([len(array) for array in arrays[:-1]], dtype=int))

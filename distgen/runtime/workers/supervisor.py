@@ -16,8 +16,8 @@ from distgen.runtime.workers.worker import Outcome, Worker, replay
 log = logging.getLogger(__name__)
 
 START_ATTEMPTS = 5
-NEWS_SECONDS = 0.5  # how often the log of a long task is fetched
-ASIDE = "aside"  # an actor's second thread, which answers questions during a task
+LOG_POLL_SECONDS = 0.5  # how often the log of a long task is fetched
+CONTROL_GROUP = "control"  # Ray's concurrency group for the calls that an actor answers during a task
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
@@ -26,7 +26,7 @@ class PoolClosed(DistgenError):
     """The pool closed while we were waiting for an actor."""
 
 
-class Lane(threading.Thread):
+class Supervisor(threading.Thread):
     def __init__(self, number: int, schedule: Schedule, environment: dict[str, str]) -> None:
         super().__init__(name=f"distgen-worker-{number}", daemon=True)
         self.actor: Any = None
@@ -61,7 +61,7 @@ class Lane(threading.Thread):
 
     def _start_actor(self) -> None:
         runtime_env = {"env_vars": self._environment}
-        template = ray.remote(num_cpus=1, runtime_env=runtime_env, concurrency_groups={ASIDE: 1})(Worker)
+        template = ray.remote(num_cpus=1, runtime_env=runtime_env, concurrency_groups={CONTROL_GROUP: 1})(Worker)
         for attempts_left in reversed(range(START_ATTEMPTS)):
             self.actor = template.remote()
             try:
@@ -79,13 +79,13 @@ class Lane(threading.Thread):
             if not self._attempt(task):
                 return
         with suppress(RayError):
-            ray.get(self.actor.tidy.remote(), timeout=1)
+            ray.get(self.actor.clean_up.remote(), timeout=1)
 
     def _attempt(self, task: Task) -> bool:
         """Run a task, and say whether the actor survived."""
         to_blame = False
         try:
-            if task.deaths + 1 == task.call.lives:  # its last life: make sure that the actor is not dead yet
+            if task.crashes + 1 == task.call.max_crashes:  # the last attempt: do not blame an earlier crash on it
                 self.get(self.actor.node.remote())
             to_blame = True
             outcome = self._run(task)
@@ -102,8 +102,8 @@ class Lane(threading.Thread):
         outcome = self.actor.run.remote(*task.call.work, task.shard)
         while True:
             with suppress(GetTimeoutError):
-                return cast(Outcome, ray.get(outcome, timeout=NEWS_SECONDS))
-            replay(self.get(self.actor.news.options(concurrency_group=ASIDE).remote()))
+                return cast(Outcome, ray.get(outcome, timeout=LOG_POLL_SECONDS))
+            replay(self.get(self.actor.take_logs.options(concurrency_group=CONTROL_GROUP).remote()))
 
     def _stop_actor(self) -> None:
         actor, self.actor, self.node = self.actor, None, None

@@ -8,16 +8,16 @@ from typing import Any
 import ray
 
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.lane import ASIDE
 from distgen.runtime.workers.pool import FAN_IN
+from distgen.runtime.workers.supervisor import CONTROL_GROUP
 from distgen.runtime.workers.worker import IDENTITY, dumps
 
-_KEPT_CALLS = 8  # what a duplicate of a straggler leaves behind is dropped after so many
+_KEPT_CALLS = 8  # results left by the backup copy of a straggler are dropped after this many calls
 
 _held: OrderedDict[str, dict[Shard, Any]] = OrderedDict()
 
 
-def hold(shard: Shard, given: tuple[str, Callable[[Shard, Any], Any], Any]) -> str:
+def map_and_keep(shard: Shard, given: tuple[str, Callable[[Shard, Any], Any], Any]) -> str:
     """A task that leaves its result with its worker, and says which worker that is."""
     key, function, shared = given
     _held.setdefault(key, {})[shard] = function(shard, shared)
@@ -26,8 +26,8 @@ def hold(shard: Shard, given: tuple[str, Callable[[Shard, Any], Any], Any]) -> s
     return IDENTITY
 
 
-def plant(key: str, holdings: Sequence[tuple[Any, list[Shard]]], combine: Callable[[Iterable[Any]], Any]) -> Any:
-    """Start every step, given each actor with the shards that it holds. Returns a reference to the pickled whole."""
+def submit(key: str, holdings: Sequence[tuple[Any, list[Shard]]], combine: Callable[[Iterable[Any]], Any]) -> Any:
+    """Submit the reduction, given each actor and the shards that it holds. Returns a reference to the pickled total."""
     pickled = ray.put(dumps(combine))
     level = [(actor, _call(actor, _fold, pickled, key, shards)) for actor, shards in holdings]
     while len(level) > 1:
@@ -37,7 +37,7 @@ def plant(key: str, holdings: Sequence[tuple[Any, list[Shard]]], combine: Callab
 
 
 def _call(actor: Any, *arguments: Any) -> Any:
-    return actor.call.options(concurrency_group=ASIDE).remote(*arguments)
+    return actor.call.options(concurrency_group=CONTROL_GROUP).remote(*arguments)
 
 
 def _fold(combine: bytes, key: str, shards: Sequence[Shard]) -> bytes:
