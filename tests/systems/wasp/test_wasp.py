@@ -14,7 +14,7 @@ from distgen.systems.wasp.extraction import extract, remove_bad_links
 from distgen.systems.wasp.forms import Derivation, as_nodes, bind_variables, fragment, meaning_tokens
 from distgen.systems.wasp.regrouping import group_conjuncts, is_conjunction
 from distgen.systems.wasp.signatures import induce_signatures, is_well_typed, literals, read_signatures
-from tests.systems.test_hybrid_tree_parser import ORDERS
+from tests.systems.hybrid_tree.test_hybrid_tree_parser import ORDERS
 
 PROLOG = Language("prolog")
 FIGURE_1B = "answer(A,count(B,(city(B),major(B),loc(B,C),next_to(C,D),state(C),equal(D,stateid(texas))),A))"

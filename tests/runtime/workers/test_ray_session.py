@@ -14,7 +14,7 @@ from distgen.runtime.workers.launch import open_pool
 from distgen.runtime.workers.ray_session import private_environment
 from tests.runtime import tasks
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 INTERRUPTED_DRIVER = """
 import signal, sys

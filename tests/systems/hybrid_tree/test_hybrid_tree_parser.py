@@ -15,7 +15,7 @@ from distgen.learning.table import Parameters, pack
 from distgen.systems.hybrid_tree.backoff import katz
 from distgen.systems.hybrid_tree.decoder import CHAIN, Decoder
 from distgen.systems.hybrid_tree.parameters import CHILD, PATTERN, UNARY
-from tests.systems.test_hybrid_tree_kernel import ARITY, KEYS, enumerate_scored, model_of
+from tests.systems.hybrid_tree.test_hybrid_tree_kernel import ARITY, KEYS, enumerate_scored, model_of
 
 
 def forests(size, height):
