@@ -113,7 +113,11 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
         """Numba would first import all that it can compile, SciPy included, which takes longer than our start."""
         rtsys.initialize(context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+            try:
+                return self._load_overload(signature, context)
+            except (ImportError, AttributeError):  # cached by a release in which an argument's class had another name
+                self.flush()
+                return None
 
 
 @functools.cache

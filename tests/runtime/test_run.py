@@ -100,7 +100,7 @@ def test_other_settings_and_inputs_are_refused_by_name(folder):
     ("name", "content", "message"),
     [
         ("thesis.tex", "", "not a run and is not empty"),
-        ("manifest.json", '{"format": 2}', "newer distgen"),
+        ("manifest.json", '{"format": 999}', "newer distgen"),
         ("manifest.json", '{"format": 1, "sett', "damaged"),
         ("manifest.json", '{"format": 1, "phases": []}', "damaged"),
         ("manifest.json", "[]", "damaged"),
