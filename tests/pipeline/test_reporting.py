@@ -13,7 +13,7 @@ from distgen.errors import DistgenError
 from distgen.evaluation.charts import line_chart
 from distgen.model import files
 from distgen.model.interface import Flag
-from distgen.pipeline.evaluate import Tested
+from distgen.pipeline import evaluate
 from distgen.pipeline.infer import GENERATE, PARSE, Request
 from distgen.pipeline.report import report_test, report_training
 from distgen.runtime.run import open_run
@@ -49,7 +49,7 @@ def train(out):
 
 
 def answered(output, text="one two three four", meaning="(p:t a0:e)", place="test.jsonl:1", flags=()):
-    return Tested(Example(meaning, (text,), place), output, flags)
+    return evaluate.Tested(Example(meaning, (text,), place), output, flags)
 
 
 def report(run, *tested, direction=GENERATE, html=None, scores=SCORES):
