@@ -33,7 +33,7 @@ def export(arguments: Namespace) -> None:
 
 
 def check(arguments: Namespace) -> int:
-    from distgen.pipeline.check import check_files
+    from distgen.pipeline.validate import check_files
 
     findings = check_files(arguments.files, reading_of(arguments), arguments.grammar, on_fault=print)
     print(*findings.describe(), sep="\n")

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from distgen import api
 from distgen.errors import InputError
-from distgen.pipeline.explain import figures
+from distgen.pipeline.explanation_page import figures
 from distgen.runtime.storage import store
 
 log = logging.getLogger(__name__)

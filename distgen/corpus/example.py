@@ -8,7 +8,7 @@ from typing import TypeAlias, TypeVar
 
 from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 from distgen.errors import InputError
-from distgen.meaning.records import is_records
+from distgen.meaning.notations.records.records import is_records
 from distgen.meaning.syntax import MAX_CHARACTERS
 
 T = TypeVar("T")

@@ -1,27 +1,14 @@
 """Parts of meanings and of parses, in the form in which explanations show them."""
 
 import re
-from collections import Counter
 from collections.abc import Container, Sequence
 
 from distgen.meaning import trees
-from distgen.meaning.records import PLAIN_TYPE, Scenario
 from distgen.meaning.trees import QUOTES, SLOT, Production, Tree
 from distgen.model.derivation import HOLE, Step
 from distgen.values.name_classes import Mentions
 
 _VARIABLE = re.compile(r"\$\d+")
-
-
-def field_labels(scenario: Scenario) -> list[list[str]]:
-    """`type.field = value`, by record; a list's items share one. Records are numbered where a type has several."""
-    totals, seen, labels = Counter(record.type for record in scenario), Counter[str](), []
-    for type_, fields in scenario:
-        seen[type_] += 1
-        owner = f"{type_}[{seen[type_]}]." if totals[type_] > 1 else "" if type_ == PLAIN_TYPE else f"{type_}."
-        grouped = {field: ", ".join(str(value) for own, value in fields if own == field) for field, _ in fields}
-        labels.append([f"{owner}{field} = {grouped[field]}" for field, _ in fields] or [type_])
-    return labels
 
 
 def read_template(template: Sequence[str]) -> tuple[str, tuple[str, ...]]:

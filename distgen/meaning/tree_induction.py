@@ -6,7 +6,7 @@ its place; everything else has one category.
 """
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from distgen.errors import InputError
 from distgen.meaning.trees import CLOSING, OPENING, QUOTES, SLOT, Production, Tree, checked, is_number
@@ -17,8 +17,9 @@ _VARIABLE = re.compile(r"\$\w+|[A-Z]\d*|_")
 IsOpen = Callable[[str, str], bool]  # asked for each bare word, with its place
 
 
-def induce(tokens: Sequence[str], functional: bool, is_open: IsOpen) -> Tree:
-    reader = _Reader(tokens, functional, is_open)
+def induce(tokens: Sequence[str], functional: bool, is_open: IsOpen, literals: Container[str] = ()) -> Tree:
+    """`literals` are tokens that are leaves in any place, as numbers are."""
+    reader = _Reader(tokens, functional, is_open, literals)
     tree = reader.item("meaning")
     if reader.position < len(tokens):
         raise InputError(f"the meaning goes on after its end, at '{tokens[reader.position]}'; check its brackets")
@@ -26,9 +27,9 @@ def induce(tokens: Sequence[str], functional: bool, is_open: IsOpen) -> Tree:
 
 
 class _Reader:
-    def __init__(self, tokens: Sequence[str], functional: bool, is_open: IsOpen) -> None:
+    def __init__(self, tokens: Sequence[str], functional: bool, is_open: IsOpen, literals: Container[str]) -> None:
         self._tokens, self._functional, self._is_open = [*tokens, ""], functional, is_open
-        self.position = 0
+        self._literals, self.position = literals, 0
 
     def item(self, place: str) -> Tree | str:
         """A child, or a token of the enclosing production."""
@@ -38,7 +39,8 @@ class _Reader:
             return Tree(Production(place, tuple(self._tokens[start : self.position]), True).label)
         if token in OPENING or (self._functional and token != "," and self._tokens[self.position] == "("):
             return self._compound(token)
-        is_value = is_number(token) or (token != "," and not _VARIABLE.fullmatch(token) and self._is_open(place, token))
+        is_literal = is_number(token) or token in self._literals
+        is_value = is_literal or (token != "," and not _VARIABLE.fullmatch(token) and self._is_open(place, token))
         return Tree(Production(place, (token,), True).label) if is_value else token
 
     def _compound(self, first: str) -> Tree:

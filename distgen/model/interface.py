@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic, Protocol, TypeVar
 
+from distgen.meaning.notations.protocol import Structure
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.settings import Settings
@@ -76,7 +77,7 @@ class Answerer(Protocol):
 @dataclass(frozen=True)
 class System(Generic[OwnSettings]):
     settings: type[OwnSettings]
-    notations: tuple[str, ...]  # that it can learn from
+    structures: tuple[Structure, ...]  # of the meanings that it can learn from
     train: Callable[[Run, Data, OwnSettings], Files]
     rules: Callable[[Files, OwnSettings], Iterable[Rule]]
     generator: Callable[[Files, OwnSettings], Answerer] | None = None

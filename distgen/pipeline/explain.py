@@ -1,15 +1,13 @@
 """Why a model said what it said: derivations and runners-up, as text or as a page; and the rules behind them."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from distgen.generation.readings import field_labels
-from distgen.meaning import records
-from distgen.meaning.language import RECORDS
-from distgen.model.derivation import HOLE, Step, as_written
+from distgen.model.derivation import Step, as_written
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Output, Rule
+from distgen.pipeline.explanation_page import differences, figures, pattern, render, steps_of
 from distgen.pipeline.infer import ABSTENTION, GENERATE, Request
 from distgen.systems import registry
 from distgen.values.glossary import Glossary
@@ -27,9 +25,7 @@ class Explanation:
 
     def html(self) -> str:
         """One self-contained page."""
-        from distgen.pipeline.explanation_page import render
-
-        return render(self)
+        return render(self.direction, self.meaning, self.text, self.outputs)
 
     def __str__(self) -> str:
         sides = ["meaning  " + self.meaning.replace("\n", "\n         "), f"text     {self.text}"]
@@ -59,37 +55,8 @@ def explain(request: Request, line: str, outputs: Sequence[Output]) -> Explanati
         for o in outputs
     ]
     best = outputs[0].text if outputs else ""
-    if request.files.language().notation == RECORDS:
-        line = "\n".join(
-            label
-            for labels in field_labels(records.read(Glossary(request.files).known_part(line)[0]))
-            for label in dict.fromkeys(labels)
-        )
+    line = request.files.language().reader.display(line)
     return Explanation(request.direction, *((line, best) if is_generated else (best, line)), written)
-
-
-def steps_of(output: Output) -> list[tuple[int, Step]]:
-    """Those worth showing, with their depths: not an empty one, nor a root that only holds another."""
-    root = output.derivation or Step()
-    is_bare = not (root.origin or root.features) and [type(part) for part in root.parts] == [Step]
-    steps = ((depth, step) for depth, step in root.walk() if step.parts or step.symbols or step.features)
-    return [(depth - is_bare, step) for depth, step in steps if depth or not is_bare]
-
-
-def pattern(step: Step) -> str:
-    """Its own words, with a hole for each step under it."""
-    parts = (p if isinstance(p, str) else " " * (not p.text[:1].strip()) + HOLE for p in step.parts)
-    return " ".join("".join(parts).split()) or "∅"
-
-
-def differences(output: Output, best: Output) -> dict[str, float]:
-    gaps = {name: value - best.features.get(name, 0.0) for name, value in output.features.items()}
-    return {name: gap for name, gap in gaps.items() if abs(gap) >= 0.005}
-
-
-def figures(values: Mapping[str, float | str], sign: str = "") -> str:
-    shown = (v if isinstance(v, str) else f"{v:{sign}z.2f}".removesuffix(".00") for v in values.values())
-    return ", ".join(f"{name} {value}" for name, value in zip(values, shown, strict=True))
 
 
 def rules(files: Files, containing: str) -> Iterator[Rule]:

@@ -1,12 +1,14 @@
-"""An explanation as a web page, in which words and the parts of the meaning that gave them share a colour."""
+"""An explanation as a web page, in which words and the parts of the meaning that gave them share a colour.
+
+The plain-text explanation shows steps and figures in the same way, with the functions after `render`.
+"""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.evaluation.page import Content, Markup, page, table, tag
-from distgen.model.derivation import Step
+from distgen.model.derivation import HOLE, Step
 from distgen.model.interface import Output
-from distgen.pipeline.explain import Explanation, differences, figures, pattern, steps_of
 from distgen.pipeline.infer import ABSTENTION, GENERATE
 
 _GOLDEN_ANGLE = 137.5  # between the hues of successive steps, so that neighbours differ
@@ -20,24 +22,48 @@ Classes = Mapping[int, str]  # by the identity of a step
 Claims = dict[int, tuple[int, Step]]  # by where a symbol starts in the meaning: where it stops, and whose it is
 
 
-def render(explanation: Explanation) -> str:
-    best = explanation.outputs[0] if explanation.outputs else Output("", 0.0, {})
-    steps = steps_of(best) if explanation.outputs else []
-    claims = _claims(explanation.meaning, [step for _, step in steps])
+def render(direction: str, meaning: str, text: str, outputs: Sequence[Output]) -> str:
+    best = outputs[0] if outputs else Output("", 0.0, {})
+    steps = steps_of(best) if outputs else []
+    claims = _claims(meaning, [step for _, step in steps])
     classes = _classes([step for _, step in steps], claims)
-    words = _words(best.derivation, classes) if best.derivation else explanation.text
+    words = _words(best.derivation, classes) if best.derivation else text
     sides = [
-        (tag("h2", "Meaning"), tag("p", tag("code", _symbols(explanation.meaning, claims, classes)), class_="meaning")),
+        (tag("h2", "Meaning"), tag("p", tag("code", _symbols(meaning, claims, classes)), class_="meaning")),
         (tag("h2", "Text"), tag("p", words, class_="text", dir="auto")),
     ]
-    notes = best.notes() if explanation.outputs else [f"{ABSTENTION.capitalize()}."]
+    notes = best.notes() if outputs else [f"{ABSTENTION.capitalize()}."]
     return page(
-        "Why distgen said this" if explanation.direction == GENERATE else "Why distgen read it this way",
-        sides if explanation.direction == GENERATE else sides[::-1],
+        "Why distgen said this" if direction == GENERATE else "Why distgen read it this way",
+        sides if direction == GENERATE else sides[::-1],
         (tag("p", note, class_="warning") for note in notes),
-        [_derivation(steps, classes), _ranking(explanation.outputs)] if explanation.outputs else [],
+        [_derivation(steps, classes), _ranking(outputs)] if outputs else [],
         style=_STYLE + "".join(map(_colour, dict.fromkeys(classes.values()), range(len(classes)))),
     )
+
+
+def steps_of(output: Output) -> list[tuple[int, Step]]:
+    """The steps worth showing, with their depths: not an empty one, nor a root that only holds another."""
+    root = output.derivation or Step()
+    is_bare = not (root.origin or root.features) and [type(part) for part in root.parts] == [Step]
+    steps = ((depth, step) for depth, step in root.walk() if step.parts or step.symbols or step.features)
+    return [(depth - is_bare, step) for depth, step in steps if depth or not is_bare]
+
+
+def pattern(step: Step) -> str:
+    """The step's own words, with a hole for each step under it."""
+    parts = (p if isinstance(p, str) else " " * (not p.text[:1].strip()) + HOLE for p in step.parts)
+    return " ".join("".join(parts).split()) or "∅"
+
+
+def differences(output: Output, best: Output) -> dict[str, float]:
+    gaps = {name: value - best.features.get(name, 0.0) for name, value in output.features.items()}
+    return {name: gap for name, gap in gaps.items() if abs(gap) >= 0.005}
+
+
+def figures(values: Mapping[str, float | str], sign: str = "") -> str:
+    shown = (v if isinstance(v, str) else f"{v:{sign}z.2f}".removesuffix(".00") for v in values.values())
+    return ", ".join(f"{name} {value}" for name, value in zip(values, shown, strict=True))
 
 
 def _colour(name: str, number: int) -> str:

@@ -2,7 +2,6 @@
 
 from functools import partial
 
-from distgen.meaning.language import RECORDS
 from distgen.model import files
 from distgen.pipeline.infer import directions
 from distgen.runtime.run import Run
@@ -16,4 +15,4 @@ def publish(run: Run, model: str) -> None:
 
 def _describe(model: str) -> Pyfunc:
     stored = files.find(model)
-    return Pyfunc(model, directions(stored)[0], stored.json(files.LANGUAGE)["notation"] == RECORDS)
+    return Pyfunc(model, directions(stored)[0], stored.language().reader.takes_columns)

@@ -80,17 +80,18 @@ def plan(
     language = open_language(parts["train"], notation, grammar)
     chosen = registry.system(system)
     settings = chosen.settings.parse(values)
-    if language.notation not in chosen.notations:
-        raise InputError(
-            f"{system} learns from {', '.join(chosen.notations)}, and these meanings are {language.notation}; "
-            "choose another --system, or --set notation=NAME if that is not what they are"
-        )
+    language.require(chosen.structures, system)
     survey = TextSurvey()
     corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts.items()}
     for wordings in lexicon.values():
         for wording in wordings:
             survey.add_name(wording)
     tokenizer = survey.tokenizer(settings.is_tokenized())
+    log.info(
+        "the meanings are read as %s%s",
+        language.notation,
+        "; --set notation=NAME overrides that" * (notation == "auto"),
+    )
     log.info("the texts are read as %s", _describe(tokenizer, settings.is_tokenized() is None))
     for corpus, census in corpora.values():
         if census.longest > MAX_WORDS:

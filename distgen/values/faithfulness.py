@@ -18,7 +18,7 @@ OMITTED, ADDED, APPROXIMATE, GUESSED = "omitted", "added", "approximate", "guess
 class Checker:
     def __init__(self, glossary: Glossary) -> None:
         self.glossary, self.finder, self.agreer = glossary, Finder(glossary), Agreer(glossary)
-        self._telling = Index(glossary.known.telling)
+        self._distinctive = Index(glossary.known.distinctive)
 
     def check(self, meaning: str, text: str) -> tuple[Flag, ...]:
         values, passage = self.glossary.values(meaning), Passage(text)
@@ -45,7 +45,7 @@ class Checker:
         for mention in (mention for mention in mentions if mention.tolerance):
             if amounts[Span(*mention[:2])] != values[mention.value].amount:
                 yield Flag(APPROXIMATE, mention.wording)
-        for span, key in self._telling.find(passage):
+        for span, key in self._distinctive.find(passage):
             is_inside = any(mention.start <= span.start and span.stop <= mention.stop for mention in mentions)
             if not is_inside and not set(range(*span)) <= taken and not self._is_item(key, values):
                 yield Flag(ADDED, passage.text[slice(*span)])

@@ -25,21 +25,21 @@ _FORMAT_1_STYLES = {
 
 @dataclass
 class Entry:
-    """Of one value."""
+    """What training showed about one value."""
 
     count: int = 0
     said: int = 0
     wordings: list[str] = field(default_factory=list)  # as texts had them, the commonest first
-    is_alike: bool = True  # to the others of its kind, in the words around it
+    is_substitutable: bool = True  # it occurs in the same contexts as the others of its kind
 
 
 @dataclass
 class Kind:
-    """Of a field, or of a type of constant."""
+    """What training showed about a field, or about a type of constant."""
 
     count: int = 0
     said: int = 0
-    is_alike: bool = True  # its unseen values can take the place of the seen ones
+    is_substitutable: bool = True  # its unseen values can take the place of the seen ones
     usages: list[Usage] = field(default_factory=list)
     is_category: bool = False  # its values recur, so that one in another case or spelling is the same
     separator: str = ""  # between the items of a list in a cell
@@ -85,7 +85,7 @@ class Knowledge:
     kinds: dict[str, Kind] = field(default_factory=dict)
     values: dict[tuple[str, str], Entry] = field(default_factory=dict)
     implicit: set[tuple[str, str, str]] = field(default_factory=set)  # values in a role where they often go unsaid
-    telling: set[Key] = field(default_factory=set)  # wordings that usually come with their value
+    distinctive: set[Key] = field(default_factory=set)  # wordings that usually come with their value
     numbers: dict[Context, tuple[str, float]] = field(default_factory=dict)  # the field said there, and how loosely
     fixed: set[tuple[str, str, str]] = field(default_factory=set)  # numbers that are part of a phrase, in context
     common: set[str] | None = (
@@ -110,12 +110,12 @@ class Knowledge:
     def to_json(self) -> dict[str, Any]:
         return {
             "kinds": {
-                name: vars(kind) | {"usages": [usage.to_json() for usage in kind.usages]}
+                name: _stored(kind) | {"usages": [usage.to_json() for usage in kind.usages]}
                 for name, kind in sorted(self.kinds.items())
             },
-            "values": [[*identity, vars(entry)] for identity, entry in sorted(self.values.items())],
+            "values": [[*identity, _stored(entry)] for identity, entry in sorted(self.values.items())],
             "implicit": sorted(self.implicit),
-            "telling": sorted(self.telling),
+            "telling": sorted(self.distinctive),
             "numbers": sorted((*context, *said) for context, said in self.numbers.items()),
             "fixed": sorted(self.fixed),
             "common": sorted(self.common or ()),
@@ -130,11 +130,12 @@ class Knowledge:
         return Knowledge(
             {
                 name: Kind(
-                    **own | {"usages": list(map(Usage.from_json, own["usages"])), "joining": Joining(*own["joining"])}
+                    **_restored(own)
+                    | {"usages": list(map(Usage.from_json, own["usages"])), "joining": Joining(*own["joining"])}
                 )
                 for name, own in content["kinds"].items()
             },
-            {(kind, name): Entry(**entry) for kind, name, entry in content["values"]},
+            {(kind, name): Entry(**_restored(entry)) for kind, name, entry in content["values"]},
             set(map(tuple, content["implicit"])),
             set(map(tuple, content["telling"])),
             {(before, after): (kind, tolerance) for before, after, kind, tolerance in content["numbers"]},
@@ -144,6 +145,15 @@ class Knowledge:
             None if content["symbols"] is None else set(content["symbols"]),
             Agreement.from_json(content["agreement"]),
         )
+
+
+def _stored(counts: Entry | Kind) -> dict[str, Any]:
+    """The attributes under their keys in `glossary.json`."""
+    return {"is_alike" if name == "is_substitutable" else name: own for name, own in vars(counts).items()}
+
+
+def _restored(content: Mapping[str, Any]) -> dict[str, Any]:
+    return {"is_substitutable" if key == "is_alike" else key: own for key, own in content.items()}
 
 
 def sides(context: Context) -> tuple[Context, ...]:

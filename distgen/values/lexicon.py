@@ -23,7 +23,7 @@ class Names:
         self._overridden_values, self._of_values = set(overrides), {**lexicon, **overrides}
 
     def listed(self, constant: Constant) -> tuple[str, ...]:
-        """Its wordings in the lexicon given at generation time, or else in the model's."""
+        """A constant's wordings in the lexicon given at generation time, or else in the model's."""
         return _look_up(self._overrides, constant) or _look_up(self._lexicon, constant)
 
     def is_overridden(self, constant: Constant) -> bool:

@@ -22,7 +22,7 @@ def locale(language: str) -> Any:
 
 @functools.cache
 def languages() -> list[str]:
-    """Those spoken in most regions first, which settles ties between languages that share a word."""
+    """Languages, those of most regions first, which settles ties between two that share a word."""
     from babel import localedata
 
     regions = Counter(name.partition("_")[0] for name in localedata.locale_identifiers())
@@ -81,7 +81,7 @@ def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
 
 @functools.cache
 def _common_words(language: str) -> list[str]:
-    """Its conjunctions, and its names of months and days."""
+    """A language's conjunctions, and its names of months and days."""
     data = locale(language)
     phrases = [data.list_patterns[style].get("end", "") for style in ("standard", "or") if style in data.list_patterns]
     phrases += [*data.months["format"]["wide"].values(), *data.days["format"]["wide"].values()]

@@ -80,7 +80,7 @@ class Passage:
                     yield Span(self.spans[first][0], self.spans[last][0] + same), key[-1][same:]
 
     def words(self) -> list[tuple[Span, Key]]:
-        """Its atoms, but together where they touch or an apostrophe joins them: "5pm", "o'clock"."""
+        """The text's atoms, but together where they touch or an apostrophe joins them: "5pm", "o'clock"."""
         found: list[tuple[Span, Key]] = []
         for atom, (start, stop) in zip(self.atoms, self.spans, strict=True):
             gap = self.folded[found[-1][0].stop : start] if found else " "
@@ -194,7 +194,7 @@ def as_in_tokens(wording: str, tokenizer: Tokenizer) -> str:
 
 
 def outermost(spans: Iterable[Span]) -> list[Span]:
-    """Those that lie within no other, from left to right."""
+    """The matches that lie within no other, from left to right."""
     own = set(spans)
     return sorted(a for a in own if not any(b != a and b.start <= a.start and a.stop <= b.stop for b in own))
 

@@ -83,7 +83,7 @@ def read_out(word: str, language: str) -> str:
 
 
 def global_outcomes(values: Sequence[Value], kinds: dict[str, Kind]) -> dict[str, str]:
-    """Those of the kinds that the meaning has once."""
+    """The outcomes of the traits of each kind that the meaning has once."""
     counts, found, amounts = Counter(value.kind for value in values), {}, {}
     for value in (value for value in values if counts[value.kind] == 1 and value.kind in kinds):
         if (amount := amount_of(value)) is not None:

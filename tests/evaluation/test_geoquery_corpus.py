@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 from distgen.evaluation.geoquery import Database, Entity, QueryError
-from distgen.meaning import prolog
+from distgen.meaning.notations.prolog import prolog
 
 NOTATIONS = ("geo-funql", "geo-prolog")
 

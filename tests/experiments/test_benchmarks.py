@@ -13,7 +13,6 @@ from distgen.experiments.benchmarks.tables import tables
 from distgen.experiments.benchmarks.trial import Measured
 from distgen.experiments.jobs.job import Experiment, read_job
 from distgen.meaning.language import Language
-from distgen.meaning.values import shape_of
 from distgen.runtime.meter import Round, Usage
 
 
@@ -52,7 +51,7 @@ def test_an_enlarged_corpus_has_more_words_and_shapes(tmp_path, name, notation):
     enlarge(given, 5, str(tmp_path / "large.jsonl.gz"))
     large = list(open_corpus(str(tmp_path / "large.jsonl.gz")))
     assert len(large) == 5 * len(given)
-    for parts in (lambda row: row.texts[0].split(), lambda row: [shape_of(language, row.meaning)]):
+    for parts in (lambda row: row.texts[0].split(), lambda row: [language.reader.shape(row.meaning)]):
         assert len({part for row in large for part in parts(row)}) > 1.3 * len({p for row in given for p in parts(row)})
 
 

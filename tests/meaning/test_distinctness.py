@@ -11,10 +11,10 @@ import pytest
 
 from distgen.corpus.loading.inputs import MEANING, as_inputs
 from distgen.corpus.reading import Reading
-from distgen.meaning import records
-from distgen.meaning.language import LAMBDAS, RECORDS, Language, detect
+from distgen.meaning.language import Language
+from distgen.meaning.notations.detection import detect
+from distgen.meaning.notations.records import records
 from distgen.meaning.tree_grammar import TreeGrammar
-from distgen.meaning.values import values_of
 
 NAMES = ["a", "b", "A", "5", "a b", "a  b", " a", "a ", " a ", " ", "", "a\\b", "ab", "a␣b", "a␣␣b", "a,b"]
 
@@ -121,8 +121,8 @@ def test_meanings_that_print_differently_read_differently(notation, seed):
     drawn = dict(GENERATORS[notation](rng) for _ in range(1500))
     lines = [one.line for one in as_inputs(list(drawn), MEANING, Reading())]
     language = trained(notation, lines)
-    readers = [records.read] if notation == RECORDS else [language.term, language.canonical]
-    for read in readers + [language.tree] * (notation not in (RECORDS, *LAMBDAS)):
+    readers = [records.read] if notation == "records" else [language.term, language.canonical]
+    for read in readers + [language.tree] * language.has_trees:
         seen = {}
         for line, (text, identity) in zip(lines, drawn.items(), strict=True):
             other, its_identity = seen.setdefault(read(line), (text, identity))
@@ -167,7 +167,7 @@ def test_a_model_stored_with_abbreviated_productions_keeps_them():
 @pytest.mark.parametrize("name", [name for name in NAMES if "\\" not in name])
 def test_a_name_keeps_its_spaces(name):
     language, meaning = Language("funql"), f"say('{name}', loudly)"
-    assert [value.name for value in values_of(language, meaning)] == [name]
+    assert [value.name for value in language.reader.values(meaning)] == [name]
     assert language.write(language.tree(meaning)) == meaning
 
 

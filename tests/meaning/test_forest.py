@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from distgen.meaning.forest import build_forest
-from distgen.meaning.notation import read
+from distgen.meaning.notations.lambda_calculus.reader import read
 from distgen.meaning.terms import apply
 from tests.generated import lambda_form
 

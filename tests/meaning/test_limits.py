@@ -7,7 +7,6 @@ import pytest
 from distgen.errors import InputError
 from distgen.meaning.language import Language
 from distgen.meaning.tree_grammar import TreeGrammar
-from distgen.meaning.values import shape_of, values_of
 
 TWICE = "(λf:<{0},{0}>.λx:{0}.f(f(x)))"
 
@@ -27,7 +26,7 @@ def tower(height, function):
 def read(notation, meaning):
     language = Language(notation)
     language.learn(meaning)
-    return values_of(language, meaning), shape_of(language, meaning)
+    return language.reader.values(meaning), language.reader.shape(meaning)
 
 
 @pytest.mark.parametrize(

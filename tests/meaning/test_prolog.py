@@ -6,8 +6,9 @@ from xml.etree import ElementTree
 import pytest
 
 from distgen.errors import InputError
-from distgen.meaning import infix, prolog
-from distgen.meaning.prolog import AND, Compound, Var
+from distgen.meaning.notations.lambda_calculus import infix
+from distgen.meaning.notations.prolog import prolog
+from distgen.meaning.notations.prolog.prolog import AND, Compound, Var
 from distgen.meaning.terms import Constant, constants
 
 

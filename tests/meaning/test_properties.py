@@ -7,11 +7,15 @@ import re
 from hypothesis import strategies as st
 
 from distgen.errors import InputError
-from distgen.meaning import goals, infix, prefix, prolog, records, trees
-from distgen.meaning.language import LAMBDAS, NOTATIONS, RECORDS, Language, detect
+from distgen.meaning import trees
+from distgen.meaning.language import Language
+from distgen.meaning.notations.detection import detect
+from distgen.meaning.notations.lambda_calculus import goals, infix, prefix
+from distgen.meaning.notations.prolog import prolog
+from distgen.meaning.notations.records import records
+from distgen.meaning.notations.registry import NOTATIONS
 from distgen.meaning.terms import from_key
 from distgen.meaning.tree_grammar import TreeGrammar
-from distgen.meaning.values import shape_of, values_of
 from tests.generated import holds_for, lambda_form
 
 GRAMMAR = """\
@@ -93,14 +97,14 @@ def use(language, meaning):
         language.learn(meaning)
     except InputError:
         return
-    values_of(language, meaning), shape_of(language, meaning)
+    language.reader.values(meaning), language.reader.shape(meaning)
     json.dumps(language.to_json(), ensure_ascii=False).encode()
-    if language.notation == RECORDS:
+    if language.notation == "records":
         records.write(records.read(meaning)).encode()
         return
     term = language.term(meaning)
     assert from_key(term.key) == term and language.canonical(meaning) is not None
-    if language.notation not in LAMBDAS:
+    if language.has_trees:
         assert language.tree(language.write(language.tree(meaning))) == language.tree(meaning)
 
 
@@ -125,7 +129,7 @@ def test_a_quoted_name_is_read_as_given_in_every_notation(name):
         ("sexpr", f"(p (id {double}))"),
     ]:
         assert detect([meaning]) == notation
-        assert [value.name for value in values_of(Language(notation), meaning)] == [name]
+        assert [value.name for value in Language(notation).reader.values(meaning)] == [name]
 
 
 @holds_for(prolog_trees)
@@ -163,7 +167,8 @@ def test_damaged_prolog_is_read_or_refused(meaning):
 
 @holds_for(anything_like(funql | sexprs | scenarios.map(records.write)))
 def test_any_notation_reads_or_refuses_damaged_trees_and_records(meaning):
-    assert detect([meaning]) in NOTATIONS
+    with contextlib.suppress(InputError):
+        assert detect([meaning]) in NOTATIONS
     for notation in NOTATIONS:
         use(Language(notation), meaning)
 

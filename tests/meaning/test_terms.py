@@ -5,8 +5,8 @@ import pickle
 import pytest
 
 from distgen.errors import InputError
-from distgen.meaning import infix, prefix
-from distgen.meaning.notation import read
+from distgen.meaning.notations.lambda_calculus import infix, prefix
+from distgen.meaning.notations.lambda_calculus.reader import read
 from distgen.meaning.terms import Constant, apply, from_key, type_of
 from tests.generated import lambda_form
 

@@ -6,8 +6,10 @@ import pytest
 
 from distgen.corpus.catalogue.datasets import dataset
 from distgen.errors import InputError
-from distgen.meaning import prolog, trees
-from distgen.meaning.language import Language, detect
+from distgen.meaning import trees
+from distgen.meaning.language import Language
+from distgen.meaning.notations.detection import detect
+from distgen.meaning.notations.prolog import prolog
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.pipeline.train import open_language
 

@@ -11,7 +11,6 @@ from distgen.corpus.loading.inputs import read_inputs
 CASES = Path(__file__).parents[1] / "cases"
 REFUSED = {  # with what the error names
     "shop-word-in-number": "'wide'",
-    "form-dollar-amount": "train.jsonl:1",
     "form-prolog-atoms": "train.jsonl:1",
     "form-prolog-list": "train.jsonl:1",
 }

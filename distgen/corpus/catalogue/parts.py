@@ -14,7 +14,7 @@ from distgen.corpus.loading.opening import FileCorpus, open_corpus
 from distgen.corpus.source import Source
 from distgen.corpus.tables.record_lines import dotted_meaning, flat_meaning
 from distgen.errors import InputError
-from distgen.meaning import records
+from distgen.meaning.notations.records import records
 
 
 def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:

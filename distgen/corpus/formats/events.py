@@ -12,7 +12,7 @@ from distgen.corpus.formats.blocks import MAX_BLOCK_LINES, bounded, is_too_long
 from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import Lines, read_lines
 from distgen.errors import InputError
-from distgen.meaning import records
+from distgen.meaning.notations.records import records
 
 EXAMPLE_HEADING = re.compile(r"Example_\S+")
 

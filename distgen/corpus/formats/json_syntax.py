@@ -6,7 +6,7 @@ from typing import Any
 
 from distgen.corpus.limits import MAX_NESTING
 from distgen.errors import InputError
-from distgen.meaning.records import without_repeated_keys
+from distgen.meaning.notations.records.records import without_repeated_keys
 
 _SHAPE = 'write one object a line, like {"meaning": "...", "text": "..."}'
 _OBJECT_START = re.compile(r"""\{\s*(?:["'“]|\}|$)""")

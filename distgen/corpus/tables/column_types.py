@@ -9,8 +9,8 @@ from distgen.corpus.example import check_characters, tidy
 from distgen.corpus.limits import MAX_TEXT_LENGTH
 from distgen.corpus.tables.cells import NOT_AVAILABLE, Cell, usable
 from distgen.errors import InputError
+from distgen.meaning.notations.records.records import Value, number_value
 from distgen.meaning.numerals import MISSING, evident_number, read_numbers
-from distgen.meaning.records import Value, number_value
 
 _BOOLEANS = ("true", "false")
 _CODE = re.compile(r"0[0-9]+|[0-9]{16,}|\+[0-9]{7,}")

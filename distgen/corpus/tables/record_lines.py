@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from distgen.errors import InputError
-from distgen.meaning import records
+from distgen.meaning.notations.records import records
 from distgen.text.numbers import is_plain
 
 _DOTTED_LABEL = re.compile(r"(?<!\S)([^\s.:]+)\.([^\s:]+):(?!\S)")

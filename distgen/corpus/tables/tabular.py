@@ -14,8 +14,8 @@ from distgen.corpus.tables.headings import folded
 from distgen.corpus.tables.record_lines import canonical_meaning
 from distgen.corpus.tables.table import Cells, Table, check_width
 from distgen.errors import InputError
-from distgen.meaning import records
-from distgen.meaning.nesting import Flat, dotted, flatten
+from distgen.meaning.notations.records import records
+from distgen.meaning.notations.records.nesting import Flat, dotted, flatten
 
 log = logging.getLogger(__name__)
 

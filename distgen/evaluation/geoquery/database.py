@@ -5,7 +5,7 @@ from distgen.evaluation.geoquery import funql, geobase
 from distgen.evaluation.geoquery.goals import Compiler
 from distgen.evaluation.geoquery.solver import Solver
 from distgen.evaluation.geoquery.values import Entity, QueryError, Value
-from distgen.meaning import prolog
+from distgen.meaning.notations.prolog import prolog
 
 MAX_STEPS = 200_000
 _CACHED_ANSWERS = 20_000

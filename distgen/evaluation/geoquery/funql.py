@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from distgen.evaluation.geoquery.geobase import SIGNATURES
 from distgen.evaluation.geoquery.goals import NAMING, SUPERLATIVES
 from distgen.evaluation.geoquery.values import QueryError
-from distgen.meaning.prolog import AND, NOT, Compound, Tree, Var, conjuncts, write
+from distgen.meaning.notations.prolog.prolog import AND, NOT, Compound, Tree, Var, conjuncts, write
 
 _BINARY = [name for name, arity in SIGNATURES if arity == 2]
 _LINKS = {  # the relation, and whether the members of the result are its first argument

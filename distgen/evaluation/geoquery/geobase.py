@@ -9,7 +9,7 @@ from distgen.addresses import redact
 from distgen.corpus.lines import read_lines
 from distgen.errors import InputError
 from distgen.evaluation.geoquery.values import Entity, Relation, Row
-from distgen.meaning import prolog
+from distgen.meaning.notations.prolog import prolog
 
 MAJOR_CITY_POPULATION = 150_000
 MAJOR_RIVER_LENGTH = 750

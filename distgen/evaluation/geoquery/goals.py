@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from distgen.evaluation.geoquery.geobase import Geobase
 from distgen.evaluation.geoquery.values import QueryError, Relation, Value
-from distgen.meaning.prolog import ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, write
+from distgen.meaning.notations.prolog.prolog import ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, write
 
 SUPERLATIVES = {  # the measure, and whether more of it wins
     "largest": ("size", True),

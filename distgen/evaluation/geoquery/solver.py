@@ -11,7 +11,7 @@ from typing import NamedTuple
 from distgen.evaluation.geoquery.geobase import Geobase
 from distgen.evaluation.geoquery.goals import SUPERLATIVES, Conjunction, Lookup, Operator, mentioned
 from distgen.evaluation.geoquery.values import Entity, QueryError, Relation, Row, Value, pick
-from distgen.meaning.prolog import NOT
+from distgen.meaning.notations.prolog.prolog import NOT
 
 _TOTALS = ("count", "sum")
 

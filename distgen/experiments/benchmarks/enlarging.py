@@ -14,8 +14,9 @@ from collections.abc import Iterator
 from distgen.corpus.example import Corpus, Example
 from distgen.corpus.loading.jsonl import write_jsonl
 from distgen.errors import InputError
-from distgen.meaning import notation, prefix, records, types
-from distgen.meaning.language import RECORDS
+from distgen.meaning import types
+from distgen.meaning.notations.lambda_calculus import prefix, reader
+from distgen.meaning.notations.records import records
 from distgen.meaning.terms import Application, Constant, Term, rewrite
 from distgen.pipeline.validate import open_language
 from distgen.runtime.storage import store
@@ -28,16 +29,16 @@ _WHOLE_NUMBER = re.compile(r"(?<!\S)-?\d+(?!\S)")
 
 def enlarge(corpus: Corpus, scale: int, address: str) -> None:
     kind = open_language(corpus).notation
-    if kind not in (RECORDS, "lambda"):
+    if not (vary := {"records": _Variant.of_records, "lambda": _Variant.of_form}.get(kind)):
         raise InputError(f"`scale` can vary records and lambda forms, and these meanings are {kind}; remove it")
 
     def copies() -> Iterator[Example]:
-        draw = random.Random(0)
+        rng = random.Random(0)
         for example in corpus:
             yield example
             for copy in range(1, scale):
-                variant = _Variant(example, copy, draw)
-                meaning = variant.of_records() if kind == RECORDS else variant.of_form()
+                variant = _Variant(example, copy, rng)
+                meaning = vary(variant)
                 yield Example(meaning, tuple(variant.texts), example.place)
 
     with gzip.open(packed := io.BytesIO(), "wt", 1, encoding="utf-8") as stream:
@@ -48,16 +49,16 @@ def enlarge(corpus: Corpus, scale: int, address: str) -> None:
 class _Variant:
     """Changes an example's texts along with its meaning."""
 
-    def __init__(self, example: Example, copy: int, draw: random.Random) -> None:
-        self.texts, self._meaning, self._copy, self._draw = list(example.texts), example.meaning, copy, draw
+    def __init__(self, example: Example, copy: int, rng: random.Random) -> None:
+        self.texts, self._meaning, self._copy, self._rng = list(example.texts), example.meaning, copy, rng
         self._tag = "q" + "".join(chr(ord("a") + int(digit)) for digit in str(copy))
 
     def of_records(self) -> str:
         shift, scenario = _STEP * self._copy, list(records.read(self._meaning))
-        if len(scenario) > 1 and self._draw.random() < _CHANCE:
-            del scenario[self._draw.randrange(len(scenario))]
-        if self._draw.random() < _CHANCE:
-            place = self._draw.randrange(len(scenario))
+        if len(scenario) > 1 and self._rng.random() < _CHANCE:
+            del scenario[self._rng.randrange(len(scenario))]
+        if self._rng.random() < _CHANCE:
+            place = self._rng.randrange(len(scenario))
             scenario[place] = scenario[place]._replace(type=scenario[place].type + self._tag)
         names = {value for record in scenario for _, value in record.fields if isinstance(value, str)}
         renamed = {name: self._renamed(name) for name in sorted(names)}
@@ -77,14 +78,14 @@ class _Variant:
         def visit(term: Term, _: int) -> Term | None:
             if isinstance(term, Constant) and not types.arity(term.type):
                 return _respelled(term, names.get(term.name) or names.setdefault(term.name, self._renamed(term.name)))
-            if isinstance(term, Application) and term.commutes and self._draw.random() < _CHANCE:
+            if isinstance(term, Application) and term.commutes and self._rng.random() < _CHANCE:
                 conjuncts = [rewrite(conjunct, visit) for conjunct in term.arguments]
-                place = self._draw.randrange(len(conjuncts))
+                place = self._rng.randrange(len(conjuncts))
                 conjuncts[place] = self._with_new_predicate(conjuncts[place])
                 return Application(term.function, tuple(conjuncts))
             return None
 
-        return prefix.write(rewrite(notation.read(self._meaning), visit))
+        return prefix.write(rewrite(reader.read(self._meaning), visit))
 
     def _with_new_predicate(self, conjunct: Term) -> Term:
         if not (isinstance(conjunct, Application) and isinstance(head := conjunct.function, Constant) and head.content):

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from distgen.model.derivation import Step
-from distgen.systems.auto.neighbours.evidence import Evidence
-from distgen.systems.auto.neighbours.templates import Subject, Words
+from distgen.systems.auto.neighbours.templates import Query, Words
+from distgen.systems.auto.neighbours.texts import NeighbourTexts
 
 
 class Candidate(NamedTuple):
@@ -22,4 +22,4 @@ class Proposal(NamedTuple):
 
 
 class Source(Protocol):
-    def propose(self, subject: Subject, evidence: Evidence) -> Proposal: ...
+    def propose(self, query: Query, neighbours: NeighbourTexts) -> Proposal: ...

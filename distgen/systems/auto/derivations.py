@@ -4,26 +4,21 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from distgen.generation.readings import field_labels
-from distgen.meaning import records
-from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
 from distgen.model.derivation import Step
 from distgen.systems.auto.candidates import Candidate
-from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.neighbours.templates import Subject, Template, Words
+from distgen.systems.auto.neighbours.templates import Query, Template, Words
+from distgen.systems.auto.resources import Resources
 
 _MOST_NAMED = 3
 
 
-def labels_of(memory: Memory, subject: Subject) -> list[str]:
-    """What an explanation calls each of its values."""
-    if memory.glossary.language.notation == RECORDS:
-        return [label for labels in field_labels(records.read(subject.meaning)) for label in dict.fromkeys(labels)]
-    return [value.name for value in subject.values]
+def labels_of(resources: Resources, query: Query) -> list[str]:
+    """What an explanation calls each of the input's values."""
+    return resources.glossary.language.reader.labels(query.meaning)
 
 
-def most_telling(candidates: Sequence[Candidate]) -> Step:
+def fullest_derivation(candidates: Sequence[Candidate]) -> Step:
     """Of the faithful ways to one text, the derivation with the most steps. Its root names the others."""
     fewest = min(candidate.faults for candidate in candidates)
     derivations = [candidate.derive() for candidate in candidates if candidate.faults == fewest]
@@ -32,14 +27,13 @@ def most_telling(candidates: Sequence[Candidate]) -> Step:
     return replace(best, origin=f"{best.origin}; also {', '.join(others)}") if others else best
 
 
-def derive_copy(memory: Memory, template: Template, subject: Subject) -> Step:
-    """A training text, in which the subject's values stand for its own."""
-    labels, decode, position = labels_of(memory, subject), memory.vocabulary.decode, 0
-    is_records = memory.glossary.language.notation == RECORDS
-    root = Step("" if is_records else template.meaning, origin=f"the text of {template.place}")
-    for mention, ours in memory.templates.exchanged(template, subject, template.grouped.match(subject.grouped)):
+def derive_copy(resources: Resources, template: Template, query: Query) -> Step:
+    """A training text, in which the query's values stand for its own."""
+    labels, decode, position = labels_of(resources, query), resources.vocabulary.decode, 0
+    root = Step(resources.mode.copy_source(template.meaning), origin=f"the text of {template.place}")
+    for mention, ours in resources.templates.exchanged(template, query, template.grouped.match(query.grouped)):
         said = _value(
-            memory, subject.values[ours], labels[ours], memory.templates.say(template, mention, subject, ours)
+            resources, query.values[ours], labels[ours], resources.templates.say(template, mention, query, ours)
         )
         root.parts.extend([*decode(template.words[position : mention.start]), said])
         position = mention.stop
@@ -47,20 +41,20 @@ def derive_copy(memory: Memory, template: Template, subject: Subject) -> Step:
     return root
 
 
-def with_values(memory: Memory, slotted: Step, subject: Subject) -> Step:
+def with_values(resources: Resources, slotted: Step, query: Query) -> Step:
     """A grammar's derivation, with the values back in its slots."""
-    numbers = {token: number for number, token in enumerate(memory.slots.of_values(subject.values)) if token}
+    numbers = {token: number for number, token in enumerate(resources.slots.of_values(query.values)) if token}
     any_slot = re.compile("|".join(sorted(numbers, key=len, reverse=True)) or "(?!)")
 
     def fill(part: str | Step) -> str | Step:
         if isinstance(part, str):
-            value = subject.values[numbers[part]] if part in numbers else None
-            return _value(memory, value, value.name, subject.wordings[numbers[part]]) if value else part
+            value = query.values[numbers[part]] if part in numbers else None
+            return _value(resources, value, value.name, query.wordings[numbers[part]]) if value else part
         if part.parts == [part.source.split(":")[0]] and part.parts[0] in numbers:  # the rule only passes the slot on
             return replace(_as_step(fill(part.parts[0])), features=part.features)
-        source = any_slot.sub(lambda slot: subject.values[numbers[slot[0]]].name, part.source)
+        source = any_slot.sub(lambda slot: query.values[numbers[slot[0]]].name, part.source)
         unsaid = (symbol for symbol in part.symbols if symbol not in numbers or symbol not in part.parts)
-        symbols = tuple(subject.values[numbers[symbol]].name if symbol in numbers else symbol for symbol in unsaid)
+        symbols = tuple(query.values[numbers[symbol]].name if symbol in numbers else symbol for symbol in unsaid)
         return replace(part, source=source, symbols=symbols, parts=list(map(fill, part.parts)))
 
     return _as_step(fill(slotted))
@@ -71,14 +65,14 @@ def _as_step(part: str | Step) -> Step:
     return part
 
 
-def _value(memory: Memory, value: Value, label: str, words: Words) -> Step:
-    return Step(label, (label,), _provenance(memory, value), parts=[*memory.vocabulary.decode(words)])
+def _value(resources: Resources, value: Value, label: str, words: Words) -> Step:
+    return Step(label, (label,), _provenance(resources, value), parts=[*resources.vocabulary.decode(words)])
 
 
-def _provenance(memory: Memory, value: Value) -> str:
-    known = memory.glossary.known.values.get(value.identity)
-    if memory.glossary.is_overridden(value):
+def _provenance(resources: Resources, value: Value) -> str:
+    known = resources.glossary.known.values.get(value.identity)
+    if resources.glossary.is_overridden(value):
         return "wording from --lexicon"
     if known and known.wordings:
         return "wording from training"
-    return "wording from the lexicon" if memory.glossary.given(value)[0] != value.name else "the value itself"
+    return "wording from the lexicon" if resources.glossary.given(value)[0] != value.name else "the value itself"

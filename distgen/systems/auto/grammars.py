@@ -18,18 +18,19 @@ from distgen.ragged import Ragged
 from distgen.runtime.run import Run
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import with_values
-from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.neighbours.evidence import Evidence
-from distgen.systems.auto.neighbours.templates import Subject
+from distgen.systems.auto.modes.protocol import MARK
+from distgen.systems.auto.neighbours.templates import Query
+from distgen.systems.auto.neighbours.texts import NeighbourTexts
+from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.auto.slots import MARK, class_of
+from distgen.systems.auto.slots import class_of
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.forest_to_string.system import RECIPE
 from distgen.systems.phrase.extraction import Shape
 from distgen.systems.phrase.settings import HierarchicalSettings
 from distgen.systems.phrase.system import recipe_for
 
-_FALSE = 100  # faults of a text for another shape of form; it serves only if nothing else does
+_OTHER_SHAPE_FAULTS = 100  # of a text for another shape of form; it serves only if nothing else does
 GRAMMARS: Mapping[str, tuple[Recipe[Any], GeneratorSettings]] = {
     "forest": (
         RECIPE,
@@ -47,37 +48,39 @@ def learn_grammar(name: str, run: Run, slotted: Data) -> Files:
 
 
 class GrammarSource:
-    def __init__(self, name: str, files: Files, memory: Memory, settings: AutoSettings) -> None:
+    def __init__(self, name: str, files: Files, resources: Resources, settings: AutoSettings) -> None:
         (recipe, own), files = GRAMMARS[name], files.part("slots").part(name)
-        slots, vocabulary = memory.slots, memory.vocabulary
+        slots, vocabulary = resources.slots, resources.vocabulary
         self._slots, self._vocabulary, self._settings = slots, vocabulary, settings
-        self._name, self._memory, self._shape = name, memory, memory.glossary.shape
+        self._name, self._resources, self._shape = name, resources, resources.glossary.shape
         self._weights = list(recipe.weights.values())
         self._generator = Generator(recipe.grammar(files, own, vocabulary), files, vocabulary, recipe.weights, 0)
         self._classes = np.array(vocabulary.encode([class_of(word) for word in vocabulary.words]))
         self._slot_ids = set(vocabulary.encode(slots.tokens()))
 
-    def propose(self, subject: Subject, evidence: Evidence) -> Proposal:
-        tokens = self._slots.of_values(subject.values)
-        space = self._generator.grammar.search_space(self._slots.form(subject.meaning, tokens))
+    def propose(self, query: Query, neighbours: NeighbourTexts) -> Proposal:
+        tokens = self._slots.of_values(query.values)
+        space = self._generator.grammar.search_space(self._slots.delexicalise(query.meaning, tokens))
         targets = space.rules.targets
         is_known = (targets.values >= 0) & (targets.values < len(self._classes))
         scored = Ragged(targets.first, np.where(is_known, self._classes[targets.values * is_known], targets.values))
         space = space._replace(rules=space.rules._replace(targets=scored, surfaces=space.rules.surfaces or targets))
         found = self._generator.search(space, self._weights, self._settings.kbest, self._settings.beam)
-        fill = {self._vocabulary.id(t): words for t, words in zip(tokens, subject.wordings, strict=True) if t}
+        fill = {self._vocabulary.id(t): words for t, words in zip(tokens, query.wordings, strict=True) if t}
         candidates = [
             Candidate(
                 tuple(word for token in text for word in fill.get(token, (token,))),
                 found.scores[rank].item(),
-                functools.partial(self._derive, subject, space, found.edges, rank),
+                functools.partial(self._derive, query, space, found.edges, rank),
             )
             for rank, text in enumerate(row.tolist() for row in found.words.rows())
             if all(token in fill for token in self._slot_ids.intersection(text))
         ]
-        other_shape = [_FALSE * (self._shape(t.meaning) != self._shape(subject.meaning)) for t in evidence.templates]
+        other_shape = [
+            _OTHER_SHAPE_FAULTS * (self._shape(t.meaning) != self._shape(query.meaning)) for t in neighbours.templates
+        ]
         return Proposal(candidates, other_shape, tuple(warning for warning in space.warnings if MARK not in warning))
 
-    def _derive(self, subject: Subject, space: SearchSpace, edges: Ragged, rank: int) -> Step:
+    def _derive(self, query: Query, space: SearchSpace, edges: Ragged, rank: int) -> Step:
         slotted = self._generator.derive(space, edges.row(rank))
-        return dataclasses.replace(with_values(self._memory, slotted, subject), origin=f"the {self._name} grammar")
+        return dataclasses.replace(with_values(self._resources, slotted, query), origin=f"the {self._name} grammar")

@@ -8,13 +8,14 @@ from distgen.generation.rule_table import RULES
 from distgen.model.files import Files
 from distgen.model.interface import Rule
 from distgen.systems.auto.grammars import GRAMMARS
+from distgen.systems.auto.modes.forms import REPEATED
+from distgen.systems.auto.modes.protocol import MARK
 from distgen.systems.auto.neighbours.exemplars import EXEMPLARS
-from distgen.systems.auto.slots import AGAIN, MARK
 from distgen.systems.forest_to_string import grammar as forest
 from distgen.systems.phrase import grammar as phrases
 from distgen.values.glossary import Glossary
 
-_SLOT = re.compile(rf"{MARK}(\d+){MARK}(\d+)({AGAIN}?)")
+_SLOT = re.compile(rf"{MARK}(\d+){MARK}(\d+)({REPEATED}?)")
 
 
 def list_rules(files: Files, settings: object) -> Iterator[Rule]:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.model.files import Files
-from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.neighbours.evidence import Evidence
 from distgen.systems.auto.neighbours.matching import UNMATCHED
-from distgen.systems.auto.neighbours.templates import Subject, Template, Words
+from distgen.systems.auto.neighbours.templates import Query, Template, Words
+from distgen.systems.auto.neighbours.texts import NeighbourTexts
+from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.segments import NOBODY, Segment, segment
 
 START, ANY = -2, -3  # what a piece can follow, besides a value
@@ -38,25 +38,27 @@ class Stock(NamedTuple):
 
 
 class Cutter:
-    def __init__(self, files: Files, memory: Memory) -> None:
-        aligner, self._memory = files.aligner(), memory
-        self._segments = functools.lru_cache(maxsize=8192)(functools.partial(segment, aligner=aligner, memory=memory))
+    def __init__(self, files: Files, resources: Resources) -> None:
+        aligner, self._resources = files.aligner(), resources
+        self._segments = functools.lru_cache(maxsize=8192)(
+            functools.partial(segment, aligner=aligner, resources=resources)
+        )
 
-    def stock(self, subject: Subject, evidence: Evidence) -> Stock:
-        closeness = np.exp(2 * (evidence.distances[0] - evidence.distances) / max(1, evidence.distances.mean()))
-        weights = (evidence.weights.clip(0) + closeness / closeness.sum()) / 2
-        stock = Stock({}, {}, [0.0] * len(subject.values), [0.0] * len(subject.values), set(), [])
-        rows = [self._add(stock, t, subject, w) for t, w in zip(evidence.templates, weights.tolist(), strict=True)]
-        for number, value in enumerate(subject.values):
+    def stock(self, query: Query, neighbours: NeighbourTexts) -> Stock:
+        closeness = np.exp(2 * (neighbours.distances[0] - neighbours.distances) / max(1, neighbours.distances.mean()))
+        weights = (neighbours.weights.clip(0) + closeness / closeness.sum()) / 2
+        stock = Stock({}, {}, [0.0] * len(query.values), [0.0] * len(query.values), set(), [])
+        rows = [self._add(stock, t, query, w) for t, w in zip(neighbours.templates, weights.tolist(), strict=True)]
+        for number, value in enumerate(query.values):
             if stock.having[number] < 0.1:
-                feature = value.kind if subject.is_slot[number] else f"{value.kind}={value.name}"
-                for template in self._specialists(evidence, feature):
-                    self._add(stock, template, subject, 0.01)
-            if (self._memory.glossary.is_required(value) and self._memory.glossary.kind(value).said) or stock.chances[
-                number
-            ] > EXPECTED * stock.having[number]:
+                feature = value.kind if query.is_slot[number] else f"{value.kind}={value.name}"
+                for template in self._specialists(neighbours, feature):
+                    self._add(stock, template, query, 0.01)
+            if (
+                self._resources.glossary.is_required(value) and self._resources.glossary.kind(value).said
+            ) or stock.chances[number] > EXPECTED * stock.having[number]:
                 stock.required.add(number)
-                alone = Piece(ANY, (number,), subject.wordings[number], subject.wordings[number])
+                alone = Piece(ANY, (number,), query.wordings[number], query.wordings[number])
                 if not stock.chances[number]:
                     stock.weights[alone], stock.origins[alone] = LAST_RESORT, ""
         for singles in rows:
@@ -64,22 +66,20 @@ class Cutter:
             stock.copy_faults.append(singles.count(None) + len(stock.required - said))
         return stock
 
-    def _specialists(self, evidence: Evidence, feature: str) -> Iterator[Template]:
-        for row in self._memory.exemplars.nearest(evidence.everyones, _SPECIALISTS, feature):
-            yield from self._memory.templates.of_row(row)[:_SPECIALISTS]
+    def _specialists(self, neighbours: NeighbourTexts, feature: str) -> Iterator[Template]:
+        for row in self._resources.exemplars.nearest(neighbours.all_distances, _SPECIALISTS, feature):
+            yield from self._resources.templates.of_row(row)[:_SPECIALISTS]
 
-    def _add(self, stock: Stock, template: Template, subject: Subject, weight: float) -> list[Piece | None]:
+    def _add(self, stock: Stock, template: Template, query: Query, weight: float) -> list[Piece | None]:
         """Take a text's pieces into the stock, and return its single segments as pieces.
 
-        Where the subject has more records of a type than the text, each of them gets a turn.
+        Where the query has more records of a type than the text, each of them gets a turn.
         """
-        shifts = range(1 + template.grouped.shortfall(subject.grouped))
-        matches = [template.grouped.match(subject.grouped, shift) for shift in shifts]
-        turns = [list(self._singles(template, subject, matched)) for matched in matches]
+        shifts = range(1 + template.grouped.shortfall(query.grouped))
+        matches = [template.grouped.match(query.grouped, shift) for shift in shifts]
+        turns = [list(self._singles(template, query, matched)) for matched in matches]
         pairs = (pair for matched in matches for pair in zip(template.values, matched, strict=True))
-        for n in {
-            n for own, n in pairs if n != UNMATCHED and (subject.is_slot[n] or own.name == subject.values[n].name)
-        }:
+        for n in {n for own, n in pairs if n != UNMATCHED and (query.is_slot[n] or own.name == query.values[n].name)}:
             stock.having[n] += weight
         for piece in dict.fromkeys(piece for singles in turns for piece in _joined(singles)):
             stock.weights[piece] = stock.weights.get(piece, 0.0) + weight
@@ -88,32 +88,30 @@ class Cutter:
                 stock.chances[piece.values[0]] += weight
         return turns[0]
 
-    def _singles(self, template: Template, subject: Subject, matched: list[int]) -> Iterator[Piece | None]:
+    def _singles(self, template: Template, query: Query, matched: list[int]) -> Iterator[Piece | None]:
         after = START
         for own in self._segments(template):
-            yield self._single(template, own, subject, matched, after)
+            yield self._single(template, own, query, matched, after)
             after = matched[own.value] if matched[own.value] != UNMATCHED else ANY
 
-    def _single(
-        self, template: Template, own: Segment, subject: Subject, matched: list[int], after: int
-    ) -> Piece | None:
-        """None if the segment is not true of the subject."""
+    def _single(self, template: Template, own: Segment, query: Query, matched: list[int], after: int) -> Piece | None:
+        """None if the segment is not true of the query."""
 
         def holds(theirs: int) -> bool:
             value, ours = template.values[theirs], matched[theirs]
-            return ours != UNMATCHED and (value.amount is not None or value.name == subject.values[ours].name)
+            return ours != UNMATCHED and (value.amount is not None or value.name == query.values[ours].name)
 
         if not all(map(holds, own.claims)):
             return None
         scored, words, position = list[int](), list[int](), own.start
         for mention in own.mentions:
             ours = matched[mention.value]
-            if ours == UNMATCHED or not (subject.is_slot[ours] or holds(mention.value)):
+            if ours == UNMATCHED or not (query.is_slot[ours] or holds(mention.value)):
                 return None
             between = template.words[position : mention.start]
-            said = self._memory.templates.say(template, mention, subject, ours)
-            is_class = subject.is_slot[ours]
-            scored += [*between, *([self._memory.class_id(subject.values[ours])] if is_class else said)]
+            said = self._resources.templates.say(template, mention, query, ours)
+            is_class = query.is_slot[ours]
+            scored += [*between, *([self._resources.class_id(query.values[ours])] if is_class else said)]
             words, position = [*words, *between, *said], mention.stop
         rest, values = template.words[position : own.stop], () if own.value == NOBODY else (matched[own.value],)
         return Piece(after, values, (*scored, *rest), (*words, *rest))

@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.learning.alignment import Aligner
-from distgen.systems.auto.memory import Memory
+from distgen.systems.auto.modes.records import symbols
 from distgen.systems.auto.neighbours.templates import Template
-from distgen.systems.auto.slots import Slots, symbols, with_slots
+from distgen.systems.auto.resources import Resources
+from distgen.systems.auto.slots import Slots, with_slots
 from distgen.text.tokenizer import bare
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.finding import Mention
@@ -30,8 +31,8 @@ class Segment(NamedTuple):
     claims: frozenset[int]  # the values that its words speak of as they are, and that must hold for it to be true
 
 
-def segment(template: Template, aligner: Aligner, memory: Memory) -> list[Segment]:
-    owners, strengths = _owners(template, aligner, memory.slots, memory.vocabulary)
+def segment(template: Template, aligner: Aligner, resources: Resources) -> list[Segment]:
+    owners, strengths = _owners(template, aligner, resources.slots, resources.vocabulary)
     runs: list[list[int]] = []
     for position in (position for position, owner in enumerate(owners) if owner != NOBODY):
         if runs and owners[runs[-1][0]] == owners[position]:
@@ -45,18 +46,18 @@ def segment(template: Template, aligner: Aligner, memory: Memory) -> list[Segmen
     for value, stop in [*sorted(main.items(), key=lambda item: item[1]), (NOBODY, len(owners))]:
         mentions = tuple(mention for mention in template.mentions if start <= mention.start < stop)
         claims = {*owners[start:stop]} - said - {NOBODY}
-        claims.update(other for mention in mentions for other in _sharing(template, mention, memory))
+        claims.update(other for mention in mentions for other in _sharing(template, mention, resources))
         found.append(Segment(value, start, stop, mentions, frozenset(claims)))
         start = stop
     return found
 
 
-def _sharing(template: Template, mention: Mention, memory: Memory) -> Iterator[int]:
+def _sharing(template: Template, mention: Mention, resources: Resources) -> Iterator[int]:
     """Other values with the same wording: "earliest" speaks of a time and of a minimum at once."""
     key = key_of(mention.wording)
     for number, value in enumerate(template.values if template.values[mention.value].amount is None else ()):
         if value.name != template.values[mention.value].name and any(
-            own.pattern.key == key for own in memory.glossary.wordings(*value.identity)
+            own.pattern.key == key for own in resources.glossary.wordings(*value.identity)
         ):
             yield number
 

@@ -20,10 +20,10 @@ from distgen.ragged import ragged
 from distgen.runtime.storage import store
 from distgen.systems.auto.candidates import Candidate, Proposal
 from distgen.systems.auto.derivations import labels_of
-from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.neighbours.evidence import Evidence
-from distgen.systems.auto.neighbours.templates import Subject
+from distgen.systems.auto.neighbours.templates import Query
+from distgen.systems.auto.neighbours.texts import NeighbourTexts
 from distgen.systems.auto.pieces import ANY, LAST_RESORT, START, Cutter, Piece, Stock
+from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.settings import AutoSettings
 from distgen.text.language_model import LanguageModel
 
@@ -34,13 +34,13 @@ _BEGIN, _FORGET = Piece(START, (), (), ()), Piece(ANY, (), (), ())  # rules 0 an
 
 
 class SpliceSource:
-    def __init__(self, files: Files, memory: Memory, settings: AutoSettings) -> None:
-        files, self._memory = files.part("slots"), memory
-        self._cutter, self._kinds, self._settings = Cutter(files, memory), memory.glossary.known.kinds, settings
-        self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), memory.vocabulary)
+    def __init__(self, files: Files, resources: Resources, settings: AutoSettings) -> None:
+        files, self._resources = files.part("slots"), resources
+        self._cutter, self._kinds, self._settings = Cutter(files, resources), resources.glossary.known.kinds, settings
+        self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), resources.vocabulary)
 
-    def propose(self, subject: Subject, evidence: Evidence) -> Proposal:
-        stock = self._cutter.stock(subject, evidence)
+    def propose(self, query: Query, neighbours: NeighbourTexts) -> Proposal:
+        stock = self._cutter.stock(query, neighbours)
         said = (n for n, chance in enumerate(stock.chances) if chance or n in stock.required)
         values = sorted(said, key=lambda n: n not in stock.required)[:_MARKS]
         weights = _pruned(stock, set(values))
@@ -51,15 +51,15 @@ class SpliceSource:
         for words, score, edges in zip(found.words.rows(), found.scores.tolist(), found.edges.rows(), strict=True):
             used = graph.rule[edges][::-1].tolist()
             order = [value for rule in used for value in pieces[rule].values]
-            faults = _returns(subject, order) + len(stock.required.difference(order))
-            derive = functools.partial(self._derive, subject, stock, pieces, rules, used)
+            faults = _returns(query, order) + len(stock.required.difference(order))
+            derive = functools.partial(self._derive, query, stock, pieces, rules, used)
             candidates.append(Candidate(tuple(words.tolist()), score, derive, faults))
-        unseen = dict.fromkeys(value.kind for value in subject.values if value.kind not in self._kinds)
+        unseen = dict.fromkeys(value.kind for value in query.values if value.kind not in self._kinds)
         warnings = tuple(f"{kind} was not seen in training; its value stands alone" for kind in unseen)
         return Proposal(candidates, stock.copy_faults, warnings)
 
-    def _derive(self, subject: Subject, stock: Stock, pieces: Sequence[Piece], rules: Rules, used: list[int]) -> Step:
-        root, labels = Step(origin="pieces of training texts"), labels_of(self._memory, subject)
+    def _derive(self, query: Query, stock: Stock, pieces: Sequence[Piece], rules: Rules, used: list[int]) -> Step:
+        root, labels = Step(origin="pieces of training texts"), labels_of(self._resources, query)
         places = {piece[1:]: place for piece, place in reversed(stock.origins.items())}
         for rule in (rule for rule in used if pieces[rule].words):
             said, place = tuple(labels[value] for value in pieces[rule].values), places[pieces[rule][1:]]
@@ -67,7 +67,7 @@ class SpliceSource:
                 name: value for name, value in zip(WEIGHTS, rules.features[rule].tolist(), strict=False) if value
             }
             origin = f"piece of {place}" if place else "the value alone: no training text fits"
-            words = self._memory.vocabulary.decode(pieces[rule].words)
+            words = self._resources.vocabulary.decode(pieces[rule].words)
             root.parts.append(Step(", ".join(said) or "ending", said, origin, features, [*words]))
         return root
 
@@ -125,10 +125,10 @@ def _lattice(pieces: Sequence[Piece], values: Sequence[int]) -> Hypergraph:
     return Hypergraph(first_edge, np.column_stack((edges[order, 1], np.full(len(order), NO_TAIL))), edges[order, 2])
 
 
-def _returns(subject: Subject, order: Sequence[int]) -> int:
+def _returns(query: Query, order: Sequence[int]) -> int:
     """How often a text goes back to a record after another of its type, and so may mix the two up."""
     left, latest, returns = set(), dict[str, int](), 0
-    for value in (subject.values[number] for number in order if subject.is_slot[number]):
+    for value in (query.values[number] for number in order if query.is_slot[number]):
         if latest.setdefault(value.role, value.record) != value.record:
             returns += value.record in left
             left.add(latest[value.role])

@@ -7,20 +7,20 @@ from collections.abc import Iterator
 from distgen.generation.hold_out import hold_out, pool_parts
 from distgen.generation.language_models import texts_of, train_language_model, train_word_model
 from distgen.learning.alignment import train_aligner
-from distgen.meaning.language import NOTATIONS, RECORDS
+from distgen.meaning.notations.protocol import ANY_STRUCTURE
 from distgen.model.files import LANGUAGE, WORDS, Files
 from distgen.model.interface import Data, System
 from distgen.model.settings import GeneratorSettings, Settings
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
-from distgen.systems.auto import listing, slots
-from distgen.systems.auto.adequacy import learn_adequacy
-from distgen.systems.auto.features import starting_weights
+from distgen.systems.auto import listing, retrieval, slots
 from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import GRAMMARS, learn_grammar
-from distgen.systems.auto.neighbours import retrieval
+from distgen.systems.auto.modes.choice import mode_of
 from distgen.systems.auto.neighbours.exemplars import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
+from distgen.systems.auto.reranking.adequacy import learn_adequacy
+from distgen.systems.auto.reranking.features import starting_weights
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
 from distgen.values.learning.survey import survey_values
@@ -32,10 +32,10 @@ _LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
 
 def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = pool_parts(run, data)
-    parses = settings.parser and data.files.language().notation != RECORDS
+    parses = settings.parser and mode_of(data.files.language()).has_parser
     parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
-    slotted = slots.abstract(run, data)
+    slotted = slots.delexicalise_corpus(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
 
 
@@ -44,7 +44,7 @@ def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files
     sentences = functools.partial(_classes, slotted.files)
     classes = train_language_model(run.within("classes"), slotted.train, sentences, _LANGUAGE_MODELS)
     shared = slotted.files.only(WORDS, LANGUAGE) | classes
-    for name in sources_of(data.files.language().notation, settings):
+    for name in sources_of(mode_of(data.files.language()), settings):
         if name in GRAMMARS:
             files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
         else:
@@ -63,7 +63,7 @@ def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
         rest, held_out = hold_out(part, data, *bounds)
         files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
         lists += list_candidates(part, held_out, files, settings)
-    start = starting_weights(sources_of(data.files.language().notation, settings), settings)
+    start = starting_weights(sources_of(mode_of(data.files.language()), settings), settings)
     return tune_weights(run, lists, start, settings.seed)
 
 
@@ -80,8 +80,15 @@ def _has_parser(files: Files) -> bool:
 
 
 AUTO = System(
-    AutoSettings, NOTATIONS, train, listing.list_rules, AutoGenerator, _open_parser, _has_parser, rests_on_values=True
+    AutoSettings,
+    ANY_STRUCTURE,
+    train,
+    listing.list_rules,
+    AutoGenerator,
+    _open_parser,
+    _has_parser,
+    rests_on_values=True,
 )
 RETRIEVAL = System(
-    Settings, NOTATIONS, retrieval.train, listing.list_examples, retrieval.Retrieval, rests_on_values=True
+    Settings, ANY_STRUCTURE, retrieval.train, listing.list_examples, retrieval.Retrieval, rests_on_values=True
 )

@@ -22,10 +22,10 @@ from distgen.systems.auto.settings import AutoSettings
 
 # An example's features and statistics are those of its candidates, row after row.
 SCHEMA = pa.schema([("place", pa.string()), ("features", pa.list_(pa.float64())), ("statistics", pa.list_(pa.int32()))])
-_KEPT = 60  # candidates of an example
+_CANDIDATES_KEPT = 60  # candidates of an example
 _EFFORT = Effort(restarts=0, resamples=10)
 _SHARES = (0.5, 0.25, 0.1, 0.0)  # of the starting weights; the first is taken that costs little
-_LITTLE = 0.7  # BLEU: about what tuning a dozen weights gains on a few hundred examples by chance
+_CHANCE_GAIN = 0.7  # BLEU: about what tuning a dozen weights gains on a few hundred examples by chance
 
 
 def list_candidates(run: Run, shards: Sequence[Shard], files: Files, settings: AutoSettings) -> tuple[Shard, ...]:
@@ -64,7 +64,9 @@ def fit(candidates: Candidates, start: Floats, seed: int) -> Floats:
     found = optimise(scaled, prior, _EFFORT, np.random.default_rng(seed))
     tuned[varies] = found * np.abs(prior).sum() / spread[varies]
     mixtures = (share * start + (1 - share) * tuned for share in _SHARES)
-    return next(weights for weights in mixtures if _bleu(candidates, weights) >= _bleu(candidates, tuned) - _LITTLE)
+    return next(
+        weights for weights in mixtures if _bleu(candidates, weights) >= _bleu(candidates, tuned) - _CHANCE_GAIN
+    )
 
 
 def _bleu(candidates: Candidates, weights: Floats) -> float:
@@ -77,10 +79,10 @@ def _list(shard: Shard, shared: tuple[str, Files, AutoSettings]) -> Shard:
     folder, files, settings = shared
     generator, found = cached((files, AutoGenerator), lambda: AutoGenerator(files, settings)), []
     for row in examples.rows(shard):
-        best = generator.best(pool := generator.pool(row.meaning), _KEPT)
+        best = generator.best(proposed := generator.propose(row.meaning), _CANDIDATES_KEPT)
         kept = [number for faults, _, number in best if faults == best[0][0]]
         statistics = bleu.statistics(
-            ragged([generator.memory.whole_words(pool.texts[number]) for number in kept]), ragged(row.texts)
+            ragged([generator.resources.whole_words(proposed.texts[number]) for number in kept]), ragged(row.texts)
         )
-        found.append((row.place, pool.features[kept].ravel(), statistics.ravel()))
+        found.append((row.place, proposed.features[kept].ravel(), statistics.ravel()))
     return store.write_shard(join(folder, f"{shard.name}.arrow"), store.table_of(found, SCHEMA), shard.cost)

@@ -14,9 +14,9 @@ from distgen.generation import rule_table
 from distgen.generation.generator import SearchSpace
 from distgen.generation.rule_table import RULES
 from distgen.hypergraph.builder import Builder
-from distgen.meaning import infix
 from distgen.meaning.forest import Forest, Production, build_forest, read_label
 from distgen.meaning.language import WORDLESS
+from distgen.meaning.notations.lambda_calculus import infix
 from distgen.meaning.terms import Constant, Lambda, apply, constants
 from distgen.model.derivation import GLUE, HOLE, LEARNED, Gloss
 from distgen.model.files import Files

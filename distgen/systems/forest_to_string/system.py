@@ -3,7 +3,7 @@
 from distgen.generation.language_models import train_word_model
 from distgen.generation.recipe import Recipe
 from distgen.learning.alignment import train_aligner
-from distgen.meaning.language import LOGICAL_FORMS
+from distgen.meaning.notations.protocol import LOGICAL_FORMS
 from distgen.model.files import Files
 from distgen.model.interface import Data, System
 from distgen.runtime.run import Run

@@ -10,7 +10,7 @@ from distgen.generation.hold_out import hold_out
 from distgen.learning.alignment import train_aligner
 from distgen.learning.perceptron import train_perceptron
 from distgen.learning.reranker import SCHEMA
-from distgen.meaning.language import TREES
+from distgen.meaning.notations.protocol import Structure
 from distgen.meaning.trees import unbinarise
 from distgen.model.files import Files
 from distgen.model.interface import Data, System
@@ -104,4 +104,4 @@ def write_candidates(
     return store.write_shard(join(folder, f"{shard.name}.arrow"), table, shard.cost)
 
 
-HYBRID_TREE = System(HybridTreeSettings, (*TREES, "prolog"), train, list_rules, parser=HybridTreeParser)
+HYBRID_TREE = System(HybridTreeSettings, (Structure.TREE, Structure.GOALS), train, list_rules, parser=HybridTreeParser)

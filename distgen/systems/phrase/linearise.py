@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from distgen.meaning import trees
-from distgen.meaning.language import TREES, Language
+from distgen.meaning.language import Language
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants
 from distgen.meaning.trees import Tree, production
 from distgen.meaning.types import ENTITY, arity
@@ -35,7 +35,7 @@ class _Node(NamedTuple):
 
 def linearise(language: Language, meaning: str, order: str) -> Linear:
     """`text` is the tokens as written, without bound variables; the others walk a binary tree."""
-    is_tree = language.notation in TREES
+    is_tree = isinstance(language.form(meaning), trees.Tree)
     if order == "text":
         flat = (
             _tokens(language.tree(meaning)) if is_tree else [_of_constant(c) for c in constants(language.term(meaning))]

@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 from distgen.generation.recipe import Recipe
-from distgen.meaning.language import LOGICAL_FORMS
+from distgen.meaning.notations.protocol import LOGICAL_FORMS
 from distgen.model.interface import System
 from distgen.systems.phrase.extraction import Shape, learn
 from distgen.systems.phrase.grammar import WEIGHTS, PhraseGrammar, list_rules

@@ -15,11 +15,11 @@ import numpy as np
 
 from distgen.errors import InputError
 from distgen.generation.generator import SearchSpace
-from distgen.generation.readings import field_labels
 from distgen.hypergraph.graph import FIRST_TAIL, NO_TAIL, Rules
 from distgen.learning.em import PARAMETERS, read_parameters
-from distgen.meaning import records
-from distgen.meaning.records import Scenario, Value
+from distgen.meaning.notations.records import records
+from distgen.meaning.notations.records.notation import field_labels
+from distgen.meaning.notations.records.records import Scenario, Value
 from distgen.model.derivation import Gloss
 from distgen.model.files import Files
 from distgen.ragged import offsets, ragged

@@ -12,8 +12,8 @@ import pyarrow as pa
 from distgen.addresses import join
 from distgen.compiled import Floats, Ints
 from distgen.learning import examples
-from distgen.meaning import records
-from distgen.meaning.records import Scenario
+from distgen.meaning.notations.records import records
+from distgen.meaning.notations.records.records import Scenario
 from distgen.model.files import Files
 from distgen.model.interface import Data
 from distgen.ragged import floats, integers, offsets

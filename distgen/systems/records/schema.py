@@ -8,7 +8,7 @@ import pyarrow as pa
 from distgen.addresses import join
 from distgen.learning import examples
 from distgen.learning.table import check_size
-from distgen.meaning import records
+from distgen.meaning.notations.records import records
 from distgen.model.files import Files
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store

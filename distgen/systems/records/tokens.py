@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from distgen.meaning.records import Scenario, Value
+from distgen.meaning.notations.records.records import Scenario, Value
 from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import MINUS, Tokenizer
 from distgen.text.vocabulary import Vocabulary

@@ -74,7 +74,7 @@ class WaspParser:
     def _valid(self, derivations: Parses, sentence: Sentence) -> Iterator[Parse]:
         for score, steps in zip(*derivations, strict=True):
             rules = [step for step in steps.tolist() if FIRST_RULE <= step[0] < self.grammar.first_word]
-            tokens = meaning_tokens(self._derivation(iter(rules), sentence), self._language.notation == "prolog")
+            tokens = meaning_tokens(self._derivation(iter(rules), sentence), self._language.has_variables)
             if any(token.startswith(ANAPHOR) for token in tokens):
                 continue
             meaning = self._language.write(Tree(Production("", tuple(tokens)).label))

@@ -99,7 +99,7 @@ def aligned_parses(
     for alignment in aligner.best(emissions, settings.alignments):
         root = _as_nodes(files, settings, meaning, sentence)
         _link(_alignable(root), alignment.tolist(), mentioned.tolist())
-        root = group_conjuncts(root, settings.regroup) if files.language().notation == "prolog" else root
+        root = group_conjuncts(root, settings.regroup) if files.language().has_variables else root
         remove_bad_links(root)
         yield bind_variables(root)
 
@@ -118,7 +118,7 @@ def _link(nodes: list[Node], alignment: list[int], mentioned: list[list[bool]]) 
 
 def _as_nodes(files: Files, settings: WaspSettings, meaning: str, sentence: Sentence) -> Node:
     language = files.language()
-    root = as_nodes(abstract_values(language.tree(meaning), sentence)[0], language.notation == "prolog")
+    root = as_nodes(abstract_values(language.tree(meaning), sentence)[0], language.has_variables)
     mentions = Counter(label for values in sentence.values for label in values.values())
     return mark_anaphors(root, mentions) if settings.anaphora else root
 

@@ -58,12 +58,12 @@ def _learn_affixes(known: Knowledge, kind: Kind, met: Sequence[_Met]) -> None:
     """A name's ending that is not its kind's makes a wording of its own."""
     is_inflected = sum(bool(own.affix[2]) for own in met) >= _INFLECTED * len(met)
     for affix in sorted({own.affix for own in met if any(own.affix)}):
-        having = [own for own in met if own.affix == affix]
-        is_number = all(own.value.name[-1].isdigit() for own in having)
-        is_shared = len({own.value.name for own in having}) > 1 and len(having) >= _STRAY * len(met)
-        if (is_shared and (is_number or is_inflected)) or len(having) >= _TYPICAL * len(met):
+        affixed = [own for own in met if own.affix == affix]
+        is_number = all(own.value.name[-1].isdigit() for own in affixed)
+        is_shared = len({own.value.name for own in affixed}) > 1 and len(affixed) >= _STRAY * len(met)
+        if (is_shared and (is_number or is_inflected)) or len(affixed) >= _TYPICAL * len(met):
             kind.affixes.append(list(affix))
         elif not is_number:
-            for value, word, *_ in (own for own in having if len(own.value.name) > 3 and not own.value.items):
+            for value, word, *_ in (own for own in affixed if len(own.value.name) > 3 and not own.value.items):
                 wordings = known.values.setdefault(value.identity, Entry()).wordings
                 wordings += [word] * (word not in wordings)

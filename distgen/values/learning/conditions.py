@@ -8,7 +8,7 @@ import bisect
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from distgen.values import locales, traits
 from distgen.values.agreement import EDGE, LONGEST_FILLER, Draft, holds, items_of
@@ -18,7 +18,8 @@ from distgen.values.traits import ANYWHERE, LETTER, ONSET, PLURALS, SIZE, SOUNDS
 
 Site = tuple[str, ...]  # a side, and tokens
 Scored = tuple[float, Condition]
-_MARGIN = 1.0  # of evidence
+_LOCAL_MARGIN = 1.0  # nats of evidence beyond chance, for a condition on the value next to a word
+_GLOBAL_MARGIN = 1.0  # the same, for a condition on the whole meaning
 _RARE = {True: 0.3, False: 0.08}  # of its expected count, for an outcome to be a writer's slip: in form, and in sense
 _COSTS = {traits.CODA: 0.1, VOWEL: 1.0, LETTER: 1.5, traits.ORDER: 0.3, SIZE: 3.0, VALUE: 2.0}
 _ACCOMPANIES = 0.95  # of a word's texts must have a kind, for the word to be compared only with texts that have it
@@ -27,15 +28,15 @@ _MOST_FILLERS = 12  # of one place
 
 
 def learn_agreement(
-    drafts: Sequence[Draft], kinds: dict[str, Kind], words: Mapping[str, int], is_records: bool
+    drafts: Sequence[Draft], kinds: dict[str, Kind], words: Mapping[str, int], fields: Collection[str]
 ) -> Agreement:
-    """In a logical form a type has many roles, so only a word's neighbour and the sign of a number can decide it."""
+    """Without fields a kind has many roles, so only a word's neighbour and the sign of a number can decide it."""
     agreement = Agreement()
     local, seen = _local(drafts, kinds, agreement)
     if any(condition.trait in (ONSET, traits.CODA) for _, condition in local.values()):
         agreement.language = locales.best_fit(locales.spelling_languages(), words)
     outcomes = [traits.global_outcomes(draft.values, kinds) for draft in drafts]
-    if not is_records:
+    if not fields:
         outcomes = [{trait: own for trait, own in row.items() if family(trait) == traits.SIGN} for row in outcomes]
     rows: dict[Site, set[int]] = defaultdict(set)
     first = {tuple(draft.values): row for row, draft in reversed(list(enumerate(drafts)))}
@@ -78,7 +79,7 @@ def _local(
                 if trait in PLURALS or (is_next and trait in SOUNDS[site[0]]):
                     met[site, trait][value.kind, outcome] += 1
     found, seen = dict[Site, Scored](), dict[tuple[Site, str], Counter[str]]()
-    needed = math.log(len({site for site, _ in met}) + 1) + _MARGIN
+    needed = math.log(len({site for site, _ in met}) + 1) + _LOCAL_MARGIN
     for (site, trait), counts in met.items():
         observed, expected = seen.setdefault((site, trait), Counter()), defaultdict[str, float](float)
         for (kind, outcome), count in counts.items():
@@ -127,23 +128,23 @@ def _global(
     drafts: Mapping[int, Draft], outcomes: Sequence[Mapping[str, str]], rows: Mapping[Site, set[int]]
 ) -> dict[Site, Scored]:
     """A word is compared with the texts that have the fields which it comes with."""
-    having: dict[str, set[int]] = defaultdict(set)
+    rows_with: dict[str, set[int]] = defaultdict(set)
     for row, draft in drafts.items():
         for value in draft.values:
-            having[value.kind].add(row)
+            rows_with[value.kind].add(row)
     tested = {site: own for site, own in rows.items() if 1 < len(own) < len(drafts)}
-    needed, found = math.log(len(tested) + 1) + _MARGIN, {}
+    needed, found = math.log(len(tested) + 1) + _GLOBAL_MARGIN, {}
     usual: dict[tuple[frozenset[str], str], Counter[str]] = {}
     for site, own in tested.items():
         some = sorted(own)[:3]
         common = (kind for kind in {value.kind for row in some for value in drafts[row].values})
-        company = frozenset(kind for kind in common if len(own & having[kind]) >= _ACCOMPANIES * len(own))
+        company = frozenset(kind for kind in common if len(own & rows_with[kind]) >= _ACCOMPANIES * len(own))
         best: Scored = needed, Condition("", ())
         for trait in sorted(
             {trait for row in some for trait in outcomes[row] if company.issuperset(trait.split("\t")[1:])}
         ):
             if (company, trait) not in usual:
-                population = set.intersection(*(having[kind] for kind in company))
+                population = set.intersection(*(rows_with[kind] for kind in company))
                 usual[company, trait] = Counter(outcomes[row][trait] for row in population if trait in outcomes[row])
             base = usual[company, trait]
             observed = Counter(outcomes[row][trait] for row in own if outcomes[row].get(trait) in base)

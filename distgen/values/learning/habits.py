@@ -10,18 +10,21 @@ from distgen.meaning.values import Value
 from distgen.values import traits
 from distgen.values.faithfulness import Checker
 from distgen.values.finding import Mention, mention_key
-from distgen.values.glossary import REQUIRED_SHARE, Glossary
+from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Entry, Kind, Knowledge, sides
 from distgen.values.matcher import Context, Index, Key, Passage, Span
 
-_FAMILIAR = 8  # mentions after which a value is judged by its own contexts
-_LEEWAY = 4  # a context may be so many times as common for one value as for the others
-_TELLING = 0.8  # of a wording's occurrences must state its value, for it to be flagged without that value
-_FIXED = 0.8  # of the numbers in a context must be one and the same, for it to be part of the phrase
-_CUE = 0.98  # of a word's texts must have a field, for the word to speak of it
+_OWN_CONTEXT_MENTIONS = 8  # mentions after which a value is judged by its own contexts
+_CONTEXT_RATIO = 4  # a context may be so many times as common for one value as for the others
+_DISTINCTIVE_SHARE = 0.8  # of a wording's occurrences must state its value, for it to be flagged without that value
+_FIXED_NUMBER_SHARE = 0.8  # of the numbers in a context must be one and the same, for it to be part of the phrase
+_FOUND_SHARE = 0.8  # of its texts must be seen to state a field, or we may be failing to find it
+_CUE_TEXTS = 8  # that a word must occur in, to be a cue
+_CUE_ADJACENCY = 0.98  # of a word's texts must have it beside a field, for the word to speak of it
+_CUE_COOCCURRENCE = 0.98  # of a word's texts must have a field, for the word to speak of it
 _MANY_INPUTS = 3  # that a number or a name must be seen with, to belong to the wording and not to an input
 _FEWEST_FOR_RARITY = 10  # inputs; with fewer, every word is rare
-_SELDOM = 0.1  # of its texts have a field that writers are said to leave out
+_OMITTED_SHARE = 0.1  # of its texts have a field that writers are said to leave out
 
 
 class Pair(NamedTuple):
@@ -56,14 +59,14 @@ def learn_habits(glossary: Glossary, pairs: Sequence[Pair]) -> None:
     known.common = {atom for atom in capitalised if len(inputs[atom]) >= needed}
     _count(glossary, pairs)
     _compare_contexts(known, pairs)
-    known.implicit, known.telling, known.fixed = _implicit(known, pairs), _telling(pairs), fixed_numbers(pairs)
-    known.cues = _cues(pairs) if glossary.is_records else {}
+    known.implicit, known.distinctive, known.fixed = _implicit(known, pairs), _distinctive(pairs), fixed_numbers(pairs)
+    known.cues = _cues(pairs) if glossary.conventions.fields else {}
     is_large = len({pair.meaning for pair in pairs}) >= _FEWEST_FOR_RARITY
     _tell_unfound(glossary, pairs, {atom for atom, own in inputs.items() if len(own) < needed and is_large})
 
 
 def fixed_numbers(pairs: Sequence[Pair]) -> set[tuple[str, str, str]]:
-    """Those that state no value and are usually the one in their context, as 5 is in "3 out of 5"."""
+    """The numbers that state no value and are usually the one in their context, as 5 is in "3 out of 5"."""
     inputs, same, everything = defaultdict[tuple[str, str, str], set[str]](set), Counter[object](), Counter[Context]()
     for pair in pairs:
         taken = pair.taken()
@@ -77,7 +80,7 @@ def fixed_numbers(pairs: Sequence[Pair]) -> set[tuple[str, str, str]]:
     return {
         key
         for key, own in inputs.items()
-        if len(own) >= max(2, needed) and same[key] >= _FIXED * everything[key[1], key[2]]
+        if len(own) >= max(2, needed) and same[key] >= _FIXED_NUMBER_SHARE * everything[key[1], key[2]]
     }
 
 
@@ -112,11 +115,11 @@ def _count(glossary: Glossary, pairs: Sequence[Pair]) -> None:
     for identity, counts in wordings.items():
         known.values[identity].wordings = [wording for wording, _ in counts.most_common()]
     for name, kind in known.kinds.items():
-        kind.is_alike = name in regular
+        kind.is_substitutable = name in regular
 
 
 def _compare_contexts(known: Knowledge, pairs: Sequence[Pair]) -> None:
-    """A familiar value is alike if, on each side, half of its neighbouring words also stand beside the others."""
+    """A familiar value is substitutable if, on each side, half of its context words also stand beside others."""
     beside: dict[tuple[object, int], Counter[str]] = defaultdict(Counter)
     for pair in pairs:
         for mention in pair.mentions:
@@ -124,19 +127,23 @@ def _compare_contexts(known: Knowledge, pairs: Sequence[Pair]) -> None:
                 beside[pair.values[mention.value].identity, side][word] += 1
                 beside[pair.values[mention.value].kind, side][word] += 1
 
-    def overlap(own: Counter[str], everyones: Counter[str]) -> float:
-        mine, others = own.total(), max(1, everyones.total() - own.total())
-        return sum(min(n / mine, _LEEWAY * (everyones[word] - n) / others) for word, n in own.items())
+    def overlap(own: Counter[str], overall: Counter[str]) -> float:
+        mine, others = own.total(), max(1, overall.total() - own.total())
+        return sum(min(n / mine, _CONTEXT_RATIO * (overall[word] - n) / others) for word, n in own.items())
 
     regular = Counter(p.values[m.value].identity for p in pairs for m in p.mentions if not m.is_learned)
     for identity, entry in known.values.items():
         kind = known.kinds[identity[0]]
         if regular[identity] >= entry.count > 0 and kind.is_category:
-            entry.is_alike = True
-        elif entry.said >= _FAMILIAR:
-            entry.is_alike = min(overlap(beside[identity, side], beside[identity[0], side]) for side in range(2)) >= 0.5
+            entry.is_substitutable = True
+        elif entry.said >= _OWN_CONTEXT_MENTIONS:
+            entry.is_substitutable = (
+                min(overlap(beside[identity, side], beside[identity[0], side]) for side in range(2)) >= 0.5
+            )
         else:
-            entry.is_alike = kind.is_alike and (entry.said + 1) / (entry.count + 1) >= kind.said / kind.count / 3
+            entry.is_substitutable = (
+                kind.is_substitutable and (entry.said + 1) / (entry.count + 1) >= kind.said / kind.count / 3
+            )
 
 
 def _implicit(known: Knowledge, pairs: Sequence[Pair]) -> set[tuple[str, str, str]]:
@@ -150,7 +157,7 @@ def _implicit(known: Knowledge, pairs: Sequence[Pair]) -> set[tuple[str, str, st
     return {key for key, count in unsaid.items() if count >= 3 and count / counts[key] > usual[key[0]] + 1 / 3}
 
 
-def _telling(pairs: Sequence[Pair]) -> set[Key]:
+def _distinctive(pairs: Sequence[Pair]) -> set[Key]:
     """The wordings that, where no longer one holds them, usually state a value. A list's items count singly."""
     stating = Counter[Key]()
     for pair in pairs:
@@ -161,14 +168,14 @@ def _telling(pairs: Sequence[Pair]) -> set[Key]:
     for pair in pairs:
         for span, key in index.find(pair.passage):
             idle[key] += not any(own.start <= span.start and span.stop <= own.stop for own in pair.mentions)
-    usual = (key for key, count in stating.items() if key and count >= _TELLING * (count + idle[key]))
+    usual = (key for key, count in stating.items() if key and count >= _DISTINCTIVE_SHARE * (count + idle[key]))
     return {key for key in usual if len(key) > 1 or not key[0][-1].isdigit()}
 
 
 def _cues(pairs: Sequence[Pair]) -> dict[str, list[str]]:
     """Words that speak of a field: they come only with it, and either stand beside its value or it is often missing."""
     texts, together, beside = Counter[str](), Counter[tuple[str, str]](), Counter[tuple[str, str]]()
-    having = Counter(kind for pair in pairs for kind in {value.kind for value in pair.values})
+    pairs_with = Counter(kind for pair in pairs for kind in {value.kind for value in pair.values})
     for pair in pairs:
         atoms = {atom for atom, _ in pair.free_atoms()}
         texts.update(atoms)
@@ -179,13 +186,14 @@ def _cues(pairs: Sequence[Pair]) -> dict[str, list[str]]:
                 for atom in atoms.intersection(pair.passage.context(*m[:2]))
             }
         )
-        together.update(itertools.product(atoms, {v.kind for v in pair.values if 2 * having[v.kind] < len(pairs)}))
-    found, needed = defaultdict[str, list[str]](list), math.log(len(texts) * len(having) + 1)
+        together.update(itertools.product(atoms, {v.kind for v in pair.values if 2 * pairs_with[v.kind] < len(pairs)}))
+    found, needed = defaultdict[str, list[str]](list), math.log(len(texts) * len(pairs_with) + 1)
     for atom, kind in sorted({*together, *beside}):
         is_loyal = (
-            together[atom, kind] >= _CUE * texts[atom] and -texts[atom] * math.log(having[kind] / len(pairs)) > needed
+            together[atom, kind] >= _CUE_COOCCURRENCE * texts[atom]
+            and -texts[atom] * math.log(pairs_with[kind] / len(pairs)) > needed
         )
-        if texts[atom] >= _FAMILIAR and (is_loyal or beside[atom, kind] >= _CUE * texts[atom]):
+        if texts[atom] >= _CUE_TEXTS and (is_loyal or beside[atom, kind] >= _CUE_ADJACENCY * texts[atom]):
             found[atom].append(kind)
     return dict(found)
 
@@ -205,6 +213,6 @@ def _tell_unfound(glossary: Glossary, pairs: Sequence[Pair], rare: set[str]) -> 
                 lacking[value.kind].append((has_strays, f"{pair.place} ({value.name[:60]})"))
     for name, rows in lacking.items():
         kind = glossary.known.kinds[name]
-        kind.is_unfound = kind.said < REQUIRED_SHARE * kind.count and 2 * sum(own for own, _ in rows) >= len(rows)
-        if kind.is_unfound or kind.said < _SELDOM * kind.count:
+        kind.is_unfound = kind.said < _FOUND_SHARE * kind.count and 2 * sum(own for own, _ in rows) >= len(rows)
+        if kind.is_unfound or kind.said < _OMITTED_SHARE * kind.count:
             kind.missed = max(rows, key=lambda row: row[0])[1]

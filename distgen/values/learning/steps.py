@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from distgen.meaning.values import NUMERIC, Value
 from distgen.model.files import Files
+from distgen.values.conventions import Conventions, are_truths, category_key
 from distgen.values.faithfulness import draft_of
 from distgen.values.finding import Finder
-from distgen.values.glossary import Glossary, are_truths, category_key
+from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Entry, Kind, Knowledge
 from distgen.values.learning import habits
 from distgen.values.learning.alterations import learn_alterations
@@ -22,8 +23,9 @@ from distgen.values.renderings.lists import SEPARATORS, split_items
 from distgen.values.renderings.numbers import Digits
 from distgen.values.renderings.strings import Text
 
-_FITTED = 400  # samples of a kind that its renderings are chosen on
-_REPEATS = 3  # times that the values of a category occur, on average
+_SEPARATOR_SAMPLES = 400  # values of a field that its list separator is chosen on
+_RENDERING_SAMPLES = 400  # samples of a kind that its renderings are chosen on
+_CATEGORY_REPEATS = 3  # times that the values of a category occur, on average
 _MOST_CATEGORIES = 200
 
 
@@ -45,12 +47,12 @@ def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
             for (place, meaning, passage), own in zip(sample, values, strict=True)
         ]
 
-    _learn_separators(known, read(finds=False), Glossary(files, known).is_records)
+    _learn_separators(known, read(finds=False), Glossary(files, known).conventions)
     _learn_renderings(known, read(finds=False), Glossary(files, known), words)
     pairs = read(explores=True)
     known.numbers = number_contexts([(pair.values, list(_numbers(pair, Glossary(files, known)))) for pair in pairs])
     learn_alterations(known, pairs)
-    _learn_categories(known, pairs, Glossary(files, known).is_records)
+    _learn_categories(known, pairs, Glossary(files, known).conventions)
     pairs = read()
     known.fixed = habits.fixed_numbers(pairs)
     for identity, keys in learn_wordings([(pair.values, pair.passage, pair.mentions) for pair in pairs]).items():
@@ -60,7 +62,7 @@ def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
     if not known.is_loose():
         glossary = Glossary(files, known)
         drafts = [draft_of(glossary, pair.values, pair.passage, pair.mentions) for pair in pairs]
-        known.agreement = learn_agreement(drafts, known.kinds, words, glossary.is_records)
+        known.agreement = learn_agreement(drafts, known.kinds, words, glossary.conventions.fields)
     return known
 
 
@@ -72,11 +74,11 @@ def _by_kind(pairs: Sequence[Pair]) -> dict[str, list[tuple[Value, Passage]]]:
     return found
 
 
-def _learn_separators(known: Knowledge, pairs: Sequence[Pair], is_records: bool) -> None:
+def _learn_separators(known: Knowledge, pairs: Sequence[Pair], conventions: Conventions) -> None:
     """A cell holds a list if texts have its items more often apart than as the cell has them."""
     for name, met in _by_kind(pairs).items():
         kind, leads = known.kinds.setdefault(name, Kind()), Counter[str]()
-        for value, passage in met[:_FITTED] if is_records else ():
+        for value, passage in met[:_SEPARATOR_SAMPLES] if name in conventions.fields else ():
             for separator in (own for own in SEPARATORS if own in value.name and not value.items):
                 items = split_items(value.name, separator)
                 if pattern_of(value.name).key and passage.find(pattern_of(value.name)):
@@ -91,14 +93,14 @@ def _learn_renderings(known: Knowledge, pairs: Sequence[Pair], glossary: Glossar
     is_lower = all(pair.passage.text == pair.passage.text.lower() for pair in pairs)
     plain = Text(glossary.plain_text.opening, "lower" * (is_lower and any(p.passage.text.islower() for p in pairs)))
     for name, met in _by_kind(pairs).items():
-        some = met[:: len(met) // _FITTED + 1]
+        some = met[:: len(met) // _RENDERING_SAMPLES + 1]
         items = [
             (value._replace(name=item), passage) for value, passage in some for item in value.items or [value.name]
         ]
         samples = [(glossary.given(value)[0], passage) for value, passage in items]
         is_number = name.endswith(NUMERIC) or all(value.amount is not None for value, _ in some)
         usages = fitting.fit(samples, None if is_number else plain, glossary.plain_digits, words)
-        is_truth = glossary.is_records and are_truths({value.name for value, _ in met})
+        is_truth = name in glossary.conventions.fields and are_truths({value.name for value, _ in met})
         is_literal = 4 * sum(bool(passage.find(pattern_of(own))) for own, passage in samples) >= 3 * len(samples)
         known.kinds[name].usages = usages if is_literal or not is_truth else []
 
@@ -111,14 +113,16 @@ def _numbers(pair: Pair, glossary: Glossary) -> Iterator[tuple[tuple[str, str], 
             yield pair.passage.context(*span), amount
 
 
-def _learn_categories(known: Knowledge, pairs: Sequence[Pair], is_records: bool) -> None:
+def _learn_categories(known: Knowledge, pairs: Sequence[Pair], conventions: Conventions) -> None:
     """Each spelling of a category becomes its commonest. A number is one only if texts do not give it as a number."""
-    found = Counter(pair.values[mention.value].kind for pair in pairs for mention in pair.mentions if is_records)
-    for name, met in _by_kind(pairs).items() if is_records else ():
+    found = Counter(pair.values[mention.value].kind for pair in pairs for mention in pair.mentions)
+    for name, met in _by_kind(pairs).items():
+        if name not in conventions.fields:
+            continue
         counts = Counter(item for value, _ in met for item in value.items or [value.name])
         is_truth, is_number = are_truths(set(counts)), any(value.amount is not None for value, _ in met)
         spellings = {category_key(own, is_truth): own for own, _ in reversed(counts.most_common())}
-        recurs = len(spellings) <= _MOST_CATEGORIES and counts.total() >= _REPEATS * len(spellings)
+        recurs = len(spellings) <= _MOST_CATEGORIES and counts.total() >= _CATEGORY_REPEATS * len(spellings)
         is_written = any(isinstance(usage.rendering, Digits) for usage in known.kinds[name].usages) and is_number
         is_said = 2 * found[name] >= len(met) or (is_written and 10 * found[name] >= len(met))
         is_near = any(kind == name for kind, _ in known.numbers.values())

@@ -7,8 +7,7 @@ import pyarrow.compute as pc
 
 from distgen.addresses import join, redact
 from distgen.learning import examples
-from distgen.meaning.records import PLAIN_TYPE
-from distgen.meaning.values import shape_of, symbols_of
+from distgen.meaning.notations.records.records import PLAIN_TYPE
 from distgen.model.files import Files, write_json
 from distgen.model.interface import Data
 from distgen.runtime.run import Run
@@ -38,10 +37,14 @@ def survey_values(run: Run, data: Data) -> Files:
 
 
 def _shapes(shard: Shard, files: Files) -> tuple[set[int], set[str], int]:
-    """Those of a shard, its symbols, and its number of pairs."""
+    """The hashes of a shard's shapes, its symbols, and its number of pairs."""
     rows, language = list(examples.rows(shard)), files.language()
-    symbols = {name for row in rows for name in symbols_of(language, row.meaning)}
-    return {stable_hash(shape_of(language, row.meaning)) for row in rows}, symbols, sum(len(row.texts) for row in rows)
+    symbols = {name for row in rows for name in language.reader.symbols(row.meaning)}
+    return (
+        {stable_hash(language.reader.shape(row.meaning)) for row in rows},
+        symbols,
+        sum(len(row.texts) for row in rows),
+    )
 
 
 def _sample(data: Data, share: float) -> list[Example]:
@@ -56,7 +59,7 @@ def _sample(data: Data, share: float) -> list[Example]:
 
 def _report(glossary: Glossary) -> None:
     """The fields that were not found, the commonest first."""
-    kinds = sorted(glossary.known.kinds.items(), key=lambda item: -item[1].count) if glossary.is_records else []
+    kinds = sorted(glossary.conventions.fields.items(), key=lambda item: -item[1].count)
     missed = [(name.removeprefix(f"{PLAIN_TYPE}."), kind) for name, kind in kinds if kind.missed]
     for name, kind in missed[:_MOST_NAMED]:
         finding = f"the field '{name}' was found in {kind.said} of {kind.count} texts, and not in {kind.missed}"

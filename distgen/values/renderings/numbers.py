@@ -69,7 +69,7 @@ class Spelled:
 
 
 def propose_digits(name: str, passage: Passage) -> Iterator[Digits]:
-    """Those that give one of the text's numbers, apart from its sign. The less one assumes, the sooner it comes."""
+    """The renderings that give one of the text's numbers, apart from its sign; the simplest first."""
     if not (quantity := read_quantity(name)):
         return
     amount, unit = abs(quantity[0]), quantity[1]

@@ -11,8 +11,8 @@ from distgen.corpus.loading.inputs import MEANING, TEXT, as_inputs, read_inputs
 from distgen.corpus.loading.memory import as_corpus
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError
-from distgen.meaning import records
 from distgen.meaning.language import Language
+from distgen.meaning.notations.records import records
 
 SAID = "The Otter Inn has wifi and a pool."
 ROW = {"name": "The Otter Inn", "has": ["wifi", "a pool"], "size": {"width": 11}, "rooms": [{"beds": 2}, {"beds": 3}]}
@@ -159,4 +159,4 @@ def test_an_object_matches_training_with_or_without_its_key():
 
 def test_unknown_fields_are_those_of_plain_records():
     meaning = json.dumps({"NAME": "b", "notes": ["x", "y"], "rooms": [{"beds": 1}]})
-    assert trained_on({"name": "a"}).unknown_fields(meaning) == ["notes"]
+    assert trained_on({"name": "a"}).reader.known_part(meaning)[1] == ["notes"]

@@ -7,7 +7,7 @@ import pytest
 import distgen
 from distgen import Flag
 from distgen.model import files
-from distgen.systems.auto.neighbours.evidence import Ngrams
+from distgen.systems.auto.neighbours.texts import Ngrams
 from distgen.values.faithfulness import Checker
 from distgen.values.glossary import Glossary
 
@@ -148,4 +148,4 @@ def test_expected_matches_are_the_weighted_clipped_counts():
         [sum(w * matches(a, b, n) for b, w in zip(texts, weights, strict=True)) for n in (1, 2, 3, 4)] for a in texts
     ]
     ngrams = Ngrams(texts)
-    assert ngrams.sums(ngrams.chances(weights)) == pytest.approx(np.array(expected))
+    assert ngrams.sums(ngrams.probabilities(weights)) == pytest.approx(np.array(expected))

@@ -3,9 +3,13 @@
 import pytest
 
 from distgen.errors import InputError
-from distgen.meaning import goals, notation, prolog
-from distgen.meaning.dialect import Dialect, habits
-from distgen.meaning.language import LOGICAL_FORMS, Language, detect
+from distgen.meaning.language import Language
+from distgen.meaning.notations.detection import detect
+from distgen.meaning.notations.lambda_calculus import goals
+from distgen.meaning.notations.lambda_calculus import reader as notation
+from distgen.meaning.notations.lambda_calculus.dialect import Dialect, habits
+from distgen.meaning.notations.prolog import prolog
+from distgen.meaning.notations.protocol import LOGICAL_FORMS
 from distgen.model.interface import System
 from distgen.model.settings import Settings
 from distgen.pipeline.train import carry_out, plan

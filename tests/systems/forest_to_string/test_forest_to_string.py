@@ -8,7 +8,7 @@ import pytest
 
 import distgen
 from distgen.meaning.forest import label
-from distgen.meaning.notation import read
+from distgen.meaning.notations.lambda_calculus.reader import read
 from distgen.meaning.terms import abstract, constants
 from distgen.systems.forest_to_string.extraction import rules_of
 from distgen.systems.hybrid_tree.trees import HybridTree

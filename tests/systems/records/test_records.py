@@ -5,7 +5,7 @@ import pytest
 
 import distgen
 from distgen.errors import InputError
-from distgen.meaning import records
+from distgen.meaning.notations.records import records
 
 TOWNS = ["Oslo", "Lima", "New Delhi", "Cape Town", "Kobe"]
 

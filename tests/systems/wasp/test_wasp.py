@@ -7,8 +7,8 @@ import pytest
 
 from distgen.corpus.catalogue.datasets import dataset
 from distgen.evaluation.geoquery import Database
-from distgen.meaning import prolog
 from distgen.meaning.language import Language
+from distgen.meaning.notations.prolog import prolog
 from distgen.meaning.trees import Production, Tree
 from distgen.systems.wasp.extraction import extract, remove_bad_links
 from distgen.systems.wasp.forms import Derivation, as_nodes, bind_variables, fragment, meaning_tokens

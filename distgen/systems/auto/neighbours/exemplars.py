@@ -24,11 +24,12 @@ from distgen.values.glossary import Glossary, glossary_of, stable_hash
 
 EXEMPLARS = "exemplars.arrow"
 RIDGES = (1.0, 0.03)  # for a corpus whose near meanings have different texts, and one where they have the same
-_MEASURED, _OTHER = 10.0, 0.25  # the weight of a number field in a corpus that states numbers loosely, and elsewhere
+_LOOSE_NUMBER_WEIGHT = 10.0  # of a number field, in a corpus that states numbers loosely
+_EXACT_NUMBER_WEIGHT = 0.25  # of a number field, in any other corpus
 
 
 class Neighbourhood(NamedTuple):
-    """Nearest first."""
+    """The distances and regression weights of a meaning's neighbours, nearest first."""
 
     distances: Floats
     weights: Floats  # [ridge, neighbour]; each row adds up to 1
@@ -72,7 +73,9 @@ class Exemplars:
                 own = amounts[features == feature]
                 self._centre[feature] = np.median(own)
                 spread = np.abs(own - self._centre[feature]).mean() or 1.0
-                self._scale[feature] = (_MEASURED if glossary.known.is_loose() else _OTHER) / spread
+                self._scale[feature] = (
+                    _LOOSE_NUMBER_WEIGHT if glossary.known.is_loose() else _EXACT_NUMBER_WEIGHT
+                ) / spread
         scaled = (amounts - self._centre[features]) * self._scale[features]
         self._vectors = _Vectors(Ragged(hashes.first, features), scaled)
 
@@ -81,18 +84,18 @@ class Exemplars:
         return place, meaning, texts
 
     def distances(self, meaning: str) -> Floats:
-        """To every example. A feature that none of them has would add the same to each."""
+        """The L1 distance to every example. A feature that none of them has would add the same to each."""
         point = np.zeros(len(self._hashes))
         for name, amount in describe(self._glossary, meaning).items():
             if (feature := self._id(name)) >= 0:
                 point[feature] = (amount - self._centre[feature]) * self._scale[feature]
         return _distances(self._vectors, point, np.arange(self._table.num_rows)).round(9)
 
-    def nearest(self, distances: Floats, count: int, having: str = "") -> list[int]:
-        """Among all examples, or those with a feature of that name."""
+    def nearest(self, distances: Floats, count: int, with_feature: str = "") -> list[int]:
+        """The rows of the nearest examples: among all, or among those with the named feature."""
         rows = np.arange(len(distances))
-        if having:
-            entries = np.flatnonzero(self._vectors.features.values == self._id(having))
+        if with_feature:
+            entries = np.flatnonzero(self._vectors.features.values == self._id(with_feature))
             rows = np.searchsorted(self._vectors.features.first, entries, "right") - 1
         if len(rows) > count:
             rows = rows[distances[rows] <= np.partition(distances[rows], count - 1)[count - 1]]

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from distgen.meaning.values import Value
+from distgen.systems.auto.modes.protocol import Mode
 
 UNMATCHED = -1
 
@@ -13,21 +14,20 @@ class _Record(NamedTuple):
     traits: set[object]
 
 
-class Grouped:
+class ValueGroups:
     """A meaning's values as records of each type. A constant is a record of its own, known by its role alone."""
 
-    def __init__(self, values: Sequence[Value], is_records: bool) -> None:
+    def __init__(self, values: Sequence[Value], mode: Mode) -> None:
         found: dict[str, dict[int, _Record]] = {}
         for number, value in enumerate(values):
-            record = found.setdefault(value.role if is_records else value.kind, {}).setdefault(
-                value.record, _Record({}, set())
-            )
+            group, traits = mode.matching_key(value)
+            record = found.setdefault(group, {}).setdefault(value.record, _Record({}, set()))
             record.numbers[value.kind] = number
-            record.traits.update((value.kind, value.identity) if is_records else (value.role,))
+            record.traits.update(traits)
         self._types, self._size = {type_: list(records.values()) for type_, records in found.items()}, len(values)
 
-    def match(self, ours: "Grouped", shift: int = 0) -> list[int]:
-        """For each of these values, the one of ours in its place. Whole records are paired, the likest first.
+    def match(self, ours: "ValueGroups", shift: int = 0) -> list[int]:
+        """For each of these values, the one of ours in its place. Whole records are paired, the most similar first.
 
         With a `shift`, a record's partner is instead so many further on among those of its type.
         """
@@ -42,6 +42,6 @@ class Grouped:
                         found[number] = right[(j + shift) % len(right)].numbers.get(kind, UNMATCHED)
         return found
 
-    def shortfall(self, ours: "Grouped") -> int:
+    def shortfall(self, ours: "ValueGroups") -> int:
         """The most records that we have more of, in any type that both have."""
         return max([0, *(len(ours._types.get(type_, ())) - len(own) for type_, own in self._types.items())])

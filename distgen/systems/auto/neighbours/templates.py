@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from distgen.meaning.language import RECORDS
 from distgen.meaning.values import Value
+from distgen.systems.auto.modes.choice import mode_of
 from distgen.systems.auto.neighbours.exemplars import Exemplars
-from distgen.systems.auto.neighbours.matching import UNMATCHED, Grouped
+from distgen.systems.auto.neighbours.matching import UNMATCHED, ValueGroups
 from distgen.text.numbers import read_number
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.finding import Mention
@@ -23,17 +23,17 @@ class Template:
     place: str
     meaning: str
     values: Sequence[Value]
-    grouped: Grouped
+    grouped: ValueGroups
     words: Words
     mentions: tuple[Mention, ...]
 
 
-class Subject(NamedTuple):
-    """A meaning to be said."""
+class Query(NamedTuple):
+    """The meaning for which a text is wanted, with its values and their wordings."""
 
     meaning: str
     values: list[Value]
-    grouped: Grouped
+    grouped: ValueGroups
     wordings: list[Words]
     is_slot: list[bool]
 
@@ -41,51 +41,51 @@ class Subject(NamedTuple):
 class Templates:
     def __init__(self, exemplars: Exemplars, glossary: Glossary, vocabulary: Vocabulary, approximate: bool) -> None:
         self._exemplars, self._glossary, self._vocabulary = exemplars, glossary, vocabulary
-        self._approximate, self._is_records = approximate, glossary.language.notation == RECORDS
+        self._approximate, self._mode = approximate, mode_of(glossary.language)
         self.of_row = functools.lru_cache(maxsize=8192)(self._of_row)
 
-    def subject(self, meaning: str) -> Subject:
+    def query(self, meaning: str) -> Query:
         values = self._glossary.values(meaning)
         wordings = [self._spelled(self._glossary.say(value)) for value in values]
-        return Subject(
-            meaning, values, Grouped(values, self._is_records), wordings, list(map(self._glossary.is_slot, values))
+        return Query(
+            meaning, values, ValueGroups(values, self._mode), wordings, list(map(self._glossary.is_slot, values))
         )
 
-    def say(self, template: Template, mention: Mention, subject: Subject, ours: int) -> Words:
+    def say(self, template: Template, mention: Mention, query: Query, ours: int) -> Words:
         """The words for our value in the place of a mention. The same value keeps its inflection.
 
         An approximate number stays if it is as close to ours as such numbers are to theirs.
         """
-        own, value = template.words[mention.start : mention.stop], subject.values[ours]
+        own, value = template.words[mention.start : mention.stop], query.values[ours]
         if mention.tolerance and self._approximate and value.amount is not None:
             is_near = abs(read_number(mention.wording) - value.amount) <= mention.tolerance
-            return own if is_near else subject.wordings[ours]
+            return own if is_near else query.wordings[ours]
         is_same = template.values[mention.value].name == value.name and not self._glossary.is_fixed(value)
         short = shortened(self._glossary.say(value), mention.lost) if any(mention.lost) else None
-        return own if is_same else self._spelled(short) if short else subject.wordings[ours]
+        return own if is_same else self._spelled(short) if short else query.wordings[ours]
 
-    def adapt(self, template: Template, subject: Subject, matched: Sequence[int]) -> Words:
+    def adapt(self, template: Template, query: Query, matched: Sequence[int]) -> Words:
         words, position = list[int](), 0
-        for mention, ours in self.exchanged(template, subject, matched):
-            words += [*template.words[position : mention.start], *self.say(template, mention, subject, ours)]
+        for mention, ours in self.exchanged(template, query, matched):
+            words += [*template.words[position : mention.start], *self.say(template, mention, query, ours)]
             position = mention.stop
         return (*words, *template.words[position:])
 
-    def exchanged(self, template: Template, subject: Subject, matched: Sequence[int]) -> Iterator[tuple[Mention, int]]:
-        """Mentions with the values that take their place. One that nothing of the subject's matches stays as it is."""
+    def exchanged(self, template: Template, query: Query, matched: Sequence[int]) -> Iterator[tuple[Mention, int]]:
+        """Mentions with the values that take their place. One that nothing of the query's matches stays as it is."""
         for mention in template.mentions:
             ours = matched[mention.value]
             if ours != UNMATCHED and (
-                subject.is_slot[ours]
-                or self._glossary.is_required(subject.values[ours])
-                or self._glossary.is_fixed(subject.values[ours])
+                query.is_slot[ours]
+                or self._glossary.is_required(query.values[ours])
+                or self._glossary.is_fixed(query.values[ours])
             ):
                 yield mention, ours
 
     def _of_row(self, number: int) -> list[Template]:
         place, meaning, listed = self._exemplars.row(number)
         values = self._glossary.values(meaning)
-        grouped, found = Grouped(values, self._is_records), []
+        grouped, found = ValueGroups(values, self._mode), []
         for words in listed:
             tokens, mentions = locate(self._glossary, values, self._vocabulary.decode(words))
             found.append(

@@ -19,14 +19,14 @@ _CLOSED_SLOT = re.compile(rf"({re.escape(SLOT)}.*)/0")
 def tree_of(language: Language, meaning: str, positions: Mapping[str, int] | None = None) -> Tree:
     """A meaning's variable-free tree. Conjuncts on one variable are chained by their symbols' `positions`, if given."""
     tree = language.tree(meaning)
-    if language.notation != "prolog" or production(tree.label).is_value:
+    if not language.has_variables or production(tree.label).is_value:
         return tree
     chain = functools.partial(_chain, positions or {})
     return _as_tree(bind_variables(group_conjuncts(as_nodes(tree, has_variables=True), True, chain)))
 
 
 def meaning_of(language: Language, tree: Tree) -> str:
-    if language.notation == "prolog":
+    if language.has_variables:
         tree = Tree(Production("", tuple(meaning_tokens(_as_derivation(tree), has_variables=True))).label)
     return language.write(tree)
 

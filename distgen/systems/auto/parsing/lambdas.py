@@ -9,10 +9,11 @@ import pyarrow as pa
 from distgen.addresses import join
 from distgen.errors import InputError
 from distgen.learning import examples
-from distgen.meaning import goals, trees, types
-from distgen.meaning.dialect import Dialect, Habit, habits
+from distgen.meaning import trees, types
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.language import Language
+from distgen.meaning.notations.lambda_calculus import goals
+from distgen.meaning.notations.lambda_calculus.dialect import Dialect, Habit, habits
 from distgen.meaning.terms import Term, constants
 from distgen.model.files import LANGUAGE, LEXICON, Files, Lexicon, write_json, write_lexicon
 from distgen.model.interface import Data

@@ -10,10 +10,10 @@ from distgen.addresses import join
 from distgen.errors import InputError
 from distgen.learning.log_linear import train_log_linear
 from distgen.learning.reranker import Reranker, linear_score
-from distgen.meaning import goals, trees
-from distgen.meaning.dialect import Dialect
+from distgen.meaning import trees
 from distgen.meaning.inference import split_symbol
-from distgen.meaning.language import LAMBDAS
+from distgen.meaning.notations.lambda_calculus import goals
+from distgen.meaning.notations.lambda_calculus.dialect import Dialect
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Data, Output
@@ -47,7 +47,7 @@ _POSTERIOR_FLOOR = 0.05  # added to a meaning's posterior under WASP, so that WA
 
 def train_parser(run: Run, data: Data) -> Files:
     given, size = data.files, sum(shard.rows for shard in data.train)
-    data = as_goals(run, data) if given.language().notation in LAMBDAS else data
+    data = data if given.language().has_trees else as_goals(run, data)
     files = train_proposer(run, data)
     folds = range(min(_FOLDS, max(1, _MOST_LISTS * _FOLDS // size)))
     width = min(1 / _FOLDS, _MOST_LISTS / size)
@@ -64,7 +64,7 @@ def train_parser(run: Run, data: Data) -> Files:
 
 
 def _wasp_settings(files: Files) -> WaspSettings:
-    return LambdaWaspSettings() if files.language().notation == "prolog" else WaspSettings(two_level_rules=True)
+    return LambdaWaspSettings() if files.language().has_variables else WaspSettings(two_level_rules=True)
 
 
 class AutoParser:

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from distgen.errors import InputError
-from distgen.meaning.prolog_syntax import AND, Compound, Tree, Var, parse, variables, write, write_compound
+from distgen.meaning.notations.prolog.syntax import AND, Compound, Tree, Var, parse, variables, write, write_compound
 
 MAX_VARIABLES = 50  # that occur more than once
 _MOST_TRIED = 8  # a larger tie is nearly always one of interchangeable variables, where any choice gives one spelling

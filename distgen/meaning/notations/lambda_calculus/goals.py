@@ -13,9 +13,9 @@ from typing import NamedTuple
 from urllib.parse import unquote
 
 from distgen.errors import InputError
-from distgen.meaning import prolog_syntax
 from distgen.meaning.inference import elaborate, split_symbol
-from distgen.meaning.prolog_syntax import Compound, Tree, Var, conjuncts, variables
+from distgen.meaning.notations.prolog import syntax as prolog_syntax
+from distgen.meaning.notations.prolog.syntax import Compound, Tree, Var, conjuncts, variables
 from distgen.meaning.syntax import Binding, Call, Syntax
 from distgen.meaning.terms import Application, Constant, Lambda, Term, Variable, type_of
 from distgen.meaning.types import ENTITY, TRUTH

@@ -4,7 +4,7 @@ import functools
 import re
 
 from distgen.errors import InputError
-from distgen.meaning import infix, prefix
+from distgen.meaning.notations.lambda_calculus import infix, prefix
 from distgen.meaning.terms import Term, constants
 
 _S_EXPRESSION = re.compile(r"[(\s]*(?![(\s])(?![λ\\]\s*\w+[.:])[^\s()]*(?:[\s)]|$)")

@@ -7,17 +7,16 @@ import numpy as np
 
 from distgen.compiled import Floats
 from distgen.learning.alignment import train_aligner
-from distgen.meaning.language import RECORDS
 from distgen.meaning.terms import constants, from_key
 from distgen.model.files import Files
 from distgen.model.interface import Data
 from distgen.ragged import ragged
 from distgen.runtime.run import Run
-from distgen.systems.auto.memory import Memory
-from distgen.systems.auto.neighbours.templates import Subject, Words
-from distgen.systems.auto.slots import MARK, symbols
+from distgen.systems.auto.modes.protocol import MARK
+from distgen.systems.auto.neighbours.templates import Query, Words
+from distgen.systems.auto.resources import Resources
 
-_FLOOR = 0.02
+_FLOOR = 0.02  # added to a symbol's probability, so that one unsaid symbol does not rule a text out
 
 
 def learn_adequacy(run: Run, slotted: Data) -> Files:
@@ -25,13 +24,10 @@ def learn_adequacy(run: Run, slotted: Data) -> Files:
     return Files.of_aligner(aligner).named("adequacy")
 
 
-def adequacy(files: Files, memory: Memory, subject: Subject, texts: Sequence[Words]) -> Floats:
-    """Slots are left out: the faithfulness check sees to them."""
-    own, tokens = files.part("adequacy"), memory.slots.of_values(subject.values)
-    if memory.glossary.language.notation == RECORDS:
-        names = [name for name, token in zip(symbols(subject.values, (), tokens), tokens, strict=True) if not token]
-    else:
-        names = _symbols(memory.slots.form(subject.meaning, tokens))
+def adequacy(files: Files, resources: Resources, query: Query, texts: Sequence[Words]) -> Floats:
+    """The log probability of the input's symbols under each text. Slots are left out: they are checked."""
+    own, tokens = files.part("adequacy"), resources.slots.of_values(query.values)
+    names = resources.mode.unslotted_symbols(resources.glossary, query.meaning, tokens)
     flat = ragged(texts)
     words, rows = np.unique(flat.values, return_inverse=True)
     emissions = own.aligner(reverse=True).emissions(names, words)
@@ -40,7 +36,7 @@ def adequacy(files: Files, memory: Memory, subject: Subject, texts: Sequence[Wor
 
 
 def _symbols(meaning: str) -> list[str]:
-    """Of a meaning with slots: a list of symbols for records, or else a key."""
+    """The symbols of a delexicalised meaning, which is stored as a JSON list of them or as a term's key."""
     names = (
         json.loads(meaning)
         if meaning.startswith('["') or meaning == "[]"

@@ -6,8 +6,19 @@ from typing import NamedTuple
 
 from distgen.errors import InputError
 from distgen.meaning import types
-from distgen.meaning.prolog_canonical import rank_variables
-from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
+from distgen.meaning.notations.prolog.canonical_form import rank_variables
+from distgen.meaning.notations.prolog.syntax import (
+    AND,
+    ANONYMOUS,
+    NOT,
+    Compound,
+    Tree,
+    Var,
+    conjuncts,
+    parse,
+    variables,
+    write,
+)
 from distgen.meaning.syntax import MAX_NESTING, too_deep
 from distgen.meaning.terms import Constant, Lambda, Term, Variable, apply, checked
 from distgen.meaning.trees import is_number

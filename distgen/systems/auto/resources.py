@@ -4,6 +4,7 @@ import re
 
 from distgen.meaning.values import Value
 from distgen.model.files import Files
+from distgen.systems.auto.modes.choice import mode_of
 from distgen.systems.auto.neighbours.exemplars import Exemplars
 from distgen.systems.auto.neighbours.templates import Templates
 from distgen.systems.auto.slots import Slots
@@ -11,9 +12,10 @@ from distgen.text.tokenizer import TOUCH
 from distgen.values.glossary import Glossary
 
 
-class Memory:
+class Resources:
     def __init__(self, files: Files, approximate_numbers: bool = True) -> None:
         self.glossary, self.vocabulary = Glossary(files), files.part("slots").vocabulary()
+        self.mode = mode_of(self.glossary.language)
         self.slots, self.exemplars = Slots(self.glossary), Exemplars(files, self.glossary)
         self.templates = Templates(self.exemplars, self.glossary, self.vocabulary, approximate_numbers)
 

@@ -3,9 +3,20 @@
 `parse` and `write` go between text and syntax trees, `canonical` compares forms, and `read` gives a lambda term.
 """
 
-from distgen.meaning.prolog_canonical import canonical
-from distgen.meaning.prolog_syntax import AND, ANONYMOUS, NOT, Compound, Tree, Var, conjuncts, parse, variables, write
-from distgen.meaning.prolog_terms import head_of, read
+from distgen.meaning.notations.prolog.canonical_form import canonical
+from distgen.meaning.notations.prolog.syntax import (
+    AND,
+    ANONYMOUS,
+    NOT,
+    Compound,
+    Tree,
+    Var,
+    conjuncts,
+    parse,
+    variables,
+    write,
+)
+from distgen.meaning.notations.prolog.terms import head_of, read
 
 __all__ = [
     "AND",

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 from distgen.errors import InputError
-from distgen.meaning.nesting import flatten
+from distgen.meaning.notations.records.nesting import flatten
 from distgen.meaning.syntax import MAX_NAME
 
 MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from distgen.meaning import infix, prefix
-from distgen.meaning.goals import Connectives
+from distgen.meaning.notations.lambda_calculus import infix, prefix
+from distgen.meaning.notations.lambda_calculus.goals import Connectives
 from distgen.meaning.terms import Term, constants
 
 Habit = tuple[str, str]  # a sign as we write it, and as the corpus does

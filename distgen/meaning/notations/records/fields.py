@@ -4,8 +4,8 @@ import functools
 from collections.abc import Iterable, Sequence
 
 from distgen.errors import InputError
+from distgen.meaning.notations.records.records import PLAIN_TYPE, Record, Scenario, Value, number_value
 from distgen.meaning.numerals import MISSING, evident_number, read_numbers
-from distgen.meaning.records import PLAIN_TYPE, Record, Scenario, Value, number_value
 
 _CATEGORY, _NUMBER = 1, 2  # bits
 

@@ -1,0 +1,1 @@
+"""Variable-free terms in functional notation."""

@@ -1,0 +1,1 @@
+"""Lambda calculus with infix connectives."""

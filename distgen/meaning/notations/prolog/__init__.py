@@ -1,0 +1,1 @@
+"""Prolog goals with shared variables."""

@@ -1,0 +1,1 @@
+"""Variable-free S-expressions."""

@@ -1,0 +1,1 @@
+"""All that `auto` does differently for records and for logical forms."""

@@ -1,0 +1,55 @@
+"""`auto` on records: a slot is its field's class, and candidates are spliced from the neighbours' texts."""
+
+import itertools
+import json
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+from distgen.meaning.values import Value
+from distgen.model.interface import Flag
+from distgen.systems.auto.modes.protocol import Mode
+from distgen.values.faithfulness import GUESSED
+from distgen.values.finding import Mention
+from distgen.values.glossary import Glossary
+
+
+class RecordMode(Mode):
+    sources, has_parser = ("splices",), False
+
+    def slot_tokens(self, classes: Sequence[str]) -> list[str]:
+        return list(classes)
+
+    def assign_slots(self, glossary: Glossary, classes: Mapping[str, str], values: Sequence[Value]) -> list[str]:
+        return [classes[value.kind] if glossary.is_slot(value) else "" for value in values]
+
+    def delexicalise(self, glossary: Glossary, meaning: str, mentions: Sequence[Mention], tokens: Sequence[str]) -> str:
+        return json.dumps(symbols(glossary.values(meaning), mentions, tokens))
+
+    def unslotted_symbols(self, glossary: Glossary, meaning: str, tokens: Sequence[str]) -> list[str]:
+        names = symbols(glossary.values(meaning), (), tokens)
+        return [name for name, token in zip(names, tokens, strict=True) if not token]
+
+    def structure_features(self, glossary: Glossary, meaning: str) -> Counter[str]:
+        """Each field, each category, and each record's categories together."""
+        found: Counter[str] = Counter()
+        for _, fields in itertools.groupby(glossary.values(meaning), lambda value: value.record):
+            own = list(fields)
+            categories = sorted(f"{value.kind}={value.name}" for value in own if not glossary.is_slot(value))
+            found.update((*(value.kind for value in own), *categories, "\n".join(["", own[0].role, *categories])))
+        return found
+
+    def matching_key(self, value: Value) -> tuple[str, tuple[object, ...]]:
+        return value.role, (value.kind, value.identity)
+
+    def copy_source(self, meaning: str) -> str:
+        return ""
+
+    def is_fault(self, flag: Flag) -> bool:
+        return flag.kind != GUESSED
+
+
+def symbols(values: Sequence[Value], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:
+    """What words are aligned with, for each value of some records: its slot where the text has it, else itself."""
+    said = {mention.value for mention in mentions}
+    own = (value.kind if value.amount is not None else f"{value.kind}={value.name}" for value in values)
+    return [tokens[number] if tokens[number] and number in said else name for number, name in enumerate(own)]

@@ -1,0 +1,1 @@
+"""The features by which `auto` reranks its candidates."""
