@@ -61,7 +61,7 @@ def with_features(candidates: Sequence[Candidate], sentence: Sentence) -> list[C
 
 def train_proposer(run: Run, data: Data) -> Files:
     files = survey_mentions(run, data, judge_numbers=True)
-    aligner = _train_order(run.within("order"), data, files) if files.language().notation == "prolog" else None
+    aligner = _train_order(run.within("order"), data, files) if files.language().has_variables else None
     corpus = abstract_corpus(run, data, files, functools.partial(_encode, files, aligner))
     return files | train_model(run, corpus, _SETTINGS)
 
