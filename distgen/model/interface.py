@@ -11,6 +11,7 @@ from distgen.model.settings import Settings
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
 
+ATTESTED, COMPOSED, GUESSED = "attested", "composed", "guessed"  # the levels of support
 OwnSettings = TypeVar("OwnSettings", bound=Settings)
 
 
@@ -44,6 +45,8 @@ class Output:
     warnings: tuple[str, ...] = ()
     flags: tuple[Flag, ...] = ()
     derivation: Step | None = None  # only where an explanation was asked for
+    support: str = ""  # of a text: "attested", "composed" or "guessed"
+    unsaid: tuple[str, ...] = ()  # the facts that a text leaves out
 
     def notes(self) -> list[str]:
         """What its reader should be told."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping
 from typing import Any, ClassVar, Protocol, TypeVar
 
-from distgen.meaning.values import Value
+from distgen.meaning.values import Fact, Value
 
 Parsed = TypeVar("Parsed")
 
@@ -69,6 +69,10 @@ class Notation(Protocol[Parsed]):
 
     def learn(self, meaning: str) -> None:
         """Check a training meaning, and note whatever later meanings are read by."""
+
+    def facts(self, meaning: str) -> list[Fact]:
+        """What a text has to say, in a notation that is read as records."""
+        return []
 
     def conform(self, meaning: str) -> str:
         """An input with its names and types spelled as in training."""

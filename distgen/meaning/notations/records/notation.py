@@ -10,7 +10,7 @@ from distgen.meaning.notations.protocol import Fit, Notation, Structure
 from distgen.meaning.notations.records import records
 from distgen.meaning.notations.records.fields import Fields
 from distgen.meaning.notations.records.records import PLAIN_TYPE, Scenario
-from distgen.meaning.values import Value
+from distgen.meaning.values import Fact, Value
 
 
 class Records(Notation[Scenario]):
@@ -34,10 +34,13 @@ class Records(Notation[Scenario]):
 
     def values(self, meaning: str) -> list[Value]:
         return [
-            Value(kind, name, role, place, amount, items)
+            Value(kind, name, role, place, *rest)
             for place, record in enumerate(self.read(meaning))
-            for kind, name, role, _, amount, items in _field_values(record)
+            for kind, name, role, _, *rest in _field_values(record)
         ]
+
+    def facts(self, meaning: str) -> list[Fact]:
+        return [Fact(~value.record, value.kind, place) for place, value in enumerate(self.values(meaning))]
 
     def shape(self, meaning: str) -> str:
         return "\n".join(sorted(value.kind for value in self.values(meaning)))
@@ -92,7 +95,9 @@ def field_labels(scenario: Scenario) -> list[list[str]]:
 @functools.lru_cache(maxsize=16384)
 def _field_values(record: records.Record) -> list[Value]:
     """A record without fields says only its type."""
-    fields: dict[str, list[records.Value]] = {} if record.fields else {f"{record.type}.": [record.type]}
+    if not record.fields:
+        return [Value(f"{record.type}.", record.type, record.type, is_literal=False)]
+    fields: dict[str, list[records.Value]] = {}
     for field, value in record.fields:
         fields.setdefault(f"{record.type}.{field}", []).append(value)
     return [
