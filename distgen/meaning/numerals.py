@@ -14,6 +14,12 @@ _NUMBERS = {  # by decimal mark; thousands may be grouped by the other mark, a s
 }
 _PLAIN_SIGNS = str.maketrans("−–－＋．，\xa0\u202f\u2009", "---+.,   ")
 _DIGIT = re.compile(r"\d")
+_PLAIN = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
+
+
+def plain_number(name: str) -> float | None:
+    """The number that a name spells with nothing but digits, a minus and a point. Codes such as 007 spell none."""
+    return float(name) if _PLAIN.fullmatch(name) else None
 
 
 def read_numbers(cell: str) -> dict[str, float]:

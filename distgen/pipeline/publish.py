@@ -15,4 +15,4 @@ def publish(run: Run, model: str) -> None:
 
 def _describe(model: str) -> Pyfunc:
     stored = files.find(model)
-    return Pyfunc(model, directions(stored)[0], stored.language().reader.takes_columns)
+    return Pyfunc(model, directions(stored)[0], stored.language().reader.is_json)

@@ -1,5 +1,6 @@
 """What the TOML manifest of a data set says."""
 
+import fnmatch
 import re
 import tomllib
 from collections.abc import Iterable
@@ -39,7 +40,8 @@ class Rewrite:
 class Part:
     """The examples of a file from `start` up to `stop`, counted from 0, and how to read them."""
 
-    file: str
+    file: str = ""
+    files: tuple[str, ...] = ()  # in place of `file`: several of WebNLG's XML, read in this order
     format: str | None = None
     text_language: str | None = None
     meaning_language: str | None = None
@@ -84,7 +86,7 @@ class Manifest:
 def read_manifest(path: Path) -> Manifest:
     table = _read_table(path)
     try:
-        table["splits"] = {name: _part(**part) for name, part in table.get("splits", {}).items()}
+        table["splits"] = {name: _split(part, table.get("files", {})) for name, part in table.get("splits", {}).items()}
         table["files"] = {name: RemoteFile(name, **file) for name, file in table.get("files", {}).items()}
         if "translation" in table:
             table["translation"] = _translation(**table["translation"])
@@ -133,6 +135,17 @@ def _fold_files(file: str, address: str, licence: str, runs: list[list[tuple[str
         ]
         for run, folds in enumerate(runs)
     ]
+
+
+def _split(options: dict[str, Any], names: Iterable[str]) -> Part:
+    """Its `files` are patterns, which choose among the names of the manifest's files."""
+    patterns = options.get("files", ())
+    if bool(patterns) == ("file" in options):
+        raise ValueError("a split needs either `file` or `files`")
+    if idle := [pattern for pattern in patterns if not fnmatch.filter(names, pattern)]:
+        raise ValueError(f"no file matches {idle[0]!r}")
+    chosen = sorted({name for pattern in patterns for name in fnmatch.filter(names, pattern)})
+    return _part(**options | {"files": tuple(chosen)})
 
 
 def _part(texts: dict[str, Any] | None = None, rewrite: dict[str, str] | None = None, **options: Any) -> Part:

@@ -1,5 +1,6 @@
 """Opens one part of a data set as its manifest describes it: read, filtered, rewritten, grouped, then sliced."""
 
+import posixpath
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -9,6 +10,7 @@ from distgen.corpus.catalogue.ids import listed_examples
 from distgen.corpus.catalogue.manifest import Part
 from distgen.corpus.example import Corpus, Example, make_row, raise_errors
 from distgen.corpus.formats.paired import read_paired
+from distgen.corpus.formats.webnlg import WebNlgFiles
 from distgen.corpus.loading.jsonl import meaning_of_line
 from distgen.corpus.loading.opening import FileCorpus, open_corpus
 from distgen.corpus.source import Source
@@ -19,8 +21,11 @@ from distgen.meaning.notations.records import records
 
 def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:
     """`address_of` finds a file that the manifest names."""
-    address = address_of(part.file)
     ids = Source(address_of(part.ids)) if part.ids else None
+    if part.files:
+        sources = tuple(Source(address_of(file)) for file in part.files)
+        return _Selection(WebNlgFiles(sources, posixpath.commonpath(part.files)), part, ids)
+    address = address_of(part.file)
     if part.texts:
         texts = Source(address_of(part.texts.file), part.texts.member)
         reader = partial(read_paired, texts=texts, meaning_of=_line_notation(part), quoted=part.texts.quoted)

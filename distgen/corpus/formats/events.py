@@ -54,7 +54,9 @@ class EventsFolder:
         files = Path(absolute(self.address)).rglob("[!.]*")
         stems = sorted({str(path.with_suffix("")) for path in files if path.suffix in (".events", ".text")})
         if not stems:
-            yield InputError(f"{self.address}: this folder has no NAME.events and NAME.text; name a corpus file")
+            yield InputError(
+                f"{self.address}: this folder has no NAME.events and NAME.text, and no XML; name a corpus file"
+            )
         for stem in stems:
             try:
                 meaning = _meaning(_filled_lines(f"{stem}.events", self.encoding), f"{stem}.events")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
-from distgen.corpus.formats.json_syntax import parse_value
+from distgen.corpus.formats.json_syntax import COMMENTS, parse_value
 from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import UNDECODABLE, undecodable
 from distgen.corpus.source import Source
@@ -55,6 +55,9 @@ class _Scanner:
     def __init__(self, pieces: Iterator[str], encoding: str, name: str) -> None:
         self._pieces, self._encoding, self._name = pieces, encoding, name
         self._text, self._at, self._line = "", 0, 1
+        self._fill()
+        if comments := COMMENTS.match(self._text):
+            self._advance(comments.end())
 
     def document(self) -> Iterator[tuple[str, str, Any]]:
         """Each item, after the path of its array and its place."""

@@ -10,6 +10,7 @@ from distgen.meaning.notations.records.records import without_repeated_keys
 
 _SHAPE = 'write one object a line, like {"meaning": "...", "text": "..."}'
 _OBJECT_START = re.compile(r"""\{\s*(?:["'“]|\}|$)""")
+COMMENTS = re.compile(r"(?:[ \t\n\ufeff]*+#[^\n]*+\n)*+")  # the lines that may stand above a document
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
 
 

@@ -5,11 +5,10 @@ All other elements are gold annotation, such as `<syn>` and `<augsyn>`, and are 
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import NoReturn
-from xml.parsers import expat
 
 from distgen.corpus.example import Row, make_row, tidy
-from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_NESTING
+from distgen.corpus.formats.xml_syntax import SafeXml
+from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
@@ -64,54 +63,46 @@ class _Example:
         raise InputError(f"the example has no <{tag}> in {language!r}; add one or choose from {present}")
 
 
-class _Parser:
+class _Parser(SafeXml):
     """Turns Expat's events into examples, holding only the one being read."""
 
     def __init__(self, name: str) -> None:
-        self._name = name
+        super().__init__(name)
         self._finished: list[_Example] = []
         self._example: _Example | None = None
         self._element: _Element | None = None
-        self._depth = 0
         self._held = 0  # characters since the last example ended
-        self._expat = expat.ParserCreate("UTF-8")
-        self._expat.StartElementHandler = self._start
-        self._expat.EndElementHandler = self._end
-        self._expat.CharacterDataHandler = self._characters
-        self._expat.EntityDeclHandler = self._expat.SkippedEntityHandler = self._refuse_entity
+        self.expat.StartElementHandler = self._start
+        self.expat.EndElementHandler = self._end
+        self.expat.CharacterDataHandler = self._characters
 
     def parse(self, lines: Lines) -> Iterator[_Example]:
-        try:
-            for _, line in lines:
-                self._expat.Parse(line + "\n", False)
-                self._held += len(line) + 1
-                if self._held > 2 * MAX_LINE_LENGTH:
-                    self._fail(f"no <example> ends within {2 * MAX_LINE_LENGTH:,} characters; close or split it")
-                yield from self._finished
-                self._finished.clear()
-            self._expat.Parse("", True)
+        for _, line in lines:
+            self.feed(line + "\n")
+            self._held += len(line) + 1
+            if self._held > 2 * MAX_LINE_LENGTH:
+                self.fail(f"no <example> ends within {2 * MAX_LINE_LENGTH:,} characters; close or split it")
             yield from self._finished
-        except expat.ExpatError as error:
-            self._fail(f"invalid XML ({expat.ErrorString(error.code)}); mend it, writing &amp; and &lt; in text")
+            self._finished.clear()
+        self.feed("", is_last=True)
+        yield from self._finished
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            self._fail(f"the XML is nested over {MAX_NESTING} deep; close each element")
+        self.descend()
         if tag == "example":
             if self._example:
-                self._fail("an <example> begins inside another; close the first with </example>")
-            self._example = _Example(self._place(), attributes.get("id", ""))
+                self.fail("an <example> begins inside another; close the first with </example>")
+            self._example = _Example(self.place(), attributes.get("id", ""))
         elif self._element:
-            self._fail(f"<{tag}> is inside <{self._element.tag}>, which holds only text; write < as &lt;")
+            self.fail(f"<{tag}> is inside <{self._element.tag}>, which holds only text; write < as &lt;")
         elif tag in ("nl", "mrl"):
             if not self._example:
-                self._fail(f"<{tag}> is outside any <example>; move it into one")
+                self.fail(f"<{tag}> is outside any <example>; move it into one")
             self._element = _Element(tag, attributes.get("lang", ""))
             self._example.elements.append(self._element)
 
     def _end(self, tag: str) -> None:
-        self._element, self._depth = None, self._depth - 1
+        self._element, self.depth = None, self.depth - 1
         if tag == "example" and self._example:
             self._finished.append(self._example)
             self._example, self._held = None, 0
@@ -120,13 +111,4 @@ class _Parser:
         if self._element:
             self._element.content += text
             if len(self._element.content) > MAX_LINE_LENGTH:
-                self._fail(f"<{self._element.tag}> has more than {MAX_LINE_LENGTH:,} characters; shorten it")
-
-    def _refuse_entity(self, entity: str, *_: object) -> NoReturn:
-        self._fail(f"the entity {entity!r} is not expanded; remove it and write its text in place")
-
-    def _fail(self, message: str) -> NoReturn:
-        raise InputError(message).at(self._place()) from None
-
-    def _place(self) -> str:
-        return f"{self._name}:{self._expat.CurrentLineNumber}"
+                self.fail(f"<{self._element.tag}> has more than {MAX_LINE_LENGTH:,} characters; shorten it")

@@ -6,8 +6,9 @@ from itertools import dropwhile, islice
 from distgen.corpus.formats.blocks import is_comment, is_labelled, split_blocks
 from distgen.corpus.formats.delimited import find_separator
 from distgen.corpus.formats.events import EXAMPLE_HEADING
-from distgen.corpus.formats.json_syntax import starts_object
+from distgen.corpus.formats.json_syntax import COMMENTS, starts_object
 from distgen.corpus.formats.mooney import FACT_START
+from distgen.corpus.formats.webnlg import WEBNLG
 from distgen.corpus.source import Source
 from distgen.corpus.tables.cells import is_form
 from distgen.errors import InputError
@@ -16,7 +17,8 @@ SUFFIXES = {".jsonl": "jsonl", ".ndjson": "jsonl", ".json": "json", ".tsv": "tsv
 
 _MAGIC = {b"PK\x03\x04": "xlsx", b"PAR1\x15": "parquet"}
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_XML_START = re.compile(r"<(\?xml|!DOCTYPE|!--|examples?\b)")
+_XML_START = re.compile(r"<(\?xml|!DOCTYPE|!--|examples?\b|benchmark\b|entr(?:y|ies)\b)")
+_FIRST_KNOWN_TAG = re.compile(r"<(examples?|benchmark|entry|entries)[\s>]")
 _ARRAY_START = re.compile(r'\[\s*[\[\]{"]')
 _LINES_TO_INSPECT = 50
 _CHARACTERS_TO_INSPECT = 1 << 16
@@ -65,6 +67,9 @@ def json_format(source: Source) -> str | None:
                 break
     if start.startswith(("PK\x03\x04", "PAR1\x15")):
         raise InputError(f"{source.name}: a workbook or a Parquet file cannot be read through gzip; unpack it first")
+    if start.startswith("#") and SUFFIXES.get(source.suffix) not in ("tsv", "csv"):
+        below = COMMENTS.sub("", start, count=1).lstrip()
+        start = below if _ARRAY_START.match(below) else start
     first, *others = (line.strip() for line in start.split("\n", _LINES_TO_INSPECT))
     second = next(filter(None, others), "")
     if starts_object(first):
@@ -88,7 +93,8 @@ def no_examples(name: str) -> InputError:
 def _marked_format(head: list[tuple[int, str]]) -> str | None:
     line = head[0][1].strip()
     if _XML_START.match(line):
-        return "wasp-xml"
+        tag = _FIRST_KNOWN_TAG.search("\n".join(line for _, line in head))
+        return WEBNLG if tag and not tag[1].startswith("example") else "wasp-xml"
     if EXAMPLE_HEADING.fullmatch(line):
         return "events"
     if any(FACT_START.match(line) and "\t" not in line.strip() for _, line in head):

@@ -8,17 +8,19 @@ from typing import Any, NamedTuple
 
 from distgen.addresses import redact
 from distgen.corpus.example import Row
+from distgen.corpus.formats.act_rows import as_act_objects, is_act_row
 from distgen.corpus.formats.frames import as_table
 from distgen.corpus.formats.json_document import json_items
+from distgen.corpus.formats.webnlg import WEBNLG, read_entries
 from distgen.corpus.lines import decode, open_stream, scan_lines
-from distgen.corpus.loading.detection import SUFFIXES, binary_format, json_format
+from distgen.corpus.loading.detection import SUFFIXES, binary_format, detect_format, json_format
 from distgen.corpus.loading.items import ItemReader
 from distgen.corpus.loading.memory import items_of
-from distgen.corpus.loading.opening import LINE_FORMATS, checked_format, is_pipe
+from distgen.corpus.loading.opening import LINE_FORMATS, checked_format, is_pipe, webnlg_folder
 from distgen.corpus.loading.table_files import open_table
 from distgen.corpus.reading import Reading
 from distgen.corpus.source import Source, hold
-from distgen.corpus.tables.cells import usable
+from distgen.corpus.tables.cells import holds_triples, usable
 from distgen.corpus.tables.columns import Wanted
 from distgen.corpus.tables.tabular import Tabular, interpret
 from distgen.errors import InputError
@@ -44,6 +46,9 @@ def read_inputs(address: str | None, side: str, reading: Reading) -> Iterator[In
     Lines are given as soon as they arrive. A pipe holds lines unless a format is named, and is then read whole.
     """
     path = None if address == "-" else address
+    if path and (sources := webnlg_folder(path, reading.format, reading.encoding)):
+        yield from (one for source in sources for one in _of_entries(source, side))
+        return
     name, is_file = redact(path) if path else "<stdin>", bool(path and not is_pipe(path))
     source = Source(path or name, encoding=reading.encoding)
     format = checked_format(reading.format) if reading.format else _format(source) if is_file else "jsonl"
@@ -60,7 +65,7 @@ def read_inputs(address: str | None, side: str, reading: Reading) -> Iterator[In
 
 def is_single(given: Any) -> bool:
     """Whether a Python caller gave one input, and not many."""
-    return isinstance(given, str | Mapping)
+    return isinstance(given, str | Mapping) or (holds_triples(given) and not is_act_row(given[0]))
 
 
 def as_inputs(given: Any, side: str, reading: Reading) -> Iterator[Input]:
@@ -76,15 +81,29 @@ def _format(source: Source) -> str:
     if format := binary_format(source):
         return format
     format = SUFFIXES.get(source.suffix, "jsonl")
+    if format == "wasp-xml" and detect_format(source) == WEBNLG:
+        return WEBNLG
     return json_format(source) or format if format == "json" else format
 
 
 def _of_source(source: Source, format: str, side: str, reading: Reading) -> Iterator[Input]:
     if format == "json":
-        return _of_items(json_items(source, reading.sheet)(), side, reading)
+        items = json_items(source, reading.sheet)
+        return _of_items((as_act_objects(items, reading) or items)(), side, reading)
+    if format == WEBNLG:
+        return _of_entries(source, side)
     if format in LINE_FORMATS:
         return (_of_row(row, source.name, side) for row in LINE_FORMATS[format](source, source.name))
     return _of_table(open_table(source, format, reading, _WANTED[side]), side, keep_last=format == "parquet")
+
+
+def _of_entries(source: Source, side: str) -> Iterator[Input]:
+    """An entry needs no text to be an input of `generate`."""
+    for entry in read_entries(source):
+        try:
+            yield Input(entry.place, entry.meaning() if side == MEANING else next(filter(None, entry.texts), ""))
+        except InputError as error:
+            yield Input(entry.place, "", str(error))
 
 
 def _of_row(row: Row, name: str, side: str) -> Input:

@@ -11,6 +11,7 @@ from distgen.corpus.example import Corpus, Example, Row, raise_errors
 from distgen.corpus.formats.arrow import values_of
 from distgen.corpus.formats.events import EventsFolder
 from distgen.corpus.formats.frames import as_table
+from distgen.corpus.formats.webnlg import WebNlgFiles
 from distgen.corpus.loading.lexicon import Lexicon, gather, lexicon_of_mapping, read_lexicon
 from distgen.corpus.loading.opening import FileCorpus, open_corpus
 from distgen.corpus.reading import AS_FOUND, Reading
@@ -49,7 +50,7 @@ def as_corpus(source: CorpusSource, name: str, reading: Reading | None = None) -
     """
     if isinstance(source, str | os.PathLike):
         return open_corpus(os.fspath(source), reading=reading or AS_FOUND)
-    if isinstance(source, FileCorpus | EventsFolder | _Rows):
+    if isinstance(source, FileCorpus | EventsFolder | WebNlgFiles | _Rows):
         return source
     return _Rows(_rows(source, name, reading or AS_FOUND, Wanted.EXAMPLES))
 

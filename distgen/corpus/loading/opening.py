@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import TypeAlias
 
 from distgen.addresses import absolute, is_local
@@ -12,6 +13,7 @@ from distgen.corpus.formats.blocks import read_blocks, read_labelled
 from distgen.corpus.formats.events import EventsFolder, read_events
 from distgen.corpus.formats.mooney import read_mooney
 from distgen.corpus.formats.wasp_xml import read_wasp_xml
+from distgen.corpus.formats.webnlg import WEBNLG, WebNlgFiles, read_webnlg, xml_sources
 from distgen.corpus.lines import Lines
 from distgen.corpus.loading.detection import detect_format, no_examples
 from distgen.corpus.loading.table_files import TABLE_FORMATS, open_table
@@ -31,7 +33,7 @@ LINE_FORMATS: dict[str, Callable[[Lines, str], Iterator[Row]]] = {
     "wasp-xml": read_wasp_xml,
     "events": read_events,
 }
-FORMATS = (*TABLE_FORMATS, *LINE_FORMATS)
+FORMATS = (*TABLE_FORMATS, *LINE_FORMATS, WEBNLG)
 
 
 @dataclass(frozen=True)
@@ -84,9 +86,11 @@ def open_corpus(
     text_language: str | None = None,
     meaning_language: str | None = None,
     subset_language: str | None = None,
-) -> FileCorpus | EventsFolder:
+) -> FileCorpus | EventsFolder | WebNlgFiles:
     """The corpus in a file, a zip's `member` or a folder. The languages choose among those of a `wasp-xml` file."""
     format = format or reading.format
+    if sources := webnlg_folder(address, format, reading.encoding):
+        return WebNlgFiles(sources, address)
     if format in (None, "events") and is_local(address) and os.path.isdir(absolute(address)):
         return EventsFolder(address, reading.encoding)
     if is_pipe(address):
@@ -94,13 +98,21 @@ def open_corpus(
     source = Source(address, member, reading.encoding)
     format = checked_format(format or detect_format(source))
     if text_language is None and meaning_language is None and subset_language is None:
-        return FileCorpus(source, LINE_FORMATS.get(format) or _TableReader(format, reading))
+        readers: dict[str, Reader] = {**LINE_FORMATS, WEBNLG: read_webnlg}
+        return FileCorpus(source, readers.get(format) or _TableReader(format, reading))
     if format != "wasp-xml":
         raise InputError(f"{source.name}: a {format} file has only one language; do not choose one")
     reader = partial(
         read_wasp_xml, text_language=text_language, meaning_language=meaning_language, subset_language=subset_language
     )
     return FileCorpus(source, reader)
+
+
+def webnlg_folder(address: str, format: str | None, encoding: str | None) -> tuple[Source, ...]:
+    """The XML files of a folder, unless it is one of events. Empty for any other address."""
+    if format not in (None, WEBNLG) or not is_local(address) or not os.path.isdir(absolute(address)):
+        return ()
+    return () if not format and any(Path(absolute(address)).rglob("*.events")) else xml_sources(address, encoding)
 
 
 def checked_format(format: str) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from distgen.corpus.formats.act_rows import as_act_objects
 from distgen.corpus.formats.arrow import table_of_parquet
 from distgen.corpus.formats.delimited import delimited_grid
 from distgen.corpus.formats.json_document import json_items
@@ -35,7 +36,10 @@ def open_table(source: Source, format: str, reading: Reading, wanted: Wanted, li
         table = table_of_grid(grid, name, reading, wanted, separator)
     else:
         items = json_items(source, reading.sheet) if format == "json" else partial(jsonl_items, lines, name)
-        if isinstance(next(items(), (name, None))[1], list):
+        if objects := as_act_objects(items, reading):
+            announce([(logging.INFO, f"{name}: each row's first text is read; --text-column 3 reads the second")])
+            table = table_of_objects(objects, name)
+        elif isinstance(next(items(), (name, None))[1], list):
             table = table_of_grid(partial(_arrays, items), name, reading, wanted)
         else:
             table = table_of_objects(items, name)

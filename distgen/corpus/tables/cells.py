@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from uuid import UUID
 
 from distgen.errors import InputError
+from distgen.meaning.notations.triples.triples import is_triples
 from distgen.meaning.numerals import read_numbers
 
 Cell: TypeAlias = Any
@@ -17,6 +18,7 @@ Cell: TypeAlias = Any
 
 _FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
 _RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
+_ACTS = re.compile(r"\?\w+ ?\(.*\)|\w+ \( (?:\w+ = .*)?\)", re.S)  # the spellings that are no plain call
 _INTRICATE = re.compile(r"\([^()']*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
 SENTENCE_END = re.compile(r"[.?!。？！]$")
 NOT_AVAILABLE = re.compile(r"#(?:N/A|N/D|NV|N/B|Н/Д)")  # a look-up that found nothing, in several languages
@@ -81,19 +83,32 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_form(cell: Cell) -> bool:
-    """Whether it looks like a meaning: a logical form, a typed constant or records."""
+    """Whether it looks like a meaning: a logical form, a typed constant, records, acts or triples."""
     if isinstance(cell, str):
-        return bool(_FORM.fullmatch(cell) or _RECORDS.fullmatch(cell))
-    return isinstance(cell, dict) or (isinstance(cell, list) and bool(cell) and isinstance(cell[0], Mapping))
+        return bool(_FORM.fullmatch(cell)) or _is_facts(cell)
+    is_records = isinstance(cell, list) and bool(cell) and isinstance(cell[0], Mapping)
+    return isinstance(cell, dict) or is_records or holds_triples(cell)
+
+
+def holds_triples(cell: Cell) -> bool:
+    """Whether it is a list that begins with three single values."""
+    first = _plain(cell[0]) if isinstance(cell, list | tuple) and cell else None
+    return isinstance(first, list) and len(first) == 3 and all(isinstance(part, str | int | float) for part in first)
+
+
+def _is_facts(cell: str) -> bool:
+    return bool(_RECORDS.fullmatch(cell) or _ACTS.fullmatch(cell)) or is_triples(cell)
 
 
 def is_surely_form(cell: Cell) -> bool:
     """Whether it is more than a name or a remark with brackets could be."""
-    return is_form(cell) and (not isinstance(cell, str) or bool(_RECORDS.fullmatch(cell) or _INTRICATE.search(cell)))
+    return is_form(cell) and (not isinstance(cell, str) or _is_facts(cell) or bool(_INTRICATE.search(cell)))
 
 
 def is_nested(cell: Cell) -> bool:
-    """Whether it is a list or an object, other than records that are written with their `fields`."""
+    """Whether it is a list or an object, other than triples, or records that are written with their `fields`."""
+    if holds_triples(cell):
+        return False
     first = cell[0] if isinstance(cell, list) and cell else cell
     return isinstance(cell, list | dict) and not (isinstance(first, Mapping) and "fields" in first)
 

@@ -28,6 +28,7 @@ class Experiment:
     train: str = ""
     dev: str = ""
     test: str = ""
+    test_split: str = ""  # the data set's split to test on, in place of the one called test
     lexicon: str = ""
     grammar: str = ""
     database: str = ""
@@ -35,6 +36,7 @@ class Experiment:
     reuse: str = ""  # test the models of the experiment so named in this table, with this one's settings
     baseline: str = ""  # the experiment of this table that p-values compare it with
     size: int = 0  # train on only so many examples; `sizes = [...]` makes one experiment of each, and a curve
+    pairs: int = 0  # train on only so many pairs of a meaning and one of its texts
     curve: str = ""
     standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
@@ -88,6 +90,8 @@ def read_job(path: Path) -> Job:
             whole = _experiment({key: value for key, value in content.items() if key != "sizes"}, entry, path)
             if not isinstance(sizes, list) or not all(isinstance(size, int) and size > 0 for size in sizes):
                 raise InputError(f"sizes cannot be {sizes!r}; give a list of numbers of examples")
+            if sizes and whole.pairs:
+                raise InputError("sizes and pairs both say how much to train on; remove one")
             points = (dataclasses.replace(whole, name=f"{whole.name}, {n}", curve=whole.name, size=n) for n in sizes)
             experiments += points if sizes else [whole]
         except InputError as error:
@@ -123,6 +127,13 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
         raise InputError("it has no training data; give `dataset` or `train`")
     if not experiment.seeds or len(set(map(str, experiment.seeds))) < len(experiment.seeds):
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
+    if experiment.pairs < 0 or (experiment.pairs and (experiment.size or experiment.reuse)):
+        raise InputError(f"pairs cannot be {experiment.pairs} here; give a number from 1, and no `size` or `reuse`")
+    others = ("test", "test_on_dev", "folds", "standard_runs", "reuse")
+    if experiment.test_split and (clash := next((key for key in others if values.get(key)), None)):
+        raise InputError(f"test_split and {clash} both say what to test on; remove one")
+    if experiment.test_split and not experiment.dataset:
+        raise InputError("test_split names a split of a data set; give `dataset`, or a file as `test`")
     if experiment.folds == 1 or experiment.folds < 0:
         raise InputError(f"folds cannot be {experiment.folds}; give 2 or more, or leave it out")
     for key in ("repeats", "workers", "scale", "cold"):

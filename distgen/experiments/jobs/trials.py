@@ -27,10 +27,12 @@ class Trial:
 def trials(experiment: Experiment) -> Iterator[Trial]:
     """A smaller training set is a random part of the whole, and of every larger one."""
     for trial in _whole_trials(experiment):
-        if experiment.size:
+        if count := experiment.size or experiment.pairs:
             examples = list(trial.train)
+            if experiment.pairs:
+                examples = [replace(example, texts=(text,)) for example in examples for text in example.texts]
             random.Random(trial.seed).shuffle(examples)
-            trial = replace(trial, train=examples[: experiment.size])
+            trial = replace(trial, train=examples[:count])
         yield trial
 
 
@@ -79,6 +81,8 @@ def _split(experiment: Experiment, name: str) -> Corpus | None:
     if not experiment.dataset:
         return None
     chosen = dataset(experiment.dataset)
+    if name == "test" and experiment.test_split:
+        return chosen.split(experiment.test_split)
     return chosen.split(name) if name in chosen.splits or name == "train" else None
 
 

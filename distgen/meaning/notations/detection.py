@@ -25,7 +25,6 @@ _UNSUPPORTED = {
     ),
     "bracketed intents": re.compile(r"(?i)^\s*\[\s*IN:"),
     "AMR": re.compile(r"^\s*\(\s*(?:[a-z]+\d*\s*/\s*[\w-]+\s+:\w|[a-z]\d*\s+/\s+[\w-]{2,}\s*\)\s*$)"),
-    "dialogue acts": re.compile(r"^\s*\??\w[\w-]*\s*\([^()λ\\∃∧∨]*?\w\s*[=\[][^λ∃∧∨]*$"),
     "regular expressions": re.compile(
         r"\.\s?\*|[)\]][*+?]|[)\]]\s[*+]\s*(?:$|\))|[)\]]\s?\{\s?\d+\s?,|\[[^\[\]\s]*(?:a-z|A-Z|0-9)"
         r"|\\[bdws](?:[*+?{(\[\\]|$)|^\^.*\$$"

@@ -18,7 +18,7 @@ class Structure(enum.Enum):
     TERM = enum.auto()  # a typed lambda term
     GOALS = enum.auto()  # a tree of productions that share variables; it has a term too
     TREE = enum.auto()  # a variable-free tree of productions; it has a term too
-    RECORDS = enum.auto()  # typed records of fields
+    RECORDS = enum.auto()  # facts: the fields of records, the slots of dialogue acts, or triples
 
 
 LOGICAL_FORMS = (Structure.TERM, Structure.GOALS, Structure.TREE)
@@ -40,7 +40,7 @@ class Notation(Protocol[Parsed]):
 
     name: ClassVar[str]
     structure: ClassVar[Structure]
-    takes_columns: ClassVar[bool] = False  # whether a table's row can stand for a meaning
+    is_json: ClassVar[bool] = False  # whether a list or an object can stand for a meaning
 
     @staticmethod
     def detect(meaning: str) -> Fit:
@@ -73,6 +73,10 @@ class Notation(Protocol[Parsed]):
     def facts(self, meaning: str) -> list[Fact]:
         """What a text has to say, in a notation that is read as records."""
         return []
+
+    def fact_labels(self, meaning: str) -> list[str]:
+        """What an explanation calls each of the meaning's facts."""
+        return self.labels(meaning)
 
     def conform(self, meaning: str) -> str:
         """An input with its names and types spelled as in training."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from distgen.meaning.notations.acts.notation import Acts
 from distgen.meaning.notations.funql.notation import Funql
 from distgen.meaning.notations.infix.notation import Infix
 from distgen.meaning.notations.lambda_calculus.notation import LambdaCalculus
@@ -10,6 +11,7 @@ from distgen.meaning.notations.prolog.notation import Prolog
 from distgen.meaning.notations.protocol import Notation, Structure
 from distgen.meaning.notations.records.notation import Records
 from distgen.meaning.notations.sexpr.notation import Sexpr
+from distgen.meaning.notations.triples.notation import Triples
 
 _REGISTERED: tuple[type[Notation[Any]], ...] = (
     LambdaCalculus,
@@ -18,6 +20,8 @@ _REGISTERED: tuple[type[Notation[Any]], ...] = (
     Funql,
     Sexpr,
     Records,
+    Triples,
+    Acts,
 )
 NOTATIONS: Mapping[str, type[Notation[Any]]] = {notation.name: notation for notation in _REGISTERED}
 

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from distgen.compiled import Floats
+from distgen.errors import InputError
 from distgen.generation.language_models import train_language_model
 from distgen.learning.em import PARAMETERS, Expectations, train_em
 from distgen.learning.table import HashTable
+from distgen.meaning.notations.records.notation import Records
 from distgen.model.files import WORDS, Files
 from distgen.model.interface import Data
 from distgen.runtime.run import Run
@@ -28,6 +30,8 @@ class _Step(NamedTuple):
 
 
 def learn(run: Run, data: Data, settings: RecordSettings) -> Files:
+    if (notation := data.files.language().notation) != Records.name:
+        raise InputError(f"records learns only from records, and these meanings are {notation}; use --system auto")
     files = data.files | survey_schema(run, data.train)
     scenarios = encode_scenarios(run, data, files, settings.null_record)
     outcomes, each = outcomes_of(files), settings.stage_iterations

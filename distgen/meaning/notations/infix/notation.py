@@ -2,6 +2,7 @@
 
 import re
 
+from distgen.meaning.notations.acts import acts
 from distgen.meaning.notations.lambda_calculus import infix
 from distgen.meaning.notations.lambda_calculus.notation import TYPE_SUFFIX, LambdaCalculus
 from distgen.meaning.notations.protocol import Fit, unquoted
@@ -26,6 +27,8 @@ class Infix(LambdaCalculus):
             return Fit.NONE
         if _BINDER.search(bare) or _CONNECTIVE.search(bare):
             return Fit.PROOF
+        if acts.is_evident(meaning):  # its bare values may hold any mark
+            return Fit.POSSIBLE
         return Fit.HINT if _MARK.search(bare) or TYPE_SUFFIX.search(bare) else Fit.POSSIBLE
 
     def write(self, parsed: Term) -> str:

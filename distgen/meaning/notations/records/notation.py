@@ -1,4 +1,4 @@
-"""Records as a notation. Another that is read as records overrides `name`, `detect`, `read` and `write`."""
+"""Records as a notation. Another spelling of them overrides `name`, `detect`, `read` and `write`."""
 
 import functools
 from collections import Counter
@@ -14,7 +14,7 @@ from distgen.meaning.values import Fact, Value
 
 
 class Records(Notation[Scenario]):
-    name, structure, takes_columns = "records", Structure.RECORDS, True
+    name, structure, is_json = "records", Structure.RECORDS, True
 
     def __init__(self) -> None:
         self._fields = Fields()

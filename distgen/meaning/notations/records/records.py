@@ -110,7 +110,7 @@ def write(scenario: Scenario) -> str:
     return json.dumps(content, ensure_ascii=False, separators=(",", ":"))
 
 
-def _check_strings(strings: list[str]) -> None:
+def check_strings(strings: list[str]) -> None:
     if len(longest := max(strings, key=len)) > MAX_NAME:
         raise InputError(f"{longest[:40]!a}... has over {MAX_NAME:,} characters; shorten it, or leave its field out")
     if half := _SURROGATE.search("".join(strings)):
@@ -136,7 +136,7 @@ def _records(content: Any) -> Scenario:
 def _record(type_: str, fields: list[tuple[str, Any]]) -> Record:
     present = ((name, _value(name, value)) for name, value in fields)
     record = Record(type_, tuple((name, value) for name, value in present if value != ""))
-    _check_strings([type_, *(part for field in record.fields for part in field if isinstance(part, str))])
+    check_strings([type_, *(part for field in record.fields for part in field if isinstance(part, str))])
     return record
 
 

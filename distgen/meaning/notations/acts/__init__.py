@@ -1,0 +1,1 @@
+"""Dialogue acts, each with its slots."""

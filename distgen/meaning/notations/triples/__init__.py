@@ -1,0 +1,1 @@
+"""Sets of subject, predicate and object, in JSON."""
