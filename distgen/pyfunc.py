@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from distgen.api import Model, Output, load
 from distgen.errors import InputError
-from distgen.runtime.tracking.mlflow_model import UNNAMED, refusal
+from distgen.runtime.tracking.mlflow_model import UNNAMED, promised_columns, refusal
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,8 @@ class Row(NamedTuple):
     flags: list[str]
     warnings: list[str]
     error: str
+    support: str
+    unsaid: list[str]
 
 
 class _Asked(NamedTuple):
@@ -35,8 +38,10 @@ class _Asked(NamedTuple):
 
 
 class Predictor:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, columns: Sequence[str] = ()) -> None:
+        """A model keeps to the `columns` of its signature, which may be older than some of a row's."""
         self.model = model
+        self._columns = [name for name in Row._fields if name in columns or not columns]
 
     def predict(self, frame: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
         """One row for each input. MLflow has made a frame of them, and filled in the signature's defaults."""
@@ -46,7 +51,7 @@ class Predictor:
             cells = pd.Series(cells.iloc[0])
         asked = _Asked(side, params["strict"], column != UNNAMED)
         rows = [self._row(cell, asked, number) for number, cell in enumerate(cells, 1)]
-        return pd.DataFrame(rows, index=cells.index, columns=Row._fields, dtype=object)
+        return pd.DataFrame(rows, index=cells.index, columns=Row._fields, dtype=object)[self._columns]
 
     def _row(self, cell: Any, asked: _Asked, number: int) -> Row:
         side, line, answer, error = asked.side, "", Output("", 0.0, {}), ""
@@ -61,7 +66,15 @@ class Predictor:
             log.exception("row %d failed", number)
             error = f"row {number}: distgen failed on it ({type(failure).__name__}); the log has the details"
         meaning, text = (line, answer.text) if side == "meaning" else (answer.text, line)
-        return Row(meaning, text, list(map(str, answer.flags)), list(answer.warnings), error)
+        return Row(
+            meaning,
+            text,
+            list(map(str, answer.flags)),
+            list(answer.warnings),
+            error,
+            answer.support,
+            list(answer.unsaid),
+        )
 
     def _answer(self, line: str, asked: _Asked) -> Output:
         parsing = asked.side == "text"
@@ -71,7 +84,7 @@ class Predictor:
 
 def _load_pyfunc(path: str) -> Predictor:
     """MLflow's entry point."""
-    return Predictor(load(os.path.abspath(path)))
+    return Predictor(load(os.path.abspath(path)), promised_columns(os.path.abspath(path)))
 
 
 def _choose_column(frame: pd.DataFrame, direction: str) -> tuple[str | int, str]:

@@ -54,8 +54,9 @@ def evaluate(arguments: Namespace) -> None:
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))
     else:
+        width = max(len(heading(name)) for name in scores) + 1
         for name, value in scores.items():
             if name != "signatures":
                 figure = f"{value:8.2f}" if isinstance(value, float) else f"{value:5}"
-                print(f"{heading(name):16}{figure}  {scores['signatures'].get(name, '')}".rstrip())
+                print(f"{heading(name):{width}}{figure}  {scores['signatures'].get(name, '')}".rstrip())
     report_test(arguments.run, request, tested, scores, arguments.html, arguments.database)

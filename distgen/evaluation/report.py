@@ -16,7 +16,7 @@ _HEADINGS = {
     "unseen_bleu": "BLEU, unseen",
     "character_bleu": "character BLEU",
 }
-_UNITS = {"cpu": "CPU s", "s": "s", "ms": "ms", "mb": "MB", "kb": "kB"}  # that may end a figure's name
+_UNITS = {"cpu": "CPU s", "s": "s", "ms": "ms", "mb": "MB", "kb": "kB", "bleu": "BLEU"}  # that may end a figure's name
 _DIGITS = {"examples": 0, "answered": 0, "seen_shapes": 0, "unseen_shapes": 0, "p_bootstrap": 3, "p_t_test": 3}
 
 

@@ -16,8 +16,9 @@ from distgen.evaluation.parse_metrics import agreements, score_parses
 from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.learning import bleu
 from distgen.model.files import Files
-from distgen.model.interface import Flag
+from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Flag, Output
 from distgen.pipeline.infer import PARSE, Request, directions, replies
+from distgen.pipeline.slot_errors import SlotErrors, slot_errors
 from distgen.ragged import Ragged, ragged
 from distgen.runtime.progress import progress
 from distgen.runtime.workers.pool import Pool, cached
@@ -27,7 +28,12 @@ from distgen.values.glossary import Glossary
 
 log = logging.getLogger(__name__)
 
-OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip"}  # figures that not every test of a generator has
+_LEVELS, _STRICT = (ATTESTED, COMPOSED, GUESSED), "strict"
+OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate"} | {
+    f"{part}_{figure}"
+    for part in (*_LEVELS, _STRICT)
+    for figure in ("share", "bleu", "slot_error_rate", "slot_error_texts")
+}  # figures that not every test of a generator has
 
 
 class Tested(NamedTuple):
@@ -36,6 +42,8 @@ class Tested(NamedTuple):
     flags: tuple[Flag, ...] = ()
     is_familiar: bool = False  # training had a meaning of its shape
     parsed: str | None = None  # the output, read back by a parser
+    support: str = ""  # empty where the system does not tell
+    unsaid: tuple[str, ...] = ()
 
 
 def answer_corpus(request: Request, corpus: Corpus, pool: Pool, parser: Files | None = None) -> list[Tested]:
@@ -54,7 +62,8 @@ def answer_corpus(request: Request, corpus: Corpus, pool: Pool, parser: Files | 
     ):
         if isinstance(outputs, InputError):
             raise outputs
-        tested.append(Tested(example, outputs[0].text, outputs[0].flags) if outputs else Tested(example, ""))
+        best = outputs[0] if outputs else Output("", 0.0, {})
+        tested.append(Tested(example, best.text, best.flags, support=best.support, unsaid=best.unsaid))
         warned += [f"{example.place}: {warning}" for output in outputs for warning in output.warnings[:1]]
     if warned:
         log.info("%d of %d inputs drew warnings; the first is %s", len(warned), len(examples), warned[0])
@@ -93,7 +102,7 @@ def score(
         scores = score_parses(outputs, [t.example.meaning for t in tested], canonical, answer)
     else:
         scores = score_texts(outputs, [t.example.texts for t in tested], request.files.tokenizer().unsegmented, only)
-        scores |= _by_shape(request, tested) | _faithfulness(request, tested)
+        scores |= _by_shape(request, tested) | _faithfulness(request, tested) | _by_support(request, tested)
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),
@@ -109,11 +118,41 @@ def _by_shape(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:
         part = [item for item in tested if item.is_familiar == wanted]
         scores[f"{name}_shapes"] = Score(len(part))
         if part:
-            texts = [t.output for t in part], [t.example.texts for t in part]
-            scores[f"{name}_bleu"] = Score(
-                score_texts(*texts, request.files.tokenizer().unsegmented, ["bleu"])["bleu"].value
-            )
+            scores[f"{name}_bleu"] = _bleu(request, part)
     return scores
+
+
+def _bleu(request: Request, part: Sequence[Tested]) -> Score:
+    texts = [t.output for t in part], [t.example.texts for t in part]
+    return Score(score_texts(*texts, request.files.tokenizer().unsegmented, ["bleu"])["bleu"].value)
+
+
+def find_slot_errors(request: Request, tested: Sequence[Tested]) -> list[SlotErrors]:
+    values = request.files.language().reader.values
+    inputs = [values(t.example.meaning) for t in tested]
+    return slot_errors(inputs, [t.example.texts for t in tested], [t.output for t in tested])
+
+
+def _by_support(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:
+    """Slot errors; then the figures of each level of support, and of the texts that `--strict` keeps."""
+    errors = find_slot_errors(request, tested)
+    levels = _LEVELS if any(item.support for item in tested) else ()
+    parts = {level: [n for n, t in enumerate(tested) if t.output and t.support == level] for level in levels}
+    parts[_STRICT] = [n for n, t in enumerate(tested) if t.output and not t.flags]
+    scores = _slot_figures(errors)
+    for name, part in parts.items():
+        scores[f"{name}_share"] = Score(100 * len(part) / len(tested))
+        if part:
+            own = {"bleu": _bleu(request, [tested[n] for n in part])} | _slot_figures([errors[n] for n in part])
+            scores |= {f"{name}_{figure}": value for figure, value in own.items()}
+    return scores
+
+
+def _slot_figures(found: Sequence[SlotErrors]) -> dict[str, Score]:
+    """Where no slot is expected there is no rate."""
+    expected, errors = sum(own.expected for own in found), [own.errors for own in found]
+    rate = {"slot_error_rate": Score(100 * sum(errors) / expected)} if expected else {}
+    return rate | {"slot_error_texts": Score(100 * sum(map(bool, errors)) / len(found))}
 
 
 def _faithfulness(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:

@@ -34,6 +34,7 @@ class Explanation:
             return "\n".join([lines[0], ABSTENTION])
         best, *others = self.outputs
         lines += [f"score    {best.score:.2f}  ({figures(best.features)})", *(f"warning  {n}" for n in best.notes())]
+        lines += [f"support  {best.support}"] * bool(best.support) + [f"unsaid   {fact}" for fact in best.unsaid]
         lines += ["", "derivation"]
         for depth, step in steps_of(best):
             about = "; ".join(filter(None, (step.origin, figures(step.features))))

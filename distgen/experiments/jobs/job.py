@@ -36,7 +36,7 @@ class Experiment:
     reuse: str = ""  # test the models of the experiment so named in this table, with this one's settings
     baseline: str = ""  # the experiment of this table that p-values compare it with
     size: int = 0  # train on only so many examples; `sizes = [...]` makes one experiment of each, and a curve
-    pairs: int = 0  # train on only so many pairs of a meaning and one of its texts
+    pairs: int = 0  # train on only so many pairs of a meaning and one of its texts, and without the data set's dev
     curve: str = ""
     standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
@@ -132,6 +132,8 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
     others = ("test", "test_on_dev", "folds", "standard_runs", "reuse")
     if experiment.test_split and (clash := next((key for key in others if values.get(key)), None)):
         raise InputError(f"test_split and {clash} both say what to test on; remove one")
+    if experiment.test_split in ("train", "dev"):
+        raise InputError(f"test_split cannot be {experiment.test_split}, which training sees; use test_on_dev or folds")
     if experiment.test_split and not experiment.dataset:
         raise InputError("test_split names a split of a data set; give `dataset`, or a file as `test`")
     if experiment.folds == 1 or experiment.folds < 0:

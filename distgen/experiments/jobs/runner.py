@@ -12,8 +12,8 @@ from distgen.experiments.jobs.job import Experiment, Job
 from distgen.experiments.jobs.summary import Outcome, score_experiment, summarise
 from distgen.experiments.jobs.trials import Trial, lexicon_of, resource, trials
 from distgen.model import files
-from distgen.pipeline.evaluate import Tested, answer_corpus, as_metrics
-from distgen.pipeline.infer import Request, directions
+from distgen.pipeline.evaluate import Tested, answer_corpus, as_metrics, find_slot_errors
+from distgen.pipeline.infer import GENERATE, Request, directions
 from distgen.pipeline.report import record_test, report_training
 from distgen.pipeline.train import Plan, carry_out, plan
 from distgen.runtime.storage import store
@@ -74,18 +74,22 @@ def _carry_out(
             outcomes.append(Outcome(tester, trial.repetition, request, database, tested, scores))
             run.tracker.metrics({name + suffix: value for name, value in as_metrics(scores).items()})
             record_test(run, tester.name, request, tested, scores, database)
-            _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), tested)
+            _write_outputs(join(planned.out, f"outputs{suffix}.jsonl"), request, tested)
         if outcomes:
             report_training(run)
     log.info("%s: the model is in %s", trial.folder, redact(join(planned.out, "model")))
     return outcomes
 
 
-def _write_outputs(address: str, tested: Sequence[Tested]) -> None:
-    rows = (
+def _write_outputs(address: str, request: Request, tested: Sequence[Tested]) -> None:
+    rows: list[dict[str, object]] = [
         {"meaning": t.example.meaning, "text": t.example.texts, "output": t.output, "flags": list(map(str, t.flags))}
         for t in tested
-    )
+    ]
+    if request.direction == GENERATE:
+        for row, item, errors in zip(rows, tested, find_slot_errors(request, tested), strict=True):
+            row |= {"text": item.output, "references": item.example.texts, "support": item.support}
+            row |= {"unsaid": item.unsaid, "missed": errors.missed, "added": errors.added}
     store.write_bytes(address, "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows).encode())
 
 

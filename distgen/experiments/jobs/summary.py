@@ -39,11 +39,11 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
         first, *others = group
         tested = [item for outcome in (first, *others) for item in outcome.tested]
         scores.append(score_experiment(experiment, first.request, tested, first.database) if others else first.scores)
-    known = [name for name, value in scores[0].items() if isinstance(value, int | float)] if scores else []
+    known = dict.fromkeys(name for found in scores for name, value in found.items() if isinstance(value, int | float))
     names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
     if scores and (missing := set(experiment.report) - set(known) - OPTIONAL):
         raise InputError(f"there is no figure '{min(missing)}' to report; choose from {', '.join(known)}")
-    figures = {name: [float(found[name]) for found in scores] for name in names}
+    figures = {name: [float(found[name]) for found in scores if name in found] for name in names}
     if experiment.baseline not in ("", experiment.name):
         theirs = [
             o for o in everything if (o.experiment.table, o.experiment.name) == (experiment.table, experiment.baseline)

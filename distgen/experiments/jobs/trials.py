@@ -31,6 +31,7 @@ def trials(experiment: Experiment) -> Iterator[Trial]:
             examples = list(trial.train)
             if experiment.pairs:
                 examples = [replace(example, texts=(text,)) for example in examples for text in example.texts]
+                trial = trial if experiment.dev else replace(trial, dev=None)  # systems learn from dev too
             random.Random(trial.seed).shuffle(examples)
             trial = replace(trial, train=examples[:count])
         yield trial

@@ -49,6 +49,15 @@ def log_model(client: Any, run_id: str, pyfunc: Pyfunc) -> str:
     return str(model.model_uri)
 
 
+def promised_columns(data: str) -> list[str]:
+    """The outputs in the signature of the logged model whose files are in `data`. Empty if it has none."""
+    from mlflow.models import Model
+
+    path = Path(data).parent / "MLmodel"
+    schema = Model.load(path).get_output_schema() if path.is_file() else None
+    return list(schema.input_names()) if schema else []
+
+
 def refusal(message: str) -> Exception:
     """An error that MLflow's server passes on as it is, with status 400."""
     from mlflow.exceptions import MlflowException
@@ -80,6 +89,7 @@ def _signature(pyfunc: Pyfunc) -> Any:
     meaning = AnyType() if pyfunc.records else string
     inputs = {UNNAMED: meaning, "meaning": meaning, "text": string}
     outputs = {"meaning": string, "text": string, "flags": strings, "warnings": strings, "error": string}
+    outputs |= {"support": string, "unsaid": strings}
     return ModelSignature(
         Schema([ColSpec(kind, name, required=False) for name, kind in inputs.items()]),
         Schema([ColSpec(kind, name) for name, kind in outputs.items()]),
