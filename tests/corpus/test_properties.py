@@ -89,10 +89,15 @@ def save(workbook, parquet):
             "mooney": lambda m, t: f"parse([{prolog_words(t)}], {m}).",
             "events": lambda m, t: f"Example_1\n{t}\n.type:a\t@b:{m}",
             "wasp-xml": lambda m, t: f"<example><nl>{escape(t)}</nl><mrl>{escape(m)}</mrl></example>",
+            "webnlg": lambda m, t: (
+                f"<entry><modifiedtripleset><mtriple>a | b | {escape(m)}</mtriple></modifiedtripleset>"
+                f"<lex>{escape(t)}</lex></entry>"
+            ),
         }
         if format in lines:
             body = "".join(lines[format](*pair) + "\n" for pair in pairs)
-            return f"<examples>\n{body}</examples>" if format == "wasp-xml" else body
+            root = {"wasp-xml": "examples", "webnlg": "benchmark"}.get(format)
+            return f"<{root}>\n{body}</{root}>" if root else body
         return {
             "json": lambda: json.dumps({"data": objects}, indent=1, ensure_ascii=False),
             "csv": lambda: delimited(rows, ","),
@@ -144,6 +149,8 @@ def test_pairs_read_back_however_the_file_was_saved(check, write, save, format):
         found = [(example.meaning, *example.texts) for example in open_corpus(write("file", content))]
         if format == "events":
             found = [(json.loads(meaning)[0]["fields"]["b"], text) for meaning, text in found]
+        if format == "webnlg":
+            found = [(json.loads(meaning)[0][2], text) for meaning, text in found]
         assert found == pairs
 
 

@@ -19,6 +19,7 @@ import distgen
 from distgen.runtime.tracking.wheel import DEPENDENCIES
 
 VISITS = [(f"(go:t {name}:e)", f"visit {name}") for name in ("oslo", "lima")]
+RIVERS = [("Paris", "Seine"), ("Rome", "Tiber"), ("Cairo", "Nile")]
 PUNE, BERN, BOTH = "(go:t pune:e)", "(go:t bern:e)", "(and (go:t pune:e) (go:t bern:e))"
 
 
@@ -66,7 +67,8 @@ def test_meanings_may_come_in_any_usual_form(visits, given):
 def test_the_answers_have_the_signatures_columns_and_the_inputs_index(visits):
     answers = visits.predict(pd.DataFrame({"meaning": [PUNE]}, index=[7]))
     assert list(answers) == visits.metadata.get_output_schema().input_names()
-    assert answers.loc[7].tolist() == [PUNE, "visit pune", [], [], ""]
+    assert answers.loc[7].tolist()[:5] == [PUNE, "visit pune", [], [], ""]
+    assert list(answers)[5:] == ["support", "unsaid"] and answers["unsaid"][7] == []
     assert list(visits.predict(pd.DataFrame({"meaning": [PUNE]}).iloc[:0])) == list(answers)
 
 
@@ -108,6 +110,25 @@ def test_records_are_objects_or_json_and_are_never_cut_short(tmp_path):
     for given in (pd.DataFrame({"meaning": rows}), [{"meaning": row} for row in rows]):
         assert forecaster.predict(given)["text"].tolist() == ["Clear, with wind at 31 mph."] * 2
     assert "a column named `meaning`" in forecaster.predict([wind(31)])["error"][0]
+
+
+def test_triples_are_lists_or_json(tmp_path):
+    corpus = [([[city, "river", river]], f"{city} lies on the {river}.") for city, river in RIVERS]
+    model, triples = loaded(logged(corpus, tmp_path, "retrieval")), [["Bern", "river", "Aare"]]
+    for given in (pd.DataFrame({"meaning": [triples, json.dumps(triples)]}), [{"meaning": triples}] * 2):
+        assert model.predict(given)["text"].tolist() == ["Bern lies on the Aare."] * 2
+
+
+def test_a_model_keeps_to_a_signature_with_fewer_columns(visits_uri, tmp_path):
+    from mlflow.artifacts import download_artifacts
+    from mlflow.models import Model
+    from mlflow.types.schema import Schema
+
+    folder = download_artifacts(visits_uri, dst_path=str(tmp_path))
+    model = Model.load(folder)
+    model.signature.outputs = Schema(model.signature.outputs.inputs[:5])
+    model.save(Path(folder, "MLmodel"))
+    assert list(loaded(folder).predict([PUNE])) == ["meaning", "text", "flags", "warnings", "error"]
 
 
 def test_a_logged_model_requires_the_projects_dependencies_but_ray():

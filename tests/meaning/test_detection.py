@@ -19,6 +19,8 @@ EXAMPLES = {
     "funql": "answer(stateid('ohio'))",
     "sexpr": "(lamps (price (gt $7)))",
     "records": '{"name": "Desk"}',
+    "triples": '[["Oslo", "country", "Norway"]]',
+    "acts": "inform(name='Blue Door';area=north) @ request(day=?)",
 }
 
 
@@ -36,6 +38,10 @@ def test_a_notation_detects_its_meanings_and_writes_what_it_reads(name):
         (["(p a1)"], "sexpr"),
         (["a1:e"], "lambda"),
         (["f(a)"], "funql"),
+        (["[[1,2],[3]]"], "funql"),
+        (["inform(name[Salt & Oak])"], "acts"),
+        (["goodbye()", "?request(food)"], "acts"),
+        (["greet ( ) @ inform ( time = 13:11 )"], "acts"),
         (['{"open":true}'], "records"),
         (["(at 10:30)"], "sexpr"),
         (["at(10:30)"], "funql"),
@@ -56,9 +62,6 @@ def test_the_whole_sample_decides(meanings, name):
 @pytest.mark.parametrize(
     ("meaning", "name"),
     [
-        ("inform(name='x';area=north)", "dialogue acts"),
-        ("inform(name[X])", "dialogue acts"),
-        ("inform ( name = x ) @ request ( day = ? )", "dialogue acts"),
         ("(w / want-01 :ARG0 (b / boy))", "AMR"),
         ("(.*dog.*)&([0-9]{2,})", "regular expressions"),
         ("( [A-Z] ) *", "regular expressions"),

@@ -97,6 +97,25 @@ def scenario(rng):
     return text, text
 
 
+def graph(rng):
+    names = ["a", "A", "a b", "a_b", "a  b", '"a"', "a | b", "5", "5.0"]
+    triples = [[rng.choice(names), rng.choice("pq"), rng.choice(names)] for _ in range(rng.randint(1, 2))]
+    return json.dumps(triples), frozenset(map(tuple, triples))
+
+
+def turn(rng):
+    def act():
+        values = ["a", "A", "a b", "a, b", "a;y=b", "a) @ f(", "a's", "1", "1.0", "?", "none", "dontcare"]
+        name, slots = rng.choice(["f", "?f", "g"]), [(rng.choice("xy"), rng.choice(values)) for _ in range(2)]
+        slots = slots[: rng.randrange(3)]
+        spelling, separator = rng.choice(['{}="{}"', '{} = "{}"', "{}[{}]"]), rng.choice([";", ", "])
+        text = f"{name}({separator.join(spelling.format(*slot) for slot in slots)})"
+        return text, (name, *sorted(slots, key=lambda slot: slot[0]))
+
+    texts, identities = zip(*(act() for _ in range(rng.randint(1, 2))), strict=True)
+    return " @ ".join(texts), identities
+
+
 GENERATORS = {
     "lambda": lambda rng: lambda_term(rng, False),
     "infix": lambda rng: lambda_term(rng, True),
@@ -104,6 +123,8 @@ GENERATORS = {
     "funql": lambda rng: tree(rng, True),
     "sexpr": lambda rng: tree(rng, False),
     "records": scenario,
+    "triples": graph,
+    "acts": turn,
 }
 
 
@@ -122,6 +143,9 @@ def test_meanings_that_print_differently_read_differently(notation, seed):
     lines = [one.line for one in as_inputs(list(drawn), MEANING, Reading())]
     language = trained(notation, lines)
     readers = [records.read] if notation == "records" else [language.term, language.canonical]
+    if notation in ("triples", "acts"):
+        own = language.reader
+        readers = [own.canonical, lambda line: (*own.values(line), *own.facts(line))]
     for read in readers + [language.tree] * language.has_trees:
         seen = {}
         for line, (text, identity) in zip(lines, drawn.items(), strict=True):

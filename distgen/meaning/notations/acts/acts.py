@@ -88,7 +88,7 @@ def _slot_texts(text: str, start: int) -> tuple[list[str], int]:
     for piece in _PIECE.finditer(text, start):
         depth += (piece[0] == "(") - (piece[0] == ")")
         if depth < 0:
-            cuts = [start - 1, *(separators.get(";") or separators.get(",", ())), piece.start()]
+            cuts = [start - 1, *(separators.get(";") or separators.get(",", [])), piece.start()]
             between = (text[left + 1 : right].strip() for left, right in pairwise(cuts))
             return list(filter(None, between)), piece.end()
         if depth == 0 and piece[0] in ";,":

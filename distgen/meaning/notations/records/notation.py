@@ -34,9 +34,9 @@ class Records(Notation[Scenario]):
 
     def values(self, meaning: str) -> list[Value]:
         return [
-            Value(kind, name, role, place, *rest)
+            Value(kind, name, role, place, amount, items, is_literal)
             for place, record in enumerate(self.read(meaning))
-            for kind, name, role, _, *rest in _field_values(record)
+            for kind, name, role, _, amount, items, is_literal in _field_values(record)
         ]
 
     def facts(self, meaning: str) -> list[Fact]:
