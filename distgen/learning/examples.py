@@ -1,7 +1,8 @@
 """Corpus shards: the Arrow form in which every learning algorithm meets its examples."""
 
+import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 
@@ -17,6 +18,7 @@ SCHEMA = pa.schema(
         ("draw", pa.float64()),  # spread evenly over [0, 1); held-out parts and folds are ranges of it
     ]
 )
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1), however few they are
 
 
 class Row(NamedTuple):
@@ -29,6 +31,11 @@ class Pair(NamedTuple):
     place: str
     meaning: str
     words: Ints
+
+
+def fold_keys(numbers: Any, seed: int) -> Any:
+    """The `draw` of the example with this number in its corpus, or of an array of such numbers."""
+    return (numbers * _GOLDEN_RATIO + seed * math.sqrt(2)) % 1
 
 
 def rows(shard: Shard) -> Iterator[Row]:

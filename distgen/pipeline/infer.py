@@ -15,12 +15,12 @@ import pyarrow as pa
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
 from distgen.model.files import HEADER, Files
-from distgen.model.interface import Answerer, Output
+from distgen.model.interface import COMPOSED, GUESSED, Answerer, Output
 from distgen.runtime.storage.store import Shard, carried_shard
 from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import Pool, cached
 from distgen.systems import registry
-from distgen.values.faithfulness import GUESSED, Checker
+from distgen.values.faithfulness import Checker
 from distgen.values.glossary import Glossary
 
 GENERATE, PARSE = "generate", "parse"
@@ -77,21 +77,29 @@ class _Checked(NamedTuple):
     strict: bool
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        left_out = self.checker.glossary.language.reader.known_part(line)[1]
         line, notes = self.checker.glossary.known_part(line)
         outputs = self.generator.answer(line, k + _SPARES * self.strict, derive)
-        flagged = [
-            dataclasses.replace(
-                output, flags=self.checker.check(line, output.text), warnings=(*notes, *output.warnings)
-            )
-            for output in outputs
-        ]
+        flagged = [self._checked(line, output, notes) for output in outputs]
+        flagged = (
+            [dataclasses.replace(own, unsaid=(*own.unsaid, *left_out)) for own in flagged] if left_out else flagged
+        )
         if not self.strict or not flagged:
             return flagged
         reason = f"every text is flagged; the best has {', '.join(map(str, flagged[0].flags))}"
         is_guess = {flag.kind for flag in flagged[0].flags} == {GUESSED}  # a worse text would only dodge the question
         return [output for output in flagged if not output.flags and not is_guess][:k] or [
-            Output("", -math.inf, {}, (*notes, reason), flagged[0].flags)
+            Output("", -math.inf, {}, (*notes, reason), flagged[0].flags, support=flagged[0].support)
         ]
+
+    def _checked(self, line: str, output: Output, notes: tuple[str, ...]) -> Output:
+        """A text that comes with its support was checked by its derivation."""
+        output = dataclasses.replace(output, warnings=(*notes, *output.warnings))
+        if output.support:
+            return output
+        flags = (*self.checker.check(line, output.text), *output.flags)
+        unsaid = self.checker.unsaid(line, output.text)
+        return dataclasses.replace(output, flags=flags, support=GUESSED if flags else COMPOSED, unsaid=unsaid)
 
 
 def reply(answerer: Answerer, k: int, question: Input) -> Reply:
@@ -182,7 +190,12 @@ class Responder:
 
     def _of_output(self, output: Output) -> dict[str, Any]:
         found = {self._key: output.text, "score": output.score if output.text else None, "features": output.features}
-        return found | ({"flags": list(map(dataclasses.asdict, output.flags))} if self._key == "text" else {})
+        checks = {
+            "flags": list(map(dataclasses.asdict, output.flags)),
+            "support": output.support,
+            "unsaid": list(output.unsaid),
+        }
+        return found | (checks if self._key == "text" else {})
 
     def _parses_back(self, meaning: str, text: str) -> bool:
         assert self._parser is not None

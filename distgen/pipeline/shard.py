@@ -11,14 +11,13 @@ import pyarrow as pa
 from distgen.addresses import join
 from distgen.corpus.example import Corpus, Example, rows_of
 from distgen.errors import InputError
-from distgen.learning.examples import SCHEMA
+from distgen.learning.examples import SCHEMA, fold_keys
 from distgen.pipeline.validate import MAX_WORDS, stop_at, too_many_words
 from distgen.runtime.storage.store import Shard, write_shard
 from distgen.text.survey import TextSurvey
 
 SHARDS_PER_WORKER = 2
 _FEWEST_ROWS, _MOST_ROWS = 16, 2000
-_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1), however few they are
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,7 @@ def write_shards(
                 "place": example.place,
                 "meaning": example.meaning,
                 "texts": [_checked(encode(text), example.place) for text in example.texts],
-                "draw": ((number + offset) * _GOLDEN_RATIO + seed * math.sqrt(2)) % 1,
+                "draw": fold_keys(number + offset, seed),
             }
             for offset, example in enumerate(batch)
         ]

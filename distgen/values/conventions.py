@@ -8,7 +8,7 @@ from distgen.meaning.language import Language
 from distgen.meaning.notations.protocol import Structure
 from distgen.meaning.terms import Constant
 from distgen.meaning.types import ENTITY
-from distgen.meaning.values import NUMERIC, Value
+from distgen.meaning.values import NUMERIC, SUBJECT, Value
 from distgen.values.folding import fold
 from distgen.values.knowledge import Kind, Knowledge
 from distgen.values.lexicon import Names
@@ -51,7 +51,8 @@ class _Fields:
 
     @property
     def fields(self) -> Mapping[str, Kind]:
-        return self._known.kinds
+        """The kinds of triples are no fields: their values are entities."""
+        return {} if SUBJECT in self._known.kinds else self._known.kinds
 
     @functools.cached_property
     def truths(self) -> set[str]:

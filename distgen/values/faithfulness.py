@@ -4,7 +4,7 @@ import functools
 from collections.abc import Iterator, Sequence
 
 from distgen.meaning.values import Value
-from distgen.model.interface import Flag
+from distgen.model.interface import GUESSED, Flag
 from distgen.values.agreement import Agreer, Draft
 from distgen.values.finding import Finder, Mention, mention_key
 from distgen.values.glossary import Glossary
@@ -12,7 +12,7 @@ from distgen.values.matcher import Index, Passage, Span, is_free, key_of
 from distgen.values.renderings.strings import name_as_words
 from distgen.values.slotting import fill, with_slots
 
-OMITTED, ADDED, APPROXIMATE, GUESSED = "omitted", "added", "approximate", "guessed"
+OMITTED, ADDED, APPROXIMATE = "omitted", "added", "approximate"
 
 
 class Checker:
@@ -28,6 +28,13 @@ class Checker:
         flags = (*self._omitted(values, passage, mentions), *self.added(meaning, passage, mentions))
         return tuple(dict.fromkeys((*flags, *(Flag(GUESSED, doubt) for doubt in doubts))))
 
+    def unsaid(self, meaning: str, text: str) -> tuple[str, ...]:
+        """The labels of the values that the text has no wording of."""
+        values, labels = self.glossary.values(meaning), self.glossary.language.reader.labels(meaning)
+        said = {values[mention.value].identity for mention in self.finder.find(values, Passage(text))}
+        pairs = zip(values, labels, strict=True)
+        return tuple(dict.fromkeys(label for value, label in pairs if value.is_literal and value.identity not in said))
+
     def corrected(self, meaning: str, tokens: Sequence[str]) -> list[str]:
         """The tokens of a text, with its words made to agree with its values."""
         if not self.glossary.known.agreement.conditions:
@@ -41,22 +48,27 @@ class Checker:
     def added(self, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Iterator[Flag]:
         """An approximate number is one that the input lacks, in a place where the corpus has such numbers too."""
         values, amounts = self.glossary.values(meaning), self.finder.amounts(passage)
-        taken = {position for mention in mentions for position in range(*mention[:2])}
         for mention in (mention for mention in mentions if mention.tolerance):
             if amounts[Span(*mention[:2])] != values[mention.value].amount:
                 yield Flag(APPROXIMATE, mention.wording)
+        yield from (Flag(ADDED, passage.text[slice(*span)]) for span in self.unaccounted(meaning, passage, mentions))
+
+    def unaccounted(self, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Iterator[Span]:
+        """The wordings of other values, the cue words of missing fields, and stray numbers and names."""
+        values = self.glossary.values(meaning)
+        taken = {position for mention in mentions for position in range(*mention[:2])}
         for span, key in self._distinctive.find(passage):
             is_inside = any(mention.start <= span.start and span.stop <= mention.stop for mention in mentions)
             if not is_inside and not set(range(*span)) <= taken and not self._is_item(key, values):
-                yield Flag(ADDED, passage.text[slice(*span)])
+                yield span
                 taken.update(range(*span))
         kinds, cues = {value.kind for value in values}, self.glossary.known.cues
         for atom, (start, stop) in zip(passage.atoms, passage.spans, strict=True):
             if atom in cues and kinds.isdisjoint(cues[atom]) and start not in taken:
-                yield Flag(ADDED, passage.text[start:stop])
+                yield Span(start, stop)
         for span in self.strays(passage, taken):
             if not set(key_of(passage.text[slice(*span)])) <= _atoms_of(meaning) | self._inside(values):
-                yield Flag(ADDED, passage.text[slice(*span)])
+                yield span
 
     def strays(self, passage: Passage, taken: set[int]) -> Iterator[Span]:
         """The numbers and capitalised words outside these characters that are no part of a fixed phrase."""

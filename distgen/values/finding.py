@@ -38,7 +38,7 @@ class Finder:
         """From left to right. Longer wordings come first, and values worded alike go by the words beside them."""
         rivals: dict[Span, list[Mention]] = {}
         amounts = self.amounts(passage)
-        for number, value in enumerate(values):
+        for number, value in ((number, value) for number, value in enumerate(values) if value.is_literal):
             for mention in self._of_list(value, passage) if value.items else self._of_value(value, passage, amounts):
                 rivals.setdefault(Span(*mention[:2]), []).append(mention._replace(value=number))
         for span, mentions in self._by_context(values, passage, amounts):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from distgen.errors import InputError
 from distgen.meaning.notations.records.records import PLAIN_TYPE
-from distgen.meaning.values import Value
+from distgen.meaning.values import SUBJECT, Value
 from distgen.model.files import Files
 from distgen.ragged import integers
 from distgen.runtime.workers.pool import cached
@@ -17,7 +17,7 @@ from distgen.values.lexicon import Names
 from distgen.values.matcher import Key, Pattern, key_of, pattern_of
 from distgen.values.renderings.lists import Joining
 from distgen.values.renderings.numbers import Digits
-from distgen.values.renderings.strings import Text
+from distgen.values.renderings.strings import Text, short_forms
 from distgen.values.renderings.usage import render
 
 REQUIRED_SHARE = 0.8  # of the training texts must state a value, for a text without it to be flagged
@@ -40,6 +40,7 @@ class Glossary:
         self.wordings = functools.lru_cache(maxsize=16384)(self._wordings)
         self._said = functools.lru_cache(maxsize=16384)(self._say)
         self.values = functools.lru_cache(maxsize=256)(self._values)
+        self.facts = functools.lru_cache(maxsize=256)(self.language.reader.facts)
         self.shape = functools.lru_cache(maxsize=4096)(self.language.reader.shape)
 
     def kind(self, value: Value) -> Kind:
@@ -64,7 +65,7 @@ class Glossary:
     def is_required(self, value: Value) -> bool:
         """A value that we fail to find in texts is not thereby one that writers leave out."""
         is_usual = self.known.said_share(value) >= REQUIRED_SHARE or self.kind(value).is_unfound
-        return is_usual and value[:3] not in self.known.implicit
+        return is_usual and value.is_literal and value[:3] not in self.known.implicit
 
     def is_slot(self, value: Value) -> bool:
         """Whether a text about another such value of its kind serves for it, with the wording exchanged."""
@@ -87,6 +88,19 @@ class Glossary:
         if value.items:
             return (joining or self.kind(value).joining).write([self._said(value.kind, item) for item in value.items])
         return self._said(value.kind, value.name)
+
+    def in_slot(self, value: Value) -> str:
+        """As `say`, but as a rendering has it if any text did, since another wording may not fit."""
+        learned = {own.text for own in self.wordings(*value.identity) if own.is_learned}
+        met = self.known.values.get(value.identity, Entry()).wordings
+        if (said := self.say(value)) not in learned or learned.issuperset(met):
+            return said
+        return self.rendered(*value.identity)
+
+    def fits_slot(self, value: Value) -> bool:
+        """Whether it can stand where another of its kind stood: not if training has it, and never states it."""
+        own = self.known.values.get(value.identity, Entry())
+        return value.is_literal and (own.is_substitutable or own.said > 0 or self.is_overridden(value))
 
     def rendered(self, kind: str, name: str) -> str:
         """The value as its kind's rendering writes it, whatever training texts may have called it."""
@@ -124,7 +138,8 @@ class Glossary:
             else [own for own in written if own]
         )
         keys, learned = set(map(key_of, regular)), self.known.values.get((kind, name), Entry()).wordings
-        texts = dict.fromkeys((*regular, *learned))
+        short = short_forms(regular[-1]) if SUBJECT in self.known.kinds and regular else ()
+        texts = dict.fromkeys((*regular, *learned, *short))
         return [Wording(text, pattern_of(text), key_of(text) not in keys) for text in texts]
 
     def _values(self, meaning: str) -> list[Value]:

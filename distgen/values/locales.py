@@ -1,6 +1,9 @@
 """What we know of languages, all from Unicode's CLDR: through Babel, and its rules for spelling numbers."""
 
+import datetime
 import functools
+import itertools
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from decimal import Decimal
@@ -75,14 +78,33 @@ def plural_category(amount: float, language: str) -> str:
 
 
 def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
-    """The language whose common words the corpus has most of; of equals, the first."""
-    return max(candidates, key=lambda language: sum(words.get(word, 0) ** 0.5 for word in _common_words(language)))
+    """The language whose common words the corpus has most of; of equals, the first. Short words say little."""
+
+    def fit(language: str) -> float:
+        return sum(
+            min(len(word.encode()), 4) ** 2 * weight * math.log1p(words.get(word, 0))
+            for word, weight in _common_words(language)
+        )
+
+    return max(candidates, key=fit)
+
+
+def conjunctions(language: str) -> list[str]:
+    """Its words for "and"."""
+    patterns = locale(language).list_patterns["standard"]
+    words = (str(patterns.get(place, "")).replace("{0}", " ").replace("{1}", " ").split() for place in ("end", "2"))
+    return list(dict.fromkeys(word for own in words for word in own if word.isalpha()))
 
 
 @functools.cache
-def _common_words(language: str) -> list[str]:
-    """A language's conjunctions, and its names of months and days."""
+def _common_words(language: str) -> list[tuple[str, int]]:
+    """Its conjunctions, which weigh more; its names of months and days; and its words for spans of time."""
+    from babel.dates import format_timedelta
+
     data = locale(language)
-    phrases = [data.list_patterns[style].get("end", "") for style in ("standard", "or") if style in data.list_patterns]
-    phrases += [*data.months["format"]["wide"].values(), *data.days["format"]["wide"].values()]
-    return sorted({atom for phrase in phrases for atom in key_of(str(phrase)) if atom.isalpha()})
+    joints = [data.list_patterns[style].get("end", "") for style in ("standard", "or") if style in data.list_patterns]
+    phrases = [*data.months["format"]["wide"].values(), *data.days["format"]["wide"].values()]
+    for days, sign in itertools.product((1 / 24, 1, 7, 30, 365), (-3, -1, 1, 3)):
+        phrases.append(format_timedelta(datetime.timedelta(days * sign), add_direction=True, locale=data))
+    weights = {atom: weight for own, weight in ((phrases, 1), (joints, 3)) for one in own for atom in key_of(str(one))}
+    return sorted((atom, weight) for atom, weight in weights.items() if atom.isalpha())

@@ -68,10 +68,17 @@ def spell(wording: str, tokenizer: Tokenizer) -> list[str]:
 
 def fill(tokens: Sequence[str], wordings: Sequence[str], tokenizer: Tokenizer) -> list[list[str]]:
     """For each token, the plain tokens that it becomes. `wordings` has one for each slot."""
-    waiting, filled = iter(wordings), []
+    waiting, filled = iter(wordings), list[list[str]]()
     for position, token in enumerate(tokens):
         if is_slot(token):
             wording = next(waiting)
+            if (
+                position
+                and wording.partition(" ")[0].lower() == tokens[position - 1]
+                and wording[:1].isupper()
+                and " " in wording
+            ):
+                filled[-1] = []  # the name has the article already
             filled.append(spell(shortened(wording, losses(tokens, position)) or wording, tokenizer))
         else:
             filled.append([] if is_loss(token) else [token])

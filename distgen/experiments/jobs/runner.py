@@ -88,7 +88,7 @@ def _write_outputs(address: str, request: Request, tested: Sequence[Tested]) -> 
     ]
     if request.direction == GENERATE:
         for row, item, errors in zip(rows, tested, find_slot_errors(request, tested), strict=True):
-            row |= {"text": item.output, "references": item.example.texts, "support": item.support}
+            row |= {"support": item.support}
             row |= {"unsaid": item.unsaid, "missed": errors.missed, "added": errors.added}
     store.write_bytes(address, "".join(json.dumps(row, ensure_ascii=False) + "\n" for row in rows).encode())
 

@@ -13,6 +13,7 @@ class Candidate(NamedTuple):
     score: float
     derive: Callable[[], Step]
     faults: int = 0  # that the source knows of, and the faithfulness check cannot see
+    doubt: str = ""  # what it guesses
 
 
 class Proposal(NamedTuple):

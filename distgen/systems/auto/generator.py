@@ -1,7 +1,7 @@
 """`auto`'s generator: gather candidates from every source, put the faithful ones first, and rerank."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +12,12 @@ from distgen.hypergraph.search import weigh
 from distgen.learning.mert import WEIGHTS
 from distgen.model.derivation import respelled
 from distgen.model.files import Files
-from distgen.model.interface import Output, distinct
+from distgen.model.interface import GUESSED, Flag, Output, distinct
 from distgen.ragged import ragged
 from distgen.runtime.storage import store
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
 from distgen.systems.auto.derivations import derive_copy, fullest_derivation
-from distgen.systems.auto.grammars import GRAMMARS, GrammarSource
+from distgen.systems.auto.grammars import GrammarSource
 from distgen.systems.auto.modes.protocol import Mode
 from distgen.systems.auto.neighbours.templates import Query, Words
 from distgen.systems.auto.neighbours.texts import NeighbourTexts, retrieve
@@ -25,7 +25,6 @@ from distgen.systems.auto.reranking.adequacy import adequacy
 from distgen.systems.auto.reranking.features import expectations, starting_weights
 from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.auto.splicing import SpliceSource
 from distgen.text.language_model import LanguageModel, score_sentences
 from distgen.values.faithfulness import Checker
 
@@ -51,15 +50,13 @@ class AutoGenerator:
         self.resources = resources = Resources(files, settings.approximate_numbers)
         self._files, self._settings, self._checker = files, settings, Checker(resources.glossary)
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), resources.vocabulary)
+        self._structure = functools.lru_cache(maxsize=8192)(
+            functools.partial(resources.mode.structure_features, resources.glossary)
+        )
         self._is_lenient = settings.approximate_numbers and resources.glossary.known.is_loose()
         names, tuned = sources_of(resources.mode, settings), files.json(WEIGHTS) if WEIGHTS in files else {}
         self.weights = {name: tuned.get(name, start) for name, start in starting_weights(names, settings).items()}
-        self._sources: dict[str, Source] = {
-            name: GrammarSource(name, files, resources, settings)
-            if name in GRAMMARS
-            else SpliceSource(files, resources, settings)
-            for name in names
-        }
+        self._sources: dict[str, Source] = {name: GrammarSource(name, files, resources, settings) for name in names}
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         proposed = self.propose(line)
@@ -69,6 +66,7 @@ class AutoGenerator:
                 score,
                 dict(zip(self.weights, proposed.features[row].tolist(), strict=True)),
                 proposed.warnings,
+                self._guesses(proposed.candidates[row]),
                 derivation=respelled(fullest_derivation(proposed.candidates[row]), tokens) if derive else None,
             )
             for _, score, row in self.best(proposed, k)
@@ -109,8 +107,11 @@ class AutoGenerator:
         flags = self._checker.check(
             proposed.query.meaning, self.resources.glossary.tokenizer.join(self._tokens(proposed, row))
         )
-        counted = [flag for flag in flags if self.resources.mode.is_fault(flag)]
-        return min(own.faults for own in proposed.candidates[row]) + len(counted)
+        return min(own.faults for own in proposed.candidates[row]) + len(flags)
+
+    def _guesses(self, candidates: Sequence[Candidate]) -> tuple[Flag, ...]:
+        """A text is a guess only if every way to it is."""
+        return (Flag(GUESSED, candidates[0].doubt),) if all(own.doubt for own in candidates) else ()
 
     def _tokens(self, proposed: CandidateList, row: int) -> list[str]:
         return self._checker.corrected(proposed.query.meaning, self.resources.vocabulary.decode(proposed.texts[row]))
@@ -119,4 +120,8 @@ class AutoGenerator:
         for number, words in enumerate(neighbours.adapted):
             faults = max((proposal.copy_faults[number] for proposal in proposals.values()), default=0)
             derive = functools.partial(derive_copy, self.resources, neighbours.templates[number], query)
-            yield Candidate(words, 0.0, derive, faults + (0 if self._settings.copies else _FALLBACK_FAULTS))
+            template, faults = neighbours.templates[number], faults + (0 if self._settings.copies else _FALLBACK_FAULTS)
+            is_alike = self._structure(template.meaning) == self._structure(query.meaning)
+            yield Candidate(
+                words, 0.0, derive, faults, "" if is_alike else f"the text of {template.place}, whose meaning differs"
+            )

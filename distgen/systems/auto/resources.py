@@ -2,7 +2,6 @@
 
 import re
 
-from distgen.meaning.values import Value
 from distgen.model.files import Files
 from distgen.systems.auto.modes.choice import mode_of
 from distgen.systems.auto.neighbours.exemplars import Exemplars
@@ -18,9 +17,6 @@ class Resources:
         self.mode = mode_of(self.glossary.language)
         self.slots, self.exemplars = Slots(self.glossary), Exemplars(files, self.glossary)
         self.templates = Templates(self.exemplars, self.glossary, self.vocabulary, approximate_numbers)
-
-    def class_id(self, value: Value) -> int:
-        return self.vocabulary.id(self.slots.classes[value.kind])
 
     def whole_words(self, words: tuple[int, ...]) -> tuple[int, ...]:
         """With the words that values were cut from in one piece again, as the corpus has them."""

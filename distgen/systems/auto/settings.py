@@ -1,8 +1,9 @@
 """The settings of `auto`. Each switch is there for the ablation table."""
 
+import dataclasses
 from dataclasses import dataclass
 
-from distgen.model.settings import Settings, within
+from distgen.model.settings import Settings, added, within
 
 
 @dataclass(frozen=True)
@@ -15,8 +16,9 @@ class AutoSettings(Settings):
     copies: bool = True  # whole training texts as candidates
     forest: bool = True
     phrases: bool = True
-    splices: bool = True
+    splices: bool = True  # has no effect; the first release had it
     consensus: bool = True
     adequacy: bool = True
     regression: bool = True
+    obligatory: str = added(dataclasses.field(default=""))  # fields that every text says, with commas; or "all"
     parser: bool = True  # for logical forms

@@ -1,21 +1,20 @@
-"""Training `auto`: learn the values, learn the parts with slots for them, and tune the reranker on held-out folds."""
+"""Training `auto`: learn the values; then a sentence grammar, or the parts that a reranker chooses between."""
 
 import functools
-import json
 from collections.abc import Iterator
 
 from distgen.generation.hold_out import hold_out, pool_parts
 from distgen.generation.language_models import texts_of, train_language_model, train_word_model
-from distgen.learning.alignment import train_aligner
 from distgen.meaning.notations.protocol import ANY_STRUCTURE
 from distgen.model.files import LANGUAGE, WORDS, Files
-from distgen.model.interface import Data, System
+from distgen.model.interface import Answerer, Data, Rule, System
 from distgen.model.settings import GeneratorSettings, Settings
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
 from distgen.systems.auto import listing, retrieval, slots
 from distgen.systems.auto.generator import AutoGenerator, sources_of
-from distgen.systems.auto.grammars import GRAMMARS, learn_grammar
+from distgen.systems.auto.grammars import learn_grammar
+from distgen.systems.auto.migration import with_sentence_grammar
 from distgen.systems.auto.modes.choice import mode_of
 from distgen.systems.auto.neighbours.exemplars import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
@@ -23,6 +22,11 @@ from distgen.systems.auto.reranking.adequacy import learn_adequacy
 from distgen.systems.auto.reranking.features import starting_weights
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_weights
+from distgen.systems.sentences import training as sentences
+from distgen.systems.sentences.listing import list_rules as list_sentences
+from distgen.systems.sentences.rules import RULES
+from distgen.systems.sentences.writing.generator import SentenceGenerator
+from distgen.values.glossary import Glossary
 from distgen.values.learning.survey import survey_values
 
 _PARSER = "parser"
@@ -35,20 +39,19 @@ def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     parses = settings.parser and mode_of(data.files.language()).has_parser
     parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
+    if _has_sentence_grammar(data.files):
+        return sentences.train(run, data, settings.seed, settings.folds > 1)
     slotted = slots.delexicalise_corpus(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
 
 
 def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
     files = data.files | store_exemplars(run, data) | train_word_model(run, data, _LANGUAGE_MODELS)
-    sentences = functools.partial(_classes, slotted.files)
-    classes = train_language_model(run.within("classes"), slotted.train, sentences, _LANGUAGE_MODELS)
+    texts = functools.partial(_classes, slotted.files)
+    classes = train_language_model(run.within("classes"), slotted.train, texts, _LANGUAGE_MODELS)
     shared = slotted.files.only(WORDS, LANGUAGE) | classes
     for name in sources_of(mode_of(data.files.language()), settings):
-        if name in GRAMMARS:
-            files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
-        else:
-            shared |= Files.of_aligner(train_aligner(run, slotted.train, json.loads, iterations=8, smoothing=2.0))
+        files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
     return files | shared.named("slots") | learn_adequacy(run, slotted)
 
 
@@ -71,6 +74,22 @@ def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
     return (list(map(slots.class_of, words)) for words in texts_of(files, shard))
 
 
+def _has_sentence_grammar(files: Files) -> bool:
+    """Texts whose numbers are only near their data are not aligned with it; their neighbours' texts serve instead."""
+    return mode_of(files.language()).has_sentences and not Glossary(files).known.is_loose()
+
+
+def _open_generator(files: Files, settings: AutoSettings) -> Answerer:
+    if not _has_sentence_grammar(files):
+        return AutoGenerator(files, settings)
+    own = files if RULES in files else with_sentence_grammar(files, settings.seed, settings.folds > 1)
+    return SentenceGenerator(own, settings.obligatory)
+
+
+def _list_rules(files: Files, settings: AutoSettings) -> Iterator[Rule]:
+    return list_sentences(files) if RULES in files else listing.list_rules(files, settings)
+
+
 def _open_parser(files: Files, _: AutoSettings) -> AutoParser:
     return AutoParser(files.part(_PARSER))
 
@@ -83,8 +102,8 @@ AUTO = System(
     AutoSettings,
     ANY_STRUCTURE,
     train,
-    listing.list_rules,
-    AutoGenerator,
+    _list_rules,
+    _open_generator,
     _open_parser,
     _has_parser,
     rests_on_values=True,

@@ -209,7 +209,7 @@ def _tell_unfound(glossary: Glossary, pairs: Sequence[Pair], rare: set[str]) -> 
             atom in rare for atom, _ in pair.free_atoms()
         )
         for value in pair.values:
-            if value.identity not in pair.said() and value[:3] not in glossary.known.implicit:
+            if value.is_literal and value.identity not in pair.said() and value[:3] not in glossary.known.implicit:
                 lacking[value.kind].append((has_strays, f"{pair.place} ({value.name[:60]})"))
     for name, rows in lacking.items():
         kind = glossary.known.kinds[name]

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from distgen.meaning.values import NUMERIC, Value
+from distgen.meaning.values import NUMERIC, SUBJECT, Value
 from distgen.model.files import Files
 from distgen.values.conventions import Conventions, are_truths, category_key
 from distgen.values.faithfulness import draft_of
@@ -47,10 +47,14 @@ def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
             for (place, meaning, passage), own in zip(sample, values, strict=True)
         ]
 
-    _learn_separators(known, read(finds=False), Glossary(files, known).conventions)
+    unread = read(finds=False)
+    known.kinds = {value.kind: Kind() for pair in unread for value in pair.values}
+    _learn_separators(known, unread, Glossary(files, known).conventions)
     _learn_renderings(known, read(finds=False), Glossary(files, known), words)
     pairs = read(explores=True)
-    known.numbers = number_contexts([(pair.values, list(_numbers(pair, Glossary(files, known)))) for pair in pairs])
+    finder = Finder(Glossary(files, known))
+    numbers = [(pair.values, list(_numbers(pair, finder))) for pair in pairs if SUBJECT not in known.kinds]
+    known.numbers = number_contexts(numbers)
     learn_alterations(known, pairs)
     _learn_categories(known, pairs, Glossary(files, known).conventions)
     pairs = read()
@@ -77,7 +81,7 @@ def _by_kind(pairs: Sequence[Pair]) -> dict[str, list[tuple[Value, Passage]]]:
 def _learn_separators(known: Knowledge, pairs: Sequence[Pair], conventions: Conventions) -> None:
     """A cell holds a list if texts have its items more often apart than as the cell has them."""
     for name, met in _by_kind(pairs).items():
-        kind, leads = known.kinds.setdefault(name, Kind()), Counter[str]()
+        kind, leads = known.kinds[name], Counter[str]()
         for value, passage in met[:_SEPARATOR_SAMPLES] if name in conventions.fields else ():
             for separator in (own for own in SEPARATORS if own in value.name and not value.items):
                 items = split_items(value.name, separator)
@@ -105,9 +109,9 @@ def _learn_renderings(known: Knowledge, pairs: Sequence[Pair], glossary: Glossar
         known.kinds[name].usages = usages if is_literal or not is_truth else []
 
 
-def _numbers(pair: Pair, glossary: Glossary) -> Iterator[tuple[tuple[str, str], float]]:
+def _numbers(pair: Pair, finder: Finder) -> Iterator[tuple[tuple[str, str], float]]:
     """The numbers of a text, each as the value has it, but none that is part of a name or a date."""
-    for span, amount in Finder(glossary).amounts(pair.passage).items():
+    for span, amount in finder.amounts(pair.passage).items():
         around = [pair.values[own.value] for own in pair.mentions if own.start <= span.start and span.stop <= own.stop]
         if not around or around[0].amount == amount:
             yield pair.passage.context(*span), amount

@@ -25,7 +25,9 @@ def learn_wordings(sample: Sequence[tuple[Sequence[Value], Passage, Sequence[Men
     rows = []
     for row, (values, text, mentions) in enumerate(sample):
         said = {values[mention.value].identity for mention in mentions}
-        for identity in dict.fromkeys(value.identity for value in values if value.amount is None and not value.items):
+        for identity in dict.fromkeys(
+            value.identity for value in values if value.amount is None and not value.items and value.is_literal
+        ):
             rows_with.setdefault(identity, []).append(row)
             if identity not in said:
                 unsaid.setdefault(identity, []).append(row)

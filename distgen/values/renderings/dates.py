@@ -43,6 +43,7 @@ class Moment(NamedTuple):
 @functools.lru_cache(maxsize=1 << 14)
 def read_moment(name: str, order: str) -> Moment | None:
     """`order` is that of the year, month and day in the value."""
+    name = name.strip('"')
     if order == _CLOCK:
         return read_moment(f"{name[:-2]}:{name[-2:]}", _ORDERS[0]) if name.isdigit() else None
     date = _DATE.match(name)
@@ -69,7 +70,9 @@ def read_moment(name: str, order: str) -> Moment | None:
 
 
 def moments(name: str) -> list[tuple[str, Moment]]:
-    return [(order, moment) for order in _ORDERS if name[:1].isdigit() and (moment := read_moment(name, order))]
+    return [
+        (order, moment) for order in _ORDERS if name.lstrip('"')[:1].isdigit() and (moment := read_moment(name, order))
+    ]
 
 
 @dataclass(frozen=True)

@@ -51,3 +51,9 @@ class Text:
 
 # Of those that fit a corpus equally well, the first is taken.
 TEXTS = [Text(opening, case, drops) for drops in (False, True) for case in _CASES for opening in _OPENINGS]
+
+
+def short_forms(name: str) -> list[str]:
+    """An entity's name without what tells it from others of that name: "Auburn, Alabama", "Mercury (planet)"."""
+    plain = _BRACKETED.sub("", _with_spaces(name))
+    return [own for own in (_with_spaces(name), plain, plain.partition(", ")[0]) if len(own) > 2]

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants, from_key
 from distgen.meaning.values import Value
-from distgen.model.interface import Flag
 from distgen.systems.auto.modes.protocol import MARK, Mode
 from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary
@@ -16,7 +15,7 @@ _MOST_SLOTS = 16  # of a kind in one form; further values stay as they are
 
 
 class FormMode(Mode):
-    sources, has_parser = ("forest", "phrases"), True
+    sources, has_parser, has_sentences = ("forest", "phrases"), True, False
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         numbered = [f"{own}{MARK}{n}{again}" for own in classes for n in range(_MOST_SLOTS) for again in ("", REPEATED)]
@@ -58,9 +57,6 @@ class FormMode(Mode):
 
     def copy_source(self, meaning: str) -> str:
         return meaning
-
-    def is_fault(self, flag: Flag) -> bool:
-        return True
 
 
 def _add_term(term: Term, above: tuple[str, str], found: Counter[str]) -> str:

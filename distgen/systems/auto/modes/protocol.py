@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from distgen.meaning.values import Value
-from distgen.model.interface import Flag
 from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary
 
@@ -15,6 +14,7 @@ MARK = "ǂ"  # begins the token of a slot
 class Mode(Protocol):
     sources: tuple[str, ...]  # of candidates, by the names of their settings
     has_parser: bool
+    has_sentences: bool  # whether the sentence grammar can say its meanings
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         """Every token that a slot of these classes can have."""
@@ -36,6 +36,3 @@ class Mode(Protocol):
 
     def copy_source(self, meaning: str) -> str:
         """What a derivation shows as the source of a text that was copied from an example with this meaning."""
-
-    def is_fault(self, flag: Flag) -> bool:
-        """Whether a flag counts against a candidate."""

@@ -1,4 +1,4 @@
-"""`auto` on records: a slot is its field's class, and candidates are spliced from the neighbours' texts."""
+"""`auto` on records: a slot is its field's class, and the candidates are the neighbours' texts."""
 
 import itertools
 import json
@@ -6,15 +6,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from distgen.meaning.values import Value
-from distgen.model.interface import Flag
 from distgen.systems.auto.modes.protocol import Mode
-from distgen.values.faithfulness import GUESSED
 from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary
 
 
 class RecordMode(Mode):
-    sources, has_parser = ("splices",), False
+    sources, has_parser, has_sentences = (), False, True
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         return list(classes)
@@ -43,9 +41,6 @@ class RecordMode(Mode):
 
     def copy_source(self, meaning: str) -> str:
         return ""
-
-    def is_fault(self, flag: Flag) -> bool:
-        return flag.kind != GUESSED
 
 
 def symbols(values: Sequence[Value], mentions: Sequence[Mention], tokens: Sequence[str]) -> list[str]:

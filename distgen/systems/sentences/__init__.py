@@ -1,0 +1,1 @@
+"""The sentence grammar with which `auto` says records, triples and dialogue acts."""

@@ -1,0 +1,42 @@
+"""A field's name as words, for the rules that say any field."""
+
+import functools
+import re
+from collections.abc import Callable, Container
+
+from distgen.meaning.values import SUBJECT, Value
+from distgen.systems.sentences.rules import ANY_FIELD
+
+_WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[^\W_A-Z]+|[A-Z][^\W_A-Z]*")
+_SHORTEST_PART = 2  # letters of a word within a name that has no spaces
+
+
+def namer(vocabulary: Container[str]) -> Callable[[str, Value], tuple[str, ...]]:
+    """A name that runs words together, as `pricerange` does, is split into the corpus's words if it can be."""
+
+    @functools.lru_cache(maxsize=4096)
+    def split(word: str) -> tuple[str, ...] | None:
+        if word in vocabulary:
+            return (word,)
+        cuts = (cut for cut in range(len(word) - _SHORTEST_PART, _SHORTEST_PART - 1, -1) if word[:cut] in vocabulary)
+        return next(((word[:cut], *rest) for cut in cuts if len(word) < 40 and (rest := split(word[cut:]))), None)
+
+    def words(predicate: str, value: Value) -> tuple[str, ...]:
+        name = predicate.removeprefix(f"{value.role}.") or value.role if value.role else predicate
+        name = name if value.is_literal else name.removesuffix(f"={value.name}")
+        found = (word if word[:2].isupper() else word.lower() for word in _WORD.findall(name))
+        return tuple(part for word in found for part in split(word) or (word,)) or (name,)
+
+    return words
+
+
+def classes_of(words: tuple[str, ...], value: Value, is_truth: bool) -> list[str]:
+    """The predicates of the rules that could say a field of this name, the most particular first.
+
+    A name's last or first word shows whether it reads as a noun ("birth place") or as a verb ("preceded by").
+    """
+    if is_truth or not value.is_literal:
+        return [f"{ANY_FIELD}={value.name}"]
+    edges = [f"{ANY_FIELD} {words[0]} … {words[-1]}", f"{ANY_FIELD} … {words[-1]}", f"{ANY_FIELD} {words[0]} …"]
+    ending = [f"{ANY_FIELD} …{words[-1][-2:]}"] * (value.kind == SUBJECT or not value.role)
+    return [*edges[: 3 if len(words) > 1 else 2], *ending, ANY_FIELD]

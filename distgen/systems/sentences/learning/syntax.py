@@ -1,0 +1,178 @@
+"""The little syntax that generalising needs, induced from the corpus: subjects, verbs, coordinators, and contexts.
+
+A *verb* is whatever follows a sentence's subject, and a *pronoun* is a first word that the same words follow.
+"""
+
+import functools
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from distgen.meaning.values import SUBJECT
+from distgen.systems.sentences.learning.cutting import Sentence
+from distgen.systems.sentences.learning.forests import Text
+from distgen.text.tokenizer import JOINER, TOUCH
+from distgen.values import locales
+from distgen.values.slotting import SLOT, is_slot
+
+EDGE = ""  # the token before and after a clause
+COMMAS = (",", "，", "、", "،", ";")
+LONGEST_LEAD = 1  # words before a subject's name, such as an article
+_TOPIC_SHARE = 0.2  # of a field's slots begin their sentence, if it names its record
+_PRONOUN_OVERLAP = 0.6  # of the words after a pronoun are also met after a subject's name
+_PRONOUN_SHARE = 0.03  # of the sentences after a text's first
+_VERB_SHARE = 0.25  # of a verb's occurrences follow a subject; or it follows that share of the subjects
+_RELATIVE_SHARE = 0.4  # of a relative pronoun's occurrences are before a verb
+_SENTENCES_PER_SLIP = 8000  # a word is a verb only if it is met as one more often than by a slip
+_STRAY_SHARE = 0.002  # of a context's occurrences may be slips
+
+
+@dataclass
+class Syntax:
+    topics: list[str] = field(default_factory=list)  # the slots that can be a subject
+    leads: dict[str, list[str]] = field(default_factory=dict)  # for each, the words that usually stand before it
+    pronouns: list[str] = field(default_factory=list)  # the commonest first
+    verbs: dict[str, int] = field(default_factory=dict)
+    relatives: list[str] = field(default_factory=list)
+    conjunctions: list[str] = field(default_factory=list)
+    stems: list[str] = field(default_factory=list)  # words whose objects are coordinated, as in "has a desk and a lamp"
+    ngrams: dict[str, int] = field(default_factory=dict)  # of up to three tokens, with a clause's edges
+
+    def count(self, *tokens: str) -> int:
+        return self.ngrams.get("\n".join(tokens), 0)
+
+    def chance(self, context: Sequence[str], token: str) -> float:
+        """The share of a context's occurrences that this token follows."""
+        share = self.count(*context, token) / max(1, self.count(*context))
+        return share if share > _STRAY_SHARE else 0.0
+
+    def is_coordinator(self, word: str) -> bool:
+        return word in self.conjunctions or is_comma(word)
+
+    def subject_end(self, words: Sequence[str]) -> int:
+        """The position of the verb, if the words begin with a subject and a verb; else 0."""
+        if words and words[0] in self.pronouns:
+            return int(len(words) > 1 and words[1] in self.verbs)
+        name = next((n for n, word in enumerate(words[: LONGEST_LEAD + 1]) if is_slot(word)), None)
+        if name is None or words[name] not in self.topics or (name and words[0] not in self.leads.get(words[name], ())):
+            return 0
+        verbs = (n for n in (name + 1, name + 2) if n < len(words) and words[n] in self.verbs)
+        return next(
+            (n for n in verbs if n == name + 1 or (words[n - 1][-1].isalnum() and words[n - 1] not in self.relatives)),
+            0,
+        )
+
+    def main_verb(self, words: Sequence[str]) -> int | None:
+        pairs = enumerate(itertools.pairwise([EDGE, *words]))
+        is_inner = False
+        for position, (before, word) in pairs:
+            is_inner = before in self.relatives or (is_inner and (before in self.verbs or before in self.conjunctions))
+            if word in self.verbs and position and not is_inner and before not in self.conjunctions:
+                return position
+        return None
+
+
+@functools.lru_cache(maxsize=1 << 16)
+def is_comma(word: str) -> bool:
+    return word.strip(JOINER + TOUCH) in COMMAS and not word.endswith(JOINER)
+
+
+def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
+    sentences = [(n, [token.word for token in own.tokens]) for _, cut in texts for n, own in enumerate(cut)]
+    counts, found = Counter(word for _, words in sentences for word in words), Syntax()
+    language = locales.best_fit(locales.spelling_languages(), counts)
+    found.conjunctions = [word for word in locales.conjunctions(language) if word in counts]
+    _learn_topics(found, [words for _, words in sentences], counts)
+    after_name = Counter(word for _, words in sentences if (word := _after_name(found, words)).isalpha())
+    later = [words for n, words in sentences if n and len(words) > 1]
+    found.pronouns = _pronouns(found, later, after_name)
+    bigrams = Counter(pair for _, words in sentences for pair in itertools.pairwise(words))
+    after_pronoun = Counter({b: n for (a, b), n in bigrams.items() if a in found.pronouns and b.isalpha()})
+    opening = Counter(words[1] for words in later if words[0] in found.pronouns)
+    least = len(sentences) // _SENTENCES_PER_SLIP + 1
+    for word, count in sorted((after_name + after_pronoun).items()):
+        is_usual = opening[word] > _STRAY_SHARE * counts[word] * 10 or count >= _VERB_SHARE * min(
+            counts[word], after_name.total()
+        )
+        found.verbs |= (
+            {word: count}
+            if is_usual and count >= least and word == word.lower() and word not in found.conjunctions
+            else {}
+        )
+    before_verb = Counter[str]()
+    for (before, word), count in bigrams.items():
+        before_verb[before] += count * (word in found.verbs)
+    firsts = Counter(words[0] for _, words in sentences)
+    found.relatives = sorted(
+        word
+        for word, count in before_verb.items()
+        if word.isalpha()
+        and word == word.lower()
+        and count >= max(4 * least - 3, _RELATIVE_SHARE * counts[word])
+        and 4 * firsts[word] < counts[word]
+        if word not in (*found.verbs, *found.pronouns, *found.conjunctions)
+        if 2 * sum(n for (a, b), n in bigrams.items() if b == word and (is_slot(a) or is_comma(a))) >= counts[word] / 2
+    )
+    found.ngrams = _ngrams(found, (words for _, words in sentences))
+    return found
+
+
+def _learn_topics(found: Syntax, sentences: Sequence[Sequence[str]], counts: Counter[str]) -> None:
+    """Of each type of record, the field that most often begins a sentence. Any entity of a triple can."""
+    leads: dict[str, Counter[tuple[str, ...]]] = {}
+    for words in sentences:
+        name = next((n for n, word in enumerate(words[: LONGEST_LEAD + 1]) if is_slot(word)), None)
+        if name is not None and len(words) > name + 1:
+            leads.setdefault(words[name], Counter())[tuple(words[:name])] += 1
+    owners: dict[str, str] = {}
+    for slot in sorted(leads, key=lambda slot: (-leads[slot].total(), slot)):
+        if leads[slot].total() >= _TOPIC_SHARE * counts[slot]:
+            owners.setdefault(slot.rpartition(".")[0].partition(".")[0], slot)
+    found.topics = [SLOT + SUBJECT] if SLOT + SUBJECT in counts else sorted(owners.values())
+    for slot in (slot for slot in found.topics if slot in leads):
+        usual = [lead for lead, count in leads[slot].most_common(3) if count >= 0.1 * leads[slot].total()]
+        found.leads[slot] = ["".join(lead) for lead in usual]
+
+
+def _after_name(found: Syntax, words: Sequence[str]) -> str:
+    """The word after a subject's name, or after the name and a slot that describes it."""
+    name = next((n for n, word in enumerate(words[: LONGEST_LEAD + 1]) if word in found.topics), None)
+    if name is None or "".join(words[:name]) not in found.leads.get(words[name], ()):
+        return ""
+    return next((word for word in words[name + 1 : name + 3] if not is_slot(word)), "")
+
+
+def _pronouns(found: Syntax, later: Sequence[Sequence[str]], after_name: Counter[str]) -> list[str]:
+    """The first words of later sentences that the same words follow as a name; or the commonest, if one such does."""
+    followers: dict[str, Counter[str]] = {}
+    for words in later:
+        if words[0].isalpha() and (not set(words) & set(found.topics) or found.topics == [SLOT + SUBJECT]):
+            followers.setdefault(words[0], Counter())[words[1]] += 1
+    commonest = max(sorted(followers), key=lambda word: followers[word].total(), default="")
+    usual = {word for word, count in after_name.items() if count >= 0.002 * after_name.total()}
+    return [
+        word
+        for word, own in sorted(followers.items(), key=lambda item: (-item[1].total(), item[0]))
+        if own.total() >= _PRONOUN_SHARE * len(later) and not found.is_coordinator(word)
+        if sum(count for other, count in own.items() if other in usual) >= _PRONOUN_OVERLAP * own.total()
+        or (word == commonest and any(own[verb] >= _VERB_SHARE * own.total() for verb, _ in after_name.most_common(1)))
+    ]
+
+
+def _ngrams(found: Syntax, sentences: Iterable[Sequence[str]]) -> dict[str, int]:
+    """A trigram also counts with any slot in place of an outer one; and with an edge in place of a conjunction."""
+    counts = Counter[tuple[str, ...]]()
+    for words, times in Counter(map(tuple, sentences)).items():
+        padded = [EDGE, EDGE, *words, EDGE]
+        for a, b, c in zip(padded, padded[1:], padded[2:], strict=False):
+            lasts = {c, SLOT if is_slot(c) else EDGE if c in found.conjunctions else c}
+            for first in {a, SLOT if is_slot(a) else a}:
+                counts[first, b, "\0"] += times
+                for last in lasts:
+                    counts[first, b, last] += times
+            for last in lasts:
+                counts[b, last] += times
+            counts[b,] += times
+    totals = {key[:2]: count for key, count in counts.items() if key[-1] == "\0"}
+    return {"\n".join(key): count for key, count in sorted((counts | Counter(totals)).items()) if key[-1] != "\0"}

@@ -1,0 +1,246 @@
+"""Binding rules to the facts of an input. A bound rule is a *phrase*, with its values, features and doubts."""
+
+import functools
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from distgen.meaning.values import ACT
+from distgen.systems.sentences.field_names import classes_of, namer
+from distgen.systems.sentences.rules import (
+    ATTESTED,
+    FIELD_NAME,
+    GUESSED,
+    ITEM,
+    MODIFIER,
+    NO_NODE,
+    PREDICATE,
+    PRONOUN,
+    SENTENCE,
+    Evidence,
+    Said,
+    SentenceRule,
+)
+from distgen.systems.sentences.writing.content import Content
+from distgen.systems.sentences.writing.index import Entry, Group, RuleIndex
+from distgen.text.tokenizer import JOINER
+from distgen.values.agreement import Agreer, Draft, holds, items_of
+from distgen.values.glossary import Glossary
+from distgen.values.knowledge import Condition
+from distgen.values.slotting import SLOT, is_loss
+
+# Where tuning starts. The features of a phrase come first, then those of its place in the text.
+WEIGHTS = {
+    "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.6, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
+    "modifiers": -0.5, "idle_words": -0.5, "same_facts": 0.7, "pronouns": 0.3,
+    "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 0.5, "language_model": 1.0,
+}  # fmt: skip
+PHRASE_FEATURES = 11
+# What each kind of guess costs. A text with a lower sum is always preferred.
+_WEAK, _ANY_FIELD, _BARE = 1, 2, 4
+_MOST_BINDINGS = 24  # of one group of rules
+_SCANNED, _SCANNED_TRIPLES = 10, 60  # rules of a group that are judged for the input at hand
+_KEPT = 3  # of those
+
+
+class Phrase(NamedTuple):
+    entry: Entry
+    tokens: tuple[str, ...]  # with the pronoun, the field's name and the agreeing words put in
+    nodes: Mapping[int, int]  # the input's value or record for each node of the rule
+    facts: tuple[int, ...]  # the input's, for each of the rule's
+    features: tuple[float, ...]
+    score: float  # with an estimate of the language model's
+    guesses: int = 0
+    doubt: str = ""  # what is guessed
+
+
+class Binder:
+    def __init__(self, index: RuleIndex, glossary: Glossary, weights: Sequence[float]) -> None:
+        self._index, self._glossary, self._agreer = index, glossary, Agreer(glossary)
+        self._weights, self._name_of = weights, namer(set(glossary.words))
+        self._ranked: dict[int, tuple[Group, list[tuple[float, tuple[float, ...], Entry]]]] = {}
+        self._conditions = functools.lru_cache(maxsize=1 << 16)(self._list_conditions)
+
+    def phrases(self, content: Content) -> list[Phrase]:
+        """With a last resort for each required fact that no sure sentence says by itself."""
+        found = [
+            phrase
+            for signature in self._index.signatures(content.symbols())
+            for group in self._index.groups(signature)
+            for facts, nodes in itertools.islice(_bindings(group, content, {}), _MOST_BINDINGS)
+            for phrase in self._best(group, content, facts, nodes)
+        ]
+        named = sum(content.topics.values())
+        alone = {sum(1 << n for n in own.facts) for own in found if own.entry.rule.role == SENTENCE and not own.guesses}
+        for number in range(len(content.facts)):
+            bit = 1 << number
+            if bit & content.required & ~content.given:
+                is_sure = bit & named or any(own & ~named == bit for own in alone)
+                found += [*self._any_field(content, number)] * (not is_sure) + [self._bare(content, number)]
+        return found
+
+    def _best(self, group: Group, content: Content, facts: tuple[int, ...], nodes: Mapping[int, int]) -> list[Phrase]:
+        found, hashes, sure = [], [content.hashes[number] for number in facts], 0
+        ranked = self._rank(group)[: _SCANNED_TRIPLES if content.is_triples else None]
+        misfit = self._misfit(group, content, facts, nodes)
+        for score, features, entry in ranked:
+            tokens, doubt = self._worded(entry.rule, content, nodes)
+            if tokens:
+                same = sum(own in entry.evidence.seen for own in hashes)
+                doubt = doubt or misfit or ("a shortened sentence" if entry.evidence.support == GUESSED else "")
+                own = (*features[:-2], same, features[-1])
+                score += same * self._weights[PHRASE_FEATURES - 2]
+                found.append(Phrase(entry, tokens, nodes, facts, own, score, _WEAK * bool(doubt), doubt))
+                if (sure := sure + (not doubt)) == _SCANNED and not content.is_triples:
+                    break
+        return sorted(found, key=lambda phrase: (phrase.guesses, -phrase.score))[:_KEPT]
+
+    def _rank(self, group: Group) -> list[tuple[float, tuple[float, ...], Entry]]:
+        if id(group) not in self._ranked:
+            scored = [(*self._scored(entry), entry) for entry in group.entries]
+            self._ranked[id(group)] = (
+                group,
+                sorted(scored, key=lambda own: (own[2].evidence.support == GUESSED, -own[0])),
+            )
+        return self._ranked[id(group)][1]
+
+    def _scored(self, entry: Entry) -> tuple[float, tuple[float, ...]]:
+        rule = entry.rule
+        roles = (rule.role == role for role in (SENTENCE, PREDICATE, ITEM, MODIFIER))
+        words = sum(not is_loss(token) for token in rule.tokens)
+        features = (
+            entry.share,
+            entry.total,
+            entry.evidence.support != ATTESTED,
+            words,
+            *roles,
+            rule.idle,
+            0,
+            PRONOUN in rule.tokens,
+        )
+        return sum(map(float.__mul__, self._weights, map(float, features))) + self._weights[
+            -1
+        ] * entry.fluency, features
+
+    def _misfit(self, group: Group, content: Content, facts: Sequence[int], nodes: Mapping[int, int]) -> str:
+        """A statement from another act, or a value that texts never put in a slot."""
+        for record, own in enumerate(group.types):
+            act, is_statement = content.roles[nodes[~record]], group.entries[0].rule.role in (SENTENCE, PREDICATE)
+            is_described = act in content.discourse.descriptive or not content.acts[nodes[~record]]
+            if not own and is_statement and not is_described:
+                return f"a statement in the act {act}"
+        for said, number in zip(group.facts, facts, strict=True) if not content.is_triples else ():
+            value = content.values[content.facts[number].value]
+            if not said.value and not self._glossary.fits_slot(value):
+                return f"the wording of {value.name}"
+        return ""
+
+    def _worded(self, rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> tuple[tuple[str, ...], str]:
+        """The rule's tokens for this input, and any word that may not hold for it. No tokens if it cannot be used."""
+        tokens = rule.tokens
+        if content.is_triples:
+            pronoun = content.pronoun(nodes[rule.host]) if tokens[0] == PRONOUN else tokens[0]
+            return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if pronoun else ((), "")
+        if all(holds(own, content.outcomes.get(own.trait)) for own in self._conditions(tokens)):
+            return tokens, ""
+        slots = [(content.values[nodes[node]], content.wording(nodes[node], style)) for node, style in rule.slots]
+        draft, clashes = self._agreer.corrected(Draft(tokens, slots, content.values))
+        return tuple(draft.tokens), "".join(self._agreer.doubts(draft, clashes)[:1]) if clashes else ""
+
+    def _list_conditions(self, tokens: tuple[str, ...]) -> list[Condition]:
+        conditions = self._glossary.known.agreement.conditions
+        return list({conditions[site] for _, _, site in items_of(tokens) if site in conditions})
+
+    def _foreign(self, rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> str:
+        """A word that training had only for other kinds of subject, as "dish" is for food."""
+        discourse = content.discourse
+        for word in rule.tokens:
+            if (kinds := discourse.word_kinds.get(word)) is not None:
+                is_typical = any(said.predicate in discourse.typical.get(word, ()) for said in rule.facts)
+                if not is_typical and not any(content.kinds[nodes[said.subject]] in kinds for said in rule.facts):
+                    return f"'{word}' for {content.values[nodes[rule.facts[0].subject]].name}"
+        return ""
+
+    def _any_field(self, content: Content, number: int) -> Iterator[Phrase]:
+        """The rules that say a field by its name: those learned from names most like this one."""
+        fact, value = content.facts[number], content.values[content.facts[number].value]
+        name, topic = self._name_of(fact.predicate, value), content.topics.get(fact.subject, 0)
+        others = [content.facts[topic.bit_length() - 1].predicate] * bool(topic)
+        for predicate in (
+            classes_of(name, value, value.kind in self._glossary.conventions.truths) if fact.predicate != ACT else ()
+        ):
+            signatures = {predicate, "\n".join(sorted([predicate, *others]))}
+            found = [
+                self._named(phrase, name)
+                for signature in sorted(signatures)
+                for group in self._index.groups(signature)
+                for facts, nodes in _bindings(group, content, {predicate: [number]}, any_type=True)
+                for phrase in self._best(group, content, facts, nodes)
+            ]
+            if any(own.entry.rule.role == SENTENCE and own.entry.rule.host == NO_NODE for own in found):
+                yield from found
+                return
+
+    def _named(self, phrase: Phrase, name: tuple[str, ...]) -> Phrase:
+        tokens = tuple(word for token in phrase.tokens for word in (name if token == FIELD_NAME else [token]))
+        features = (*phrase.features[:3], len(tokens), *phrase.features[4:])
+        doubt = f"the wording of {' '.join(name)}"
+        return phrase._replace(tokens=tokens, features=features, guesses=phrase.guesses + _ANY_FIELD, doubt=doubt)
+
+    def _bare(self, content: Content, number: int) -> Phrase:
+        """The field's name, a colon and the value. An act is said by what sets its name apart from the commonest."""
+        fact, value, discourse = content.facts[number], content.values[content.facts[number].value], content.discourse
+        name, colon = (
+            self._name_of(fact.predicate, value),
+            ":" if self._glossary.tokenizer.pretokenized else f"{JOINER}:",
+        )
+        said, slots, ending = (
+            Said(0 if content.is_triples else ~0, fact.predicate, 1),
+            tuple[tuple[int, str], ...]([(1, "")]),
+            tuple[str, ...](),
+        )
+        tokens: tuple[str, ...] = (
+            (SLOT, f"{colon[:-1]},", *name, colon, SLOT) if content.is_triples else (*name, colon, SLOT)
+        )
+        if fact.predicate == ACT:
+            usual = self._name_of("".join(discourse.plain_acts[:1]), value._replace(is_literal=True, role=""))
+            name = self._name_of(value.name, value._replace(is_literal=True, role=""))
+            tokens = () if value.name in discourse.descriptive else tuple(w for w in name if w not in usual) or name
+        elif not value.is_literal:
+            marks = {"?": (f"{colon[:-1]}?",)}
+            tokens, ending = name * (value.name in marks or value.name == value.role), marks.get(value.name, ())
+        slots = ((0, ""), *slots) if content.is_triples else slots * value.is_literal
+        rule = SentenceRule(SENTENCE, (said,), (), tokens, slots, ending)
+        entry = Entry(rule, Evidence(GUESSED, 1.0, 0.5, "", frozenset()), 0.0, 0.0, 0.0)
+        score, features = self._scored(entry)
+        nodes, guesses = (
+            {said.subject: fact.subject, 1: fact.value},
+            _BARE if tokens else _WEAK if fact.predicate == ACT else _BARE,
+        )
+        return Phrase(entry, tokens, nodes, (number,), features, score, guesses, f"the wording of {' '.join(name)}")
+
+
+def _bindings(
+    group: Group, content: Content, standing_for: Mapping[str, list[int]], any_type: bool = False
+) -> Iterator[tuple[tuple[int, ...], dict[int, int]]]:
+    """Each way to give the rule's facts different facts of the input, so that its nodes get different nodes."""
+
+    def extend(facts: tuple[int, ...], nodes: dict[int, int]) -> Iterator[tuple[tuple[int, ...], dict[int, int]]]:
+        if len(facts) == len(group.facts):
+            yield facts, nodes
+            return
+        said = group.facts[len(facts)]
+        for number in standing_for.get(said.predicate) or content.by_predicate.get(said.predicate, []):
+            subject, _, value = content.facts[number]
+            if number in facts or (said.value and said.value != content.values[value].name):
+                continue
+            own = {said.subject: subject, said.node: value} | nodes
+            is_same = own[said.subject] == subject and own[said.node] == value and len(set(own.values())) == len(own)
+            if is_same and (
+                subject >= 0
+                or group.types[~said.subject] in ("", content.roles[subject])
+                or (any_type and not content.acts[subject])
+            ):
+                yield from extend((*facts, number), own)
+
+    return extend((), {})
