@@ -72,6 +72,12 @@ def local_outcome(trait: str, value: Value, wording: str, kind: Kind, agreement:
     return _sound(letters[-1]) if trait == CODA else last.lower()[-1]
 
 
+@functools.lru_cache(maxsize=16384)
+def onset_of(word: str) -> str:
+    """By its spelling. A word in capitals may be read letter by letter."""
+    return UNKNOWN if word[:2].isupper() and word[:2].isalpha() else _sound(_letters(word)[:1])
+
+
 def first_word(wording: str, language: str) -> str:
     return "".join(fold(read_out(wording.partition(" ")[0], language)).replace("-", " ").split()[:1])
 

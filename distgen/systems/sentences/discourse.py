@@ -40,6 +40,7 @@ class Discourse:
     kinds: list[dict[str, float]] = field(default_factory=list)  # of subjects: the weights of their predicates
     kind_pronouns: list[str] = field(default_factory=list)
     word_kinds: dict[str, list[int]] = field(default_factory=dict)  # words that were met with few kinds of subject
+    private: list[str] = field(default_factory=list)  # words that were met with hardly any subjects
     typical: dict[str, list[str]] = field(default_factory=dict)  # the predicates that such a word is usual for
 
     def said_share(self, predicate: str, value: Value) -> float:

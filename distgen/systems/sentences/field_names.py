@@ -4,10 +4,11 @@ import functools
 import re
 from collections.abc import Callable, Container
 
-from distgen.meaning.values import SUBJECT, Value
+from distgen.meaning.values import Value
 from distgen.systems.sentences.rules import ANY_FIELD
 
 _WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[^\W_A-Z]+|[A-Z][^\W_A-Z]*")
+_SHORTEST_COMPOUND = 8  # letters
 _SHORTEST_PART = 2  # letters of a word within a name that has no spaces
 
 
@@ -25,18 +26,21 @@ def namer(vocabulary: Container[str]) -> Callable[[str, Value], tuple[str, ...]]
         name = predicate.removeprefix(f"{value.role}.") or value.role if value.role else predicate
         name = name if value.is_literal else name.removesuffix(f"={value.name}")
         found = (word if word[:2].isupper() else word.lower() for word in _WORD.findall(name))
-        return tuple(part for word in found for part in split(word) or (word,)) or (name,)
+        return tuple(
+            part
+            for word in found
+            for part in (len(word) >= _SHORTEST_COMPOUND and value.role and split(word)) or (word,)
+        ) or (name,)
 
     return words
 
 
-def classes_of(words: tuple[str, ...], value: Value, is_truth: bool) -> list[str]:
+def classes_of(words: tuple[str, ...], value: Value) -> list[str]:
     """The predicates of the rules that could say a field of this name, the most particular first.
 
-    A name's last or first word shows whether it reads as a noun ("birth place") or as a verb ("preceded by").
+    A name's first word, last word and ending show whether it reads as a noun ("birth place") or a verb ("preceded by").
     """
-    if is_truth or not value.is_literal:
+    if not value.is_literal:
         return [f"{ANY_FIELD}={value.name}"]
-    edges = [f"{ANY_FIELD} {words[0]} … {words[-1]}", f"{ANY_FIELD} … {words[-1]}", f"{ANY_FIELD} {words[0]} …"]
-    ending = [f"{ANY_FIELD} …{words[-1][-2:]}"] * (value.kind == SUBJECT or not value.role)
-    return [*edges[: 3 if len(words) > 1 else 2], *ending, ANY_FIELD]
+    edges = [f"{ANY_FIELD} … {words[-1]}", f"{ANY_FIELD} {words[0]} …"] * (len(words) > 1)
+    return [*edges, f"{ANY_FIELD} …{words[-1][-2:]}", ANY_FIELD]

@@ -17,6 +17,7 @@ SENTENCE, PREDICATE, ITEM, MODIFIER = "sentence", "predicate", "item", "modifier
 ATTESTED, COMPOSED, GUESSED = range(3)  # its support
 PRONOUN, FIELD_NAME = "\x07", "\x08"  # tokens: for the entity last spoken of, and in a rule for any field
 ARTICLE = "article"  # the style of a slot whose entity brings its own article
+PLAIN = "plain"  # and that of a slot for the value itself, whatever texts call it
 ANY_FIELD = "*"  # begins the predicate of a rule for any field
 NO_NODE = -(10**6)
 

@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from distgen.values import locales, traits
 from distgen.values.agreement import EDGE, LONGEST_FILLER, Draft, holds, items_of
 from distgen.values.knowledge import Agreement, Condition, Kind
+from distgen.values.learning.sandhi import alternating_forms
 from distgen.values.slotting import is_loss, is_slot
 from distgen.values.traits import ANYWHERE, LETTER, ONSET, PLURALS, SIZE, SOUNDS, UNKNOWN, VALUE, VOWEL, family
 
@@ -48,6 +49,10 @@ def learn_agreement(
     agreement.conditions = _alternating(_rivals(fillers, found, seen, rows, outcomes) | found, fillers)
     decided = {token for site in agreement.conditions for token in site[1:]}
     agreement.fillers = {place: own for place, own in fillers.items() if _has_decided(own, decided)}
+    for forms in alternating_forms(drafts):
+        agreement.language = agreement.language or locales.best_fit(locales.spelling_languages(), words)
+        agreement.conditions |= {(traits.BEFORE, word): Condition(ONSET, (onset,)) for word, onset in forms.items()}
+        agreement.fillers[min(forms), max(forms)] = [(word,) for word in forms]  # in no context, but known as forms
     agreement.onsets = _irregular_onsets(drafts, kinds, agreement)
     return agreement
 

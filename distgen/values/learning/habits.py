@@ -16,7 +16,7 @@ from distgen.values.matcher import Context, Index, Key, Passage, Span
 
 _OWN_CONTEXT_MENTIONS = 8  # mentions after which a value is judged by its own contexts
 _CONTEXT_RATIO = 4  # a context may be so many times as common for one value as for the others
-_DISTINCTIVE_SHARE = 0.8  # of a wording's occurrences must state its value, for it to be flagged without that value
+_DISTINCTIVE_SHARE = 0.6  # of a wording's occurrences must state its value, for it to be flagged without that value
 _FIXED_NUMBER_SHARE = 0.8  # of the numbers in a context must be one and the same, for it to be part of the phrase
 _FOUND_SHARE = 0.8  # of its texts must be seen to state a field, or we may be failing to find it
 _CUE_TEXTS = 8  # that a word must occur in, to be a cue

@@ -14,6 +14,7 @@ from distgen.values.glossary import Glossary
 _CUE_LIFT, _CUE_EVIDENCE = 0.6, 3.0  # of the way from a fact's base rate to always; and nats
 _CLAIM_LIFT, _CLAIM_EVIDENCE = 0.8, 8.0
 _TYPICAL_RATE, _TYPICAL_RATIO = 0.15, 2.0  # of a predicate's sentences have the word; so many times as many as of all
+_NAME_RATE = 0.5  # likewise, for a word with capitals to be part of the predicate's wording
 _FRAME_RATE, _FRAME_RATIO = 0.5, 3.0  # likewise, of an act's texts
 _NAME_LOYALTY = 0.85  # of the texts with a word of a field's name have such a field, if the word speaks of it
 _MARKED = 0.6  # of a truth value's texts have a word of its own, for one without to be doubted
@@ -26,6 +27,10 @@ class Cues:
     cues: dict[str, list[str]] = field(default_factory=dict)  # the symbols that it is evidence for
     claims: dict[str, list[str]] = field(default_factory=dict)  # the symbols of which a sentence with it must say one
     typical: dict[str, list[str]] = field(default_factory=dict)  # the predicates whose sentences often have it
+    named: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # the predicates that have it in their name, or nearly always
+    owners: dict[str, list[str]] = field(default_factory=dict)  # the fields that have it in their name, if only they do
     marked: list[str] = field(default_factory=list)  # truth values that have words of their own, as "no" has "not"
 
     def is_cue(self, word: str, symbol: str) -> bool:
@@ -60,18 +65,29 @@ def learn_cues(texts: Sequence[Text], glossary: Glossary, name_of: Callable[[str
     for word, symbol in sorted(by_sentence.aligned):
         if by_sentence.stands_out(word, symbol, _TYPICAL_RATE, _TYPICAL_RATIO):
             found.typical.setdefault(word, []).append(symbol)
+        if word != word.lower() and by_sentence.stands_out(word, symbol, _NAME_RATE, _TYPICAL_RATIO):
+            found.named.setdefault(word.lower(), []).append(symbol)
     for word, symbol in sorted(by_text.aligned):
-        if symbol.startswith(ACT) and by_text.stands_out(word, symbol, _FRAME_RATE, _FRAME_RATIO):
+        if (
+            symbol.startswith(ACT)
+            and len(by_text.words[word]) > 1
+            and by_text.stands_out(word, symbol, _FRAME_RATE, _FRAME_RATIO)
+        ):
             found.cues.setdefault(word, []).append(symbol)
     for word, symbol in sorted(by_text.named):
         found.typical.setdefault(word, []).append(symbol)
+        found.named.setdefault(word.lower(), []).append(symbol)
         found.cues.setdefault(word, []).extend([symbol] * (len(word) > 2 and by_text.lift(word, symbol)[0] > 0))
     for word, named in itertools.groupby(sorted(by_text.named), lambda pair: pair[0]):
         fields = [symbol for _, symbol in named]
         having = set().union(*(by_text.symbols[symbol] for symbol in fields))
-        is_loyal = len(by_text.words[word] & having) >= _NAME_LOYALTY * len(by_text.words[word])
-        if is_loyal and len(word) > 2 and len(having) < _NAME_LOYALTY * by_text.size and by_text.words[word]:
-            found.claims.setdefault(word, []).extend(fields)
+        for own in (own for own in {word, word.capitalize()} if len(own) > 2 and by_text.words[own]):
+            if (
+                len(by_text.words[own] & having) >= _NAME_LOYALTY * len(by_text.words[own])
+                and len(having) < _NAME_LOYALTY * by_text.size
+            ):
+                found.owners[own] = fields
+    found.owners = dict(sorted(found.owners.items()))
     found.marked = _marked(by_text, found.cues)
     return found
 
@@ -105,7 +121,7 @@ class _Tally:
         """How far the word raises the symbol's probability towards 1, and the log-likelihood ratio of that."""
         units, base = self.words[word], len(self.symbols[symbol]) / self.size
         share = len(units & self.symbols[symbol]) / max(1, len(units))
-        if share <= base or (len(units) == 1 and len(self.symbols[symbol]) > 2):
+        if share <= base or (len(units) == 1 and (len(self.symbols[symbol]) > 2 or symbol.startswith(ACT))):
             return 0.0, 0.0
         rest = (1 - share) * math.log((1 - share) / (1 - base)) if share < 1 else 0.0
         return (share - base) / (1 - base), len(units) * (share * math.log(share / base) + rest)

@@ -1,5 +1,6 @@
 """Cutting an aligned text into sentences, and deciding which facts each one says and whether it says anything else."""
 
+import functools
 from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ def facts_of(tokens: Iterable[Token]) -> list[int]:
 class SentenceCutter:
     def __init__(self, glossary: Glossary, cues: Cues) -> None:
         self._glossary, self._cues, self._marked = glossary, cues, set(cues.marked)
+        self._needs = functools.cache(self._list_needs)
         self._conditioned = {
             site[1] for site in glossary.known.agreement.conditions if site[0] == ANYWHERE and len(site) == 2
         }
@@ -48,16 +50,34 @@ class SentenceCutter:
         for word, value, *_ in tokens:
             if word[0] == STRAY or (value != NO_VALUE and value not in nodes):
                 return word[1:] if word[0] == STRAY else text.values[value].name
-            is_name = is_triples and word != word.lower() and word[0].isalpha()
-            if value == NO_VALUE and (is_name or word in self._cues.claims) and word not in self._conditioned:
-                own = (
-                    *self._cues.claims.get(word, ()),
-                    *self._cues.typical.get(word, ()),
-                    *self._cues.typical.get(word.lower(), ()),
-                )
-                if symbols.isdisjoint(own if is_name else (*own, *self._cues.cues.get(word, ()))):
-                    return word
+            if (
+                value == NO_VALUE
+                and word not in self._conditioned
+                and (own := self._needs(word, is_triples)) is not None
+                and symbols.isdisjoint(own)
+            ):
+                return word
         return ""
+
+    def _list_needs(self, word: str, is_triples: bool) -> set[str] | None:
+        """The symbols of which a sentence with this word has to say one. None for a word that claims nothing."""
+        cues, is_name = self._cues, word != word.lower() and word[0].isalpha() and len(word) > 1
+        if word in cues.owners and not is_triples:
+            return set(cues.owners[word]) | {own for own in cues.claims.get(word, ()) if not is_name}
+        if is_name and is_triples:
+            return set(cues.named.get(word.lower(), ()))
+        if word in cues.claims or word in cues.owners:
+            return {own for table in (cues.claims, cues.cues, cues.owners, cues.typical) for own in table.get(word, ())}
+        return None
+
+    def is_truth(self, text: Text, fact: int) -> bool:
+        return text.values[text.facts[fact].value].kind in self._glossary.conventions.truths
+
+    def has_polarity(self, text: Text, tokens: Sequence[Token]) -> bool:
+        """Whether each truth value that has words of its own, such as "not", has one among the tokens."""
+        facts = (text.facts[number] for number in facts_of(tokens) if self.is_truth(text, number))
+        symbols = {symbol_of(fact.predicate, text.values[fact.value].name) for fact in facts} & self._marked
+        return all(any(self._cues.is_cue(token.word, symbol) for token in tokens) for symbol in symbols)
 
     def is_bound(self, text: Text, token: Token) -> bool:
         """Whether a word is evidence of the fact that it is aligned with, and so goes where that goes."""
@@ -106,11 +126,18 @@ class SentenceCutter:
 
     def _cues_of(self, body: Sequence[Token], fact: int, general: str, particular: str, needs_own: bool) -> list[int]:
         """`needs_own` asks for a word that shows the value, and not only its field."""
-        free = [(n, token) for n, token in enumerate(body) if token.value == NO_VALUE and not token.is_cue]
-        own = [n for n, token in free if self._cues.is_cue(token.word, particular)]
-        shared = [n for n, token in free if token.fact == fact and self._cues.is_cue(token.word, general)]
-        is_said = any(body[n].fact == fact for n in own) or (shared and (own or not needs_own))
-        return sorted({*own, *shared}) if is_said else []
+        cues, words = (
+            self._cues,
+            [(n, token) for n, token in enumerate(body) if general in self._cues.owners.get(token.word, [general])],
+        )
+        own = [n for n, token in words if cues.is_cue(token.word, particular) and not is_slot(token.word)]
+        free = [(n, token) for n, token in words if token.value == NO_VALUE and not token.is_cue]
+        named = [n for n, token in free if len(cues.owners.get(token.word, ())) == 1]
+        shared = [n for n, token in free if token.fact == fact and cues.is_cue(token.word, general)]
+        is_named = named or shared or general not in self._glossary.conventions.truths  # "not" alone names nothing
+
+        is_said = any(body[n].fact == fact for n in own) or ((shared or named) and (own or not needs_own))
+        return sorted({*own, *shared, *named} & {n for n, _ in free}) if is_said and is_named else []
 
     def _place_triples(self, text: Text, bodies: list[list[Token]]) -> None:
         """A triple is said by its object: in the first sentence that has its subject too, or else in the first."""

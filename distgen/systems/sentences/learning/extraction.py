@@ -9,9 +9,10 @@ from distgen.systems.sentences.discourse import Discourse
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.learning.cutting import Sentence, SentenceCutter, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, STRAY, Text, Token
-from distgen.systems.sentences.learning.generalising import Generaliser, Tokens, Variant, words_of
+from distgen.systems.sentences.learning.generalising import Generaliser, Tokens, Variant
 from distgen.systems.sentences.learning.references import without_articles
 from distgen.systems.sentences.learning.statistics import Statistics, padding_key
+from distgen.systems.sentences.learning.syntax import words_of
 from distgen.systems.sentences.rules import (
     ATTESTED,
     COMPOSED,
@@ -28,7 +29,7 @@ from distgen.systems.sentences.rules import (
     fact_hash,
     symbol_of,
 )
-from distgen.values.glossary import Glossary
+from distgen.values.glossary import Glossary, stable_hash
 from distgen.values.slotting import SLOT, is_slot
 
 _SOMETIMES = 0.3  # of its texts are known to say a fact, for others to be suspected of it
@@ -54,16 +55,14 @@ class Extractor:
         joined, unexplained = self._with_boilerplate(text, self._with_suspects(text, sentences))
         usual = {tuple(self._statistics.stop)}, {(), tuple(self._statistics.last_stop)}
         joined = [own._replace(ending=() if own.ending in usual[own is joined[-1]] else own.ending) for own in joined]
-        drops = text.fold_key < self._statistics.generalised or any(
-            fact.predicate in self._statistics.rare for fact in text.facts
-        )
+        generalises = any(text.fold_key < self._statistics.generalised.get(fact.predicate, 1) for fact in text.facts)
         rules = []
         for number, sentence in enumerate(joined):
             tokens, support, padding = self._without_padding(generaliser, text, sentence)
             unexplained = unexplained or self._cutter.unexplained(text, tokens) or " ".join(words_of(padding))
             variants = (
-                generaliser.variants(tokens, support, drops)
-                if facts_of(tokens)
+                generaliser.variants(tokens, support, self._frame(text, sentence), not sentence.ending)
+                if generalises and facts_of(tokens)
                 else [Variant(SENTENCE, tokens, support, is_head=True)]
             )
             for variant in (own for own in variants if self._is_sound(text, tokens, own.tokens)):
@@ -72,10 +71,25 @@ class Extractor:
                     weight = _WEIGHTS[variant.support]
                     is_opening = not number if variant.is_head else bool(self._names(variant.tokens)) / 2
                     own = Evidence(variant.support, weight, weight * is_opening, text.place, seen)
-                    rules += [(rule, own), *((general, own) for general in self._for_any_field(text, rule, variant))]
+                    rules += [
+                        (rule, own),
+                        *(
+                            (general, own._replace(seen=name))
+                            for general, name in self._for_any_field(text, rule, variant)
+                        ),
+                    ]
         return Extracted(
             rules, unexplained, [word for own in sentences for word in (*words_of(own.tokens), *own.ending)]
         )
+
+    def _frame(self, text: Text, sentence: Sentence) -> set[str]:
+        """With few examples of an act its words are not known, so all uncommon ones before the first slot count."""
+        acts = {text.values[text.facts[number].value].name for number in sentence.acts}
+        lead = itertools.takewhile(lambda token: token.value == NO_VALUE and not token.is_cue, sentence.tokens)
+        own = {
+            token.word for token in lead if token.word not in self._common and acts - set(self._statistics.plain_acts)
+        }
+        return own | self._cutter.frame_words(text, sentence.tokens)
 
     def _with_suspects(self, text: Text, sentences: Sequence[Sentence]) -> Sequence[Sentence]:
         """Where a fact that writers usually say was not found, any idle word may be how this writer says it."""
@@ -136,6 +150,9 @@ class Extractor:
             kept, every = ([t.fact for t in part if t.is_cue and not is_slot(t.word)] for part in (tokens, whole))
             if any(kept.count(fact) != every.count(fact) for fact in kept):
                 return False
+            if not self._cutter.has_polarity(text, tokens):
+                return False
+
         return not self._cutter.unexplained(text, tokens)
 
     def _names(self, tokens: Tokens) -> list[int]:
@@ -173,7 +190,12 @@ class Extractor:
             else (*named, host)[0]
         )
         stem, frame = generaliser.stem_of(tokens), self._cutter.frame_words(text, tokens)
-        is_shared = not acts and not frame and (verb or variant.role != SENTENCE) and not sentence.ending
+        is_named = (
+            variant.role in (ITEM, MODIFIER)
+            or any(own.word in syntax.topics for own in text.tokens)
+            or text.facts[0].predicate != ACT
+        )
+        is_shared = is_named and not acts and not frame and (verb or variant.role != SENTENCE) and not sentence.ending
         types = {nodes[fact.subject]: text.values[fact.value].role for fact in (*facts, *(act for act, _ in acts))}
         yield SentenceRule(
             variant.role,
@@ -232,29 +254,34 @@ class Extractor:
         value = "" if fact.value in slotted else text.values[fact.value].name
         return Said(nodes[fact.subject], fact.predicate, nodes[fact.value], value, fact.predicate in self._repeated)
 
-    def _for_any_field(self, text: Text, rule: SentenceRule, variant: Variant) -> Iterator[SentenceRule]:
-        """A rule that says one fact by its field's name and common words would serve for any field."""
+    def _for_any_field(
+        self, text: Text, rule: SentenceRule, variant: Variant
+    ) -> Iterator[tuple[SentenceRule, frozenset[int]]]:
+        """A rule that says one fact by its field's name and common words would serve for any."""
         numbers = [n for n in facts_of(variant.tokens) if SLOT + text.facts[n].predicate not in self._syntax.topics]
         if len(numbers) != 1 or variant.support == GUESSED or variant.role == ITEM:
             return
         fact, value = text.facts[numbers[0]], text.values[text.facts[numbers[0]].value]
         name, words = self._name_of(fact.predicate, value), rule.tokens
-        is_truth = value.kind in self._glossary.conventions.truths
+
         start = next((n for n in range(len(words)) if words[n : n + len(name)] == name), None)
         (own,) = (said for said in rule.facts if said.predicate == fact.predicate)
-        if start is None or (own.value and value.is_literal and not is_truth):
+        if start is None or (own.value and value.is_literal):
             return
         tokens = [
             SLOT if word == SLOT + fact.predicate else word
             for word in (*words[:start], FIELD_NAME, *words[start + len(name) :])
         ]
-        if not value.is_literal or is_truth or all(word in self._common or not word.isalpha() for word in tokens):
-            for predicate in classes_of(name, value, is_truth):
+        if all(word in self._common or not word.isalpha() for word in tokens) or not value.is_literal:
+            for predicate in classes_of(name, value):
                 facts = tuple(
                     said._replace(predicate=predicate, value="") if said == own else said for said in rule.facts
                 )
-                if rule.role != MODIFIER or rule.follows == SLOT + SUBJECT:
-                    yield rule._replace(facts=facts, tokens=tuple(tokens), stem="")
+                if rule.role != MODIFIER or (rule.follows == SLOT + SUBJECT and rule.subject == NO_NODE):
+                    yield (
+                        rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=0),
+                        frozenset([stable_hash(fact.predicate)]),
+                    )
 
 
 class _Nodes(dict[int, int]):

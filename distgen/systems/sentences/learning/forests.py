@@ -25,6 +25,7 @@ from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary, glossary_of
 from distgen.values.knowledge import Kind
 from distgen.values.matcher import Passage, is_free, key_of
+from distgen.values.renderings.strings import short_forms
 from distgen.values.slotting import SLOT, is_slot, with_slots
 
 STRAY = "\x06"  # begins a token that the input does not account for
@@ -147,7 +148,8 @@ def _joining(mention: Mention, kind: Kind) -> str:
 def _as_slot(mention: Mention, values: Sequence[Value], text: str) -> Mention:
     """A part of an entity's name stands for it as the whole does. A sentence keeps the stop that ends "Acme Inc."."""
     if mention.is_learned and any(value.kind == SUBJECT for value in values):
-        is_part = set(key_of(mention.wording)) <= set(key_of(values[mention.value].name))
+        name, atoms = values[mention.value].name, key_of(mention.wording)
+        is_part = set(atoms) <= set(key_of(name)) and 2 * len(atoms) >= len(key_of([name, *short_forms(name)][-1]))
         mention = mention._replace(is_learned=mention.is_learned and not is_part)
     following = _NEW_SENTENCE.match(text, mention.stop) if text[mention.stop - 1] == "." else None
     return mention._replace(stop=mention.stop - 1) if following and not following[0][-1:].islower() else mention

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from distgen.systems.sentences.learning.cutting import SentenceCutter, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token
-from distgen.systems.sentences.learning.syntax import EDGE, Syntax
+from distgen.systems.sentences.learning.syntax import EDGE, Syntax, words_of
 from distgen.systems.sentences.rules import (
     ARTICLE,
     COMPOSED,
@@ -44,25 +44,23 @@ class Variant(NamedTuple):
     is_head: bool = False  # it begins where its training sentence did
 
 
-def words_of(tokens: Sequence[Token]) -> list[str]:
-    return [token.word for token in tokens]
-
-
 class Generaliser:
     """Of one text."""
 
     def __init__(self, syntax: Syntax, cutter: SentenceCutter, text: Text) -> None:
         self._syntax, self._cutter, self._text = syntax, cutter, text
         self._frame: set[str] = set()  # the words of the sentence at hand that carry its act
+        self._is_statement = True  # or else its closing mark may belong to its last clause alone
         self._is_triples = text.facts[0].subject >= 0
 
-    def variants(self, tokens: Tokens, support: int, drops: bool) -> list[Variant]:
-        """The sentence itself first, then those that take the fewest steps."""
-        self._frame = self._cutter.frame_words(self._text, tokens)
+    def variants(self, tokens: Tokens, support: int, frame: set[str], is_statement: bool) -> list[Variant]:
+        """The sentence itself first, then those that take the fewest steps. The frame's words are never dropped."""
+        self._frame, self._is_statement = frame, is_statement
+
         found = [Variant(SENTENCE, tokens, support, is_head=True)]
         known = {(SENTENCE, tokens, "")}
         for variant in found:
-            steps = [self._uncoordinated, self._named, self._endings, *[self._without_a_fact] * drops]
+            steps = [*[self._uncoordinated, self._named] * is_statement, self._endings, self._without_a_fact]
             for own in (own for step in steps for own in step(variant)) if variant.role == SENTENCE else ():
                 if (
                     (key := (own.role, own.tokens, own.follows)) not in known
@@ -118,6 +116,16 @@ class Generaliser:
             has_conjunction = any(word in syntax.conjunctions for word in words[end:start])
             is_whole = main is not None and main < end and (has_conjunction or bool(verb))
             before = variant._replace(tokens=tokens[:end])
+            if (
+                has_conjunction
+                and (earlier := [b for _, b in spans if b < end])
+                and not set(words[earlier[-1] : last]) & set(syntax.conjunctions)
+            ):
+                is_listed = words[last] in syntax.verbs or not any(word in syntax.verbs for word in words[last:end])
+                joined = tokens[: earlier[-1]] + tokens[end:start] + tokens[last:end]  # A, B and C without C is A and B
+                before = (
+                    variant._replace(tokens=joined) if is_listed and main is not None and main < earlier[-1] else before
+                )
             if self._is_clause(words[start:]) and (has_conjunction or syntax.subject_end(words[start:])):
                 yield from [before] * is_whole
                 yield Variant(SENTENCE, tokens[start:], COMPOSED)
@@ -206,15 +214,25 @@ class Generaliser:
         """The sentence up to the end of a fact's phrase, the rest as a modifier, and its last phrase as an item."""
         tokens, syntax, words = variant.tokens, self._syntax, words_of(variant.tokens)
         kept, main = [n for n, token in enumerate(tokens) if self._is_protected(token)], syntax.main_verb(words)
+        truths = sum(
+            self._cutter.is_truth(self._text, fact) for fact in facts_of(tokens)
+        )  # one "not" may cover several
         for left, right in itertools.pairwise(kept):
             cuts = [n for n in range(left + 1, right + 1) if self._may_lose(words, n, len(words), main)]
             cuts = [n for n in cuts if not syntax.is_coordinator(words[n - 1]) and self._is_between(tokens, n)]
             cut = max(cuts, key=lambda n: syntax.chance(([EDGE, *words])[n - 1 : n + 1], EDGE), default=0)
             if cut and facts_of(tokens[cut:]) and (support := self._support(words, cut, len(words))) is not None:
-                is_joined = any(word in syntax.conjunctions for word in words[cut : right + 1])
-                if not is_joined and (main is None or main < cut or support == COMPOSED):
+                is_joined = any(word in syntax.conjunctions for word in words[cut : right + 1]) or (
+                    not self._is_statement and any(map(syntax.is_coordinator, words[cut:]))
+                )
+                if (
+                    not is_joined
+                    and syntax.may_end(tokens[:cut])
+                    and (main is None or main < cut or support == COMPOSED)
+                ):
                     yield variant._replace(tokens=tokens[:cut], support=support)
-                    if support == COMPOSED and not self._frame.intersection(words[cut:]):
+                    is_scoped = truths > 1 and any(self._cutter.is_truth(self._text, n) for n in facts_of(tokens[cut:]))
+                    if support == COMPOSED and not is_scoped and not self._frame.intersection(words[cut:]):
                         last = next((t.value for t in reversed(tokens[:cut]) if t.value != NO_VALUE), NO_NODE)
                         yield Variant(MODIFIER, tokens[cut:], COMPOSED, context_of(words[:cut]), last)
         if (stem := self.stem_of(tokens)) is not None:
@@ -263,7 +281,7 @@ class Generaliser:
                 (support, stop - start, start, stop)
                 for start, stop in itertools.product(starts, stops)
                 if self._may_lose(words, start, stop, main)
-                and (support := self._support(words, start, stop)) is not None
+                and (support := self._support(words, start, stop)) == COMPOSED
             ]
             for support, _, start, stop in sorted(options)[:1]:
                 yield variant._replace(tokens=tokens[:start] + tokens[stop:], support=support)
@@ -304,6 +322,9 @@ class Generaliser:
         right = not next_ or any(
             syntax.count(near, next_, own) for own in (further, SLOT if is_slot(further) else further)
         )
+        if is_slot(further) and not is_slot(next_):  # the phrase of that slot has to be known after `near`, as a whole
+            beyond = [*words, EDGE][stop + 2]
+            right = syntax.count(near, next_, further, EDGE if syntax.is_coordinator(beyond) else beyond) > 0
         if left >= least and right:
             return COMPOSED
         return GUESSED if syntax.chance((near,), next_) >= least else None

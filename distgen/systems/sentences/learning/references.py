@@ -17,6 +17,7 @@ _ARTICLE_SHARE = 0.03  # of the sentences that begin with a name have the articl
 _BEFORE_ARTICLE = 0.03  # of a word's occurrences are before the article, if a name after it could have one
 _CLOSER_SHARE = 0.002  # of all names are followed by a word that is no noun of theirs
 _GENERAL_KINDS = 0.25  # of the kinds of subject are met with a word that holds for any
+_FEW_SUBJECTS = 2
 _USUAL_PRONOUN = 0.9
 _TYPICAL_RATE = 0.3  # of a predicate's sentences
 
@@ -107,6 +108,7 @@ def learn_references(found: Discourse, texts: Sequence[tuple[Text, list[Sentence
         )
     met = {word: sorted({kinds[name] for name in names}) for word, names in sorted(subjects.items())}
     found.word_kinds = {word: own for word, own in met.items() if len(own) < _GENERAL_KINDS * len(found.kinds)}
+    found.private = sorted(word for word, names in subjects.items() if len(names) <= _FEW_SUBJECTS < len(profiles) / 10)
     for (word, predicate), count in sorted(predicates.items()):
         if word in found.word_kinds and word not in pronouns and count >= _TYPICAL_RATE * spoken[predicate]:
             found.typical.setdefault(word, []).append(predicate)

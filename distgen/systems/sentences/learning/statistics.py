@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,11 +14,11 @@ from distgen.systems.sentences.field_names import namer
 from distgen.systems.sentences.learning.cues import Cues, learn_cues
 from distgen.systems.sentences.learning.cutting import Sentence, SentenceCutter, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token
-from distgen.systems.sentences.learning.generalising import Generaliser, words_of
+from distgen.systems.sentences.learning.generalising import Generaliser
 from distgen.systems.sentences.learning.references import Articles, learn_articles, learn_references, without_articles
-from distgen.systems.sentences.learning.syntax import Syntax, is_comma, learn_syntax
+from distgen.systems.sentences.learning.syntax import Syntax, is_comma, learn_syntax, words_of
 from distgen.systems.sentences.rules import symbol_of
-from distgen.text.tokenizer import JOINER
+from distgen.text.tokenizer import JOINER, LINE
 from distgen.values.glossary import Glossary
 from distgen.values.slotting import is_slot
 
@@ -30,8 +31,7 @@ _OFTEN = 8  # texts of an act
 _PLAIN_ACT = 0.5  # of its first sentences have no word that tells it from the other acts
 _RIVAL_PRONOUN = 0.25  # of the commonest pronoun's count
 _PADDINGS, _SHORTEST_PADDING = 3, 4  # different last phrases in one place, and their words
-_GENERALISED_TEXTS = 3000  # whose phrases are dropped; a larger corpus has most of the results as they stand
-_RARE_PREDICATE = 40  # texts; all those with a rarer one have their phrases dropped
+_GENERALISED_TEXTS, _GENERALISED_EACH = 2500, 80  # in all, and of each predicate; further texts add few new rules
 
 
 @dataclass
@@ -39,8 +39,7 @@ class Statistics:
     cues: Cues
     syntax: Syntax
     articles: Articles
-    generalised: float = 1.0  # the fold key under which a text's phrases are dropped
-    rare: list[str] = field(default_factory=list)  # predicates
+    generalised: dict[str, float] = field(default_factory=dict)  # by predicate: the fold key under which texts are
     common: list[str] = field(default_factory=list)  # words
     repeated: list[str] = field(default_factory=list)  # fields that several sentences of a text may say
     plain_acts: list[str] = field(default_factory=list)
@@ -78,7 +77,7 @@ def learn_statistics(texts: Sequence[Text], share: float, glossary: Glossary) ->
     cues = learn_cues(texts, glossary, namer(set(glossary.words)))
     cutter = SentenceCutter(glossary, cues)
     cut = [(text, cutter.cut(text)) for text in texts]
-    found = Statistics(cues, learn_syntax(cut), articles, _GENERALISED_TEXTS * share / len(texts))
+    found = Statistics(cues, learn_syntax(cut), articles)
     stems = Counter(
         stem
         for text, own in cut[:_GENERALISED_TEXTS]
@@ -89,7 +88,8 @@ def learn_statistics(texts: Sequence[Text], share: float, glossary: Glossary) ->
         stem for stem, count in stems.items() if count >= 0.05 * stems.total() and text_has_fields(texts)
     )
     predicates = Counter(fact.predicate for text in texts for fact in text.facts)
-    found.rare = sorted(predicate for predicate, count in predicates.items() if count < _RARE_PREDICATE * share)
+    least = _GENERALISED_TEXTS / len(texts)
+    found.generalised = {own: share * max(least, _GENERALISED_EACH / n) for own, n in sorted(predicates.items())}
     found.common, found.repeated = _common_words(cut, len(predicates)), _repeated(cut, found.syntax)
     found.plain_acts, found.boilerplate = _plain_acts(cut, cutter), _boilerplate(cut)
     found.padded, found.unsure_pronouns = _padded(cut, found.syntax), _unsure_pronouns(cut, found.syntax, glossary)
@@ -175,6 +175,10 @@ def _unsure_pronouns(cut: Cut, syntax: Syntax, glossary: Glossary) -> list[str]:
     return [] if is_sure else rivals
 
 
+def _is_question(ending: Sequence[str]) -> bool:
+    return any("QUESTION" in unicodedata.name(mark, "") for mark in "".join(ending))
+
+
 def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Discourse:
     found, syntax = Discourse(article=statistics.articles.article), statistics.syntax
     before, descriptive, stops, joins = (
@@ -210,9 +214,11 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
     usual = [list(own) for own, count in joins.most_common() if count]
     found.comma = next((own for own in usual if len(own) == 1 and is_comma(own[0])), [])
     found.conjunction = next((own for own in usual if own[-1] in syntax.conjunctions[:1]), [])
-    found.last_stop = list(stops[1].most_common(1)[0][0]) if stops[1] else []
-    plain = ["." if glossary.tokenizer.pretokenized else f"{JOINER}."]
-    found.stop = list(stops[0].most_common(1)[0][0]) if stops[0] else found.last_stop or plain
+    marked = (stops[0] or stops[1]).most_common()
+    plain = ("." if glossary.tokenizer.pretokenized else f"{JOINER}.",)
+    found.stop = list(next((own for own, _ in marked if own and not _is_question(own)), plain))
+    is_open = 2 * stops[1][()] > stops[1].total()
+    found.last_stop = [] if is_open else [mark for mark in found.stop if mark != LINE]
     if not text_has_fields([text for text, _ in cut[:1]]):
         learn_references(found, cut, syntax.pronouns)
     return found

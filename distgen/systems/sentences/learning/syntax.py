@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 
 from distgen.meaning.values import SUBJECT
 from distgen.systems.sentences.learning.cutting import Sentence
-from distgen.systems.sentences.learning.forests import Text
+from distgen.systems.sentences.learning.forests import Text, Token
 from distgen.text.tokenizer import JOINER, TOUCH
 from distgen.values import locales
 from distgen.values.slotting import SLOT, is_slot
@@ -25,6 +25,7 @@ _PRONOUN_SHARE = 0.03  # of the sentences after a text's first
 _VERB_SHARE = 0.25  # of a verb's occurrences follow a subject; or it follows that share of the subjects
 _RELATIVE_SHARE = 0.4  # of a relative pronoun's occurrences are before a verb
 _SENTENCES_PER_SLIP = 8000  # a word is a verb only if it is met as one more often than by a slip
+_STARTERS = 6
 _STRAY_SHARE = 0.002  # of a context's occurrences may be slips
 
 
@@ -36,8 +37,9 @@ class Syntax:
     verbs: dict[str, int] = field(default_factory=dict)
     relatives: list[str] = field(default_factory=list)
     conjunctions: list[str] = field(default_factory=list)
+    starters: list[str] = field(default_factory=list)  # pronouns, and the commonest words before a slot
     stems: list[str] = field(default_factory=list)  # words whose objects are coordinated, as in "has a desk and a lamp"
-    ngrams: dict[str, int] = field(default_factory=dict)  # of up to three tokens, with a clause's edges
+    ngrams: dict[str, int] = field(default_factory=dict)  # of up to three tokens, or four around a slot
 
     def count(self, *tokens: str) -> int:
         return self.ngrams.get("\n".join(tokens), 0)
@@ -46,6 +48,11 @@ class Syntax:
         """The share of a context's occurrences that this token follows."""
         share = self.count(*context, token) / max(1, self.count(*context))
         return share if share > _STRAY_SHARE else 0.0
+
+    def may_end(self, tokens: Sequence[Token]) -> bool:
+        """Whether a clause has ended on this phrase after the same word: "is cheap", but not "a cheap"."""
+        key = _last_phrase(tokens)
+        return key is None or self.count(*key) > 0
 
     def is_coordinator(self, word: str) -> bool:
         return word in self.conjunctions or is_comma(word)
@@ -76,6 +83,29 @@ class Syntax:
 @functools.lru_cache(maxsize=1 << 16)
 def is_comma(word: str) -> bool:
     return word.strip(JOINER + TOUCH) in COMMAS and not word.endswith(JOINER)
+
+
+def words_of(tokens: Sequence[Token]) -> list[str]:
+    return [token.word for token in tokens]
+
+
+def _ends_phrase(found: Syntax, words: Sequence[str], position: int) -> bool:
+    """Whether a conjunction stands here that begins a predicate, a clause or an item, and joins no two adjectives."""
+    following = "".join(words[position + 1 : position + 2])
+    return words[position] in found.conjunctions and (following in found.verbs or following in found.starters)
+
+
+def _last_phrase(tokens: Sequence[Token]) -> tuple[str, ...] | None:
+    """The word before a last phrase of several cues, and that phrase's last word."""
+    start = len(tokens) - 1
+    while start and tokens[-1].is_cue and not is_slot(tokens[-1].word):
+        if not (tokens[start - 1].fact == tokens[-1].fact and tokens[start - 1].is_cue) and JOINER not in (
+            tokens[start - 1].word[-1],
+            tokens[start].word[0],
+        ):
+            return tokens[start - 1].word, "…", tokens[-1].word, EDGE
+        start -= 1
+    return None
 
 
 def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
@@ -114,7 +144,14 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
         if word not in (*found.verbs, *found.pronouns, *found.conjunctions)
         if 2 * sum(n for (a, b), n in bigrams.items() if b == word and (is_slot(a) or is_comma(a))) >= counts[word] / 2
     )
+    before_slot = Counter(a for (a, b), count in bigrams.items() if is_slot(b) and a.isalpha() for _ in range(count))
+    found.starters = [*found.pronouns, *(word for word, _ in before_slot.most_common(_STARTERS))]
     found.ngrams = _ngrams(found, (words for _, words in sentences))
+    for own in (own for _, cut in texts for own in cut):
+        ends = [n for n, token in enumerate(own.tokens) if n and _ends_phrase(found, words_of(own.tokens), n)] + [
+            len(own.tokens)
+        ]
+        found.ngrams |= {"\n".join(key): 1 for end in ends if (key := _last_phrase(own.tokens[:end]))}
     return found
 
 
@@ -165,8 +202,10 @@ def _ngrams(found: Syntax, sentences: Iterable[Sequence[str]]) -> dict[str, int]
     counts = Counter[tuple[str, ...]]()
     for words, times in Counter(map(tuple, sentences)).items():
         padded = [EDGE, EDGE, *words, EDGE]
-        for a, b, c in zip(padded, padded[1:], padded[2:], strict=False):
-            lasts = {c, SLOT if is_slot(c) else EDGE if c in found.conjunctions else c}
+        for position, (a, b, c) in enumerate(zip(padded, padded[1:], padded[2:], strict=False)):
+            if is_slot(b):
+                counts[padded[position - 1], a, b, EDGE if found.is_coordinator(c) else c] += times
+            lasts = {c, SLOT if is_slot(c) else EDGE if c and _ends_phrase(found, words, position) else c}
             for first in {a, SLOT if is_slot(a) else a}:
                 counts[first, b, "\0"] += times
                 for last in lasts:

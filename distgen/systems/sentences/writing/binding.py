@@ -2,10 +2,12 @@
 
 import functools
 import itertools
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from distgen.meaning.values import ACT
+from distgen.systems.sentences.discourse import Discourse
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.rules import (
     ATTESTED,
@@ -14,6 +16,7 @@ from distgen.systems.sentences.rules import (
     ITEM,
     MODIFIER,
     NO_NODE,
+    PLAIN,
     PREDICATE,
     PRONOUN,
     SENTENCE,
@@ -31,7 +34,7 @@ from distgen.values.slotting import SLOT, is_loss
 
 # Where tuning starts. The features of a phrase come first, then those of its place in the text.
 WEIGHTS = {
-    "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.6, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
+    "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.5, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
     "modifiers": -0.5, "idle_words": -0.5, "same_facts": 0.7, "pronouns": 0.3,
     "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 0.5, "language_model": 1.0,
 }  # fmt: skip
@@ -39,8 +42,9 @@ PHRASE_FEATURES = 11
 # What each kind of guess costs. A text with a lower sum is always preferred.
 _WEAK, _ANY_FIELD, _BARE = 1, 2, 4
 _MOST_BINDINGS = 24  # of one group of rules
-_SCANNED, _SCANNED_TRIPLES = 10, 60  # rules of a group that are judged for the input at hand
-_KEPT = 3  # of those
+_SCANNED, _SCANNED_TRIPLES = 5, 60  # rules of a group that are judged for the input at hand
+_KEPT = 2  # of those
+_GROUPS = {SENTENCE: 3, PREDICATE: 2, ITEM: 3, MODIFIER: 4}  # for one set of facts
 
 
 class Phrase(NamedTuple):
@@ -55,20 +59,18 @@ class Phrase(NamedTuple):
 
 
 class Binder:
-    def __init__(self, index: RuleIndex, glossary: Glossary, weights: Sequence[float]) -> None:
+    def __init__(self, index: RuleIndex, glossary: Glossary, discourse: Discourse, weights: Sequence[float]) -> None:
+        self._private = set(discourse.private)
         self._index, self._glossary, self._agreer = index, glossary, Agreer(glossary)
         self._weights, self._name_of = weights, namer(set(glossary.words))
         self._ranked: dict[int, tuple[Group, list[tuple[float, tuple[float, ...], Entry]]]] = {}
+        self._ranked_groups = functools.lru_cache(maxsize=1 << 14)(self._rank_groups)
         self._conditions = functools.lru_cache(maxsize=1 << 16)(self._list_conditions)
 
     def phrases(self, content: Content) -> list[Phrase]:
         """With a last resort for each required fact that no sure sentence says by itself."""
         found = [
-            phrase
-            for signature in self._index.signatures(content.symbols())
-            for group in self._index.groups(signature)
-            for facts, nodes in itertools.islice(_bindings(group, content, {}), _MOST_BINDINGS)
-            for phrase in self._best(group, content, facts, nodes)
+            own for signature in self._index.signatures(content.symbols()) for own in self._bound(signature, content)
         ]
         named = sum(content.topics.values())
         alone = {sum(1 << n for n in own.facts) for own in found if own.entry.rule.role == SENTENCE and not own.guesses}
@@ -79,19 +81,39 @@ class Binder:
                 found += [*self._any_field(content, number)] * (not is_sure) + [self._bare(content, number)]
         return found
 
+    def _bound(self, signature: str, content: Content) -> Iterator[Phrase]:
+        """Of the groups that say the same facts in the same role, only the best few that fit are looked at."""
+        taken = Counter[tuple[str, frozenset[int]]]()
+        for group in self._ranked_groups(signature):
+            role = group.entries[0].rule.role
+            if not (content.is_triples or content.ambiguous) and any(
+                own[0] == role and n >= _GROUPS[role] for own, n in taken.items()
+            ):
+                continue
+            for facts, nodes in itertools.islice(_bindings(group, content, {}), _MOST_BINDINGS):
+                if taken[role, frozenset(facts)] < _GROUPS[role] * (1 + 3 * content.is_triples):
+                    found = self._best(group, content, facts, nodes)
+                    taken[role, frozenset(facts)] += any(not own.guesses for own in found)
+                    yield from found
+
+    def _rank_groups(self, signature: str) -> list[Group]:
+        return sorted(self._index.groups(signature), key=lambda group: -self._rank(group)[0][0])
+
     def _best(self, group: Group, content: Content, facts: tuple[int, ...], nodes: Mapping[int, int]) -> list[Phrase]:
         found, hashes, sure = [], [content.hashes[number] for number in facts], 0
         ranked = self._rank(group)[: _SCANNED_TRIPLES if content.is_triples else None]
         misfit = self._misfit(group, content, facts, nodes)
         for score, features, entry in ranked:
-            tokens, doubt = self._worded(entry.rule, content, nodes)
+            tokens, doubt = self._worded(entry.rule, content, nodes, corrects=not sure)
             if tokens:
                 same = sum(own in entry.evidence.seen for own in hashes)
+                doubt = doubt or (self._private_word(entry.rule, content) if same < len(facts) else "")
                 doubt = doubt or misfit or ("a shortened sentence" if entry.evidence.support == GUESSED else "")
                 own = (*features[:-2], same, features[-1])
                 score += same * self._weights[PHRASE_FEATURES - 2]
                 found.append(Phrase(entry, tokens, nodes, facts, own, score, _WEAK * bool(doubt), doubt))
-                if (sure := sure + (not doubt)) == _SCANNED and not content.is_triples:
+                sure += not doubt
+                if (sure == _SCANNED or len(found) == 2 * _SCANNED) and not content.is_triples:
                     break
         return sorted(found, key=lambda phrase: (phrase.guesses, -phrase.score))[:_KEPT]
 
@@ -126,7 +148,8 @@ class Binder:
         """A statement from another act, or a value that texts never put in a slot."""
         for record, own in enumerate(group.types):
             act, is_statement = content.roles[nodes[~record]], group.entries[0].rule.role in (SENTENCE, PREDICATE)
-            is_described = act in content.discourse.descriptive or not content.acts[nodes[~record]]
+            is_named = nodes[~record] in content.topics or act in content.discourse.plain_acts
+            is_described = (is_named and act in content.discourse.descriptive) or not content.acts[nodes[~record]]
             if not own and is_statement and not is_described:
                 return f"a statement in the act {act}"
         for said, number in zip(group.facts, facts, strict=True) if not content.is_triples else ():
@@ -135,7 +158,9 @@ class Binder:
                 return f"the wording of {value.name}"
         return ""
 
-    def _worded(self, rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> tuple[tuple[str, ...], str]:
+    def _worded(
+        self, rule: SentenceRule, content: Content, nodes: Mapping[int, int], corrects: bool
+    ) -> tuple[tuple[str, ...], str]:
         """The rule's tokens for this input, and any word that may not hold for it. No tokens if it cannot be used."""
         tokens = rule.tokens
         if content.is_triples:
@@ -143,6 +168,8 @@ class Binder:
             return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if pronoun else ((), "")
         if all(holds(own, content.outcomes.get(own.trait)) for own in self._conditions(tokens)):
             return tokens, ""
+        if not corrects:
+            return (), ""
         slots = [(content.values[nodes[node]], content.wording(nodes[node], style)) for node, style in rule.slots]
         draft, clashes = self._agreer.corrected(Draft(tokens, slots, content.values))
         return tuple(draft.tokens), "".join(self._agreer.doubts(draft, clashes)[:1]) if clashes else ""
@@ -161,13 +188,26 @@ class Binder:
                     return f"'{word}' for {content.values[nodes[rule.facts[0].subject]].name}"
         return ""
 
+    def _private_word(self, rule: SentenceRule, content: Content) -> str:
+        """A word that may be true only of the facts that it was met with."""
+        usual = content.discourse.typical
+        for word in self._private.intersection(rule.tokens):
+            if not any(
+                said.predicate in usual.get(word, ()) or word in self._name_of(said.predicate, content.values[0])
+                for said in rule.facts
+            ):
+                return "a word that was met with other facts only"
+        return ""
+
     def _any_field(self, content: Content, number: int) -> Iterator[Phrase]:
         """The rules that say a field by its name: those learned from names most like this one."""
         fact, value = content.facts[number], content.values[content.facts[number].value]
         name, topic = self._name_of(fact.predicate, value), content.topics.get(fact.subject, 0)
         others = [content.facts[topic.bit_length() - 1].predicate] * bool(topic)
         for predicate in (
-            classes_of(name, value, value.kind in self._glossary.conventions.truths) if fact.predicate != ACT else ()
+            classes_of(name, value)
+            if fact.predicate != ACT and value.kind not in self._glossary.conventions.truths
+            else ()
         ):
             signatures = {predicate, "\n".join(sorted([predicate, *others]))}
             found = [
@@ -196,7 +236,7 @@ class Binder:
         )
         said, slots, ending = (
             Said(0 if content.is_triples else ~0, fact.predicate, 1),
-            tuple[tuple[int, str], ...]([(1, "")]),
+            tuple[tuple[int, str], ...]([(1, PLAIN)]),
             tuple[str, ...](),
         )
         tokens: tuple[str, ...] = (

@@ -7,15 +7,17 @@ from collections.abc import Container, Iterator, Sequence
 
 from distgen.meaning.values import ACT, SUBJECT, Fact, Value
 from distgen.systems.sentences.discourse import Discourse
-from distgen.systems.sentences.rules import ARTICLE, fact_hash, symbol_of
+from distgen.systems.sentences.rules import ARTICLE, PLAIN, fact_hash, symbol_of
 from distgen.values import traits
+from distgen.values.folding import fold
 from distgen.values.glossary import Glossary
-from distgen.values.renderings.dates import Date
+from distgen.values.renderings.dates import Date, moments
 from distgen.values.renderings.lists import Joining
 from distgen.values.renderings.usage import render
 
 MOST_FACTS = 60  # of one search, whose covers are the bits of an integer
 _MOST_TRIPLES, _MOST_ALIKE = 12, 4  # likewise: triples, and records of one type; the ways to bind rules multiply
+_SOMETIMES_SAID = 0.15  # as below, for a slot of an act, since an act has only what is meant to be said
 _USUALLY_SAID = 0.5  # of the training texts say a fact that every text has to
 
 
@@ -72,12 +74,16 @@ class Content:
 
     def wording(self, node: int, style: str) -> str:
         value, glossary = self.values[node], self.glossary
+        if style == PLAIN and not (self.is_triples or value.items):
+            return glossary.rendered(*value.identity)
         if value.items:
-            return glossary.say(value, Joining(*json.loads(style)) if style else None)
+            return glossary.say(value, Joining(*json.loads(style)) if style not in ("", PLAIN) else None)
         if not self.is_triples or glossary.is_overridden(value):
             return glossary.in_slot(value)
         entity = self.discourse.entities.get(value.name)
-        return (entity and entity.wording) or self._rendered(value)
+        usual, rendered = entity.wording if entity else "", self._rendered(value)
+        lacks_accents = usual.lower() != rendered.lower() and fold(usual) == fold(rendered)
+        return rendered if not usual or lacks_accents else usual
 
     def article(self, node: int, style: str) -> list[str]:
         return [self.discourse.article] * (style == ARTICLE and self.discourse.has_article(self.values[node].name))
@@ -85,7 +91,13 @@ class Content:
     def _rendered(self, value: Value) -> str:
         """An entity is written alike whatever its predicate, and so is a date."""
         kinds = self.glossary.known.kinds
-        dates = [usage for kind in kinds.values() for usage in kind.usages[:1] if isinstance(usage.rendering, Date)]
+        usages = (usage for kind in kinds.values() for usage in kind.usages)
+        dates = (
+            [usage for usage in usages if isinstance(usage.rendering, Date) and len(usage.rendering.fields) > 2]
+            if moments(value.name)
+            else []
+        )
+
         name = self.glossary.rendered(SUBJECT, value.name)
         is_literal = value.amount is not None and value.kind in kinds
         return (value.amount is None and render(dates, name)) or (
@@ -97,7 +109,8 @@ class Content:
         fact, value = self.facts[number], self.values[self.facts[number].value]
         said, count = self.discourse.said.get(fact.predicate, (1, 1))
         is_unfound = self.glossary.kind(value).is_unfound and 4 * said < count
-        return self.is_triples or self.shares[number] >= _USUALLY_SAID or is_unfound
+        least = _SOMETIMES_SAID if ACT in self.discourse.said else _USUALLY_SAID
+        return self.is_triples or not value.is_literal or self.shares[number] >= least or is_unfound
 
 
 def parts_of(facts: Sequence[Fact], values: Sequence[Value]) -> Iterator[list[int]]:

@@ -54,7 +54,10 @@ class SentenceGenerator:
         self.use(list((WEIGHTS | (files.json(WEIGHTS_FILE) if WEIGHTS_FILE in files else {})).values()))
 
     def use(self, weights: Sequence[float]) -> None:
-        self._weights, self._binder = np.array(weights), Binder(self._index, self.glossary, list(map(float, weights)))
+        self._weights, self._binder = (
+            np.array(weights),
+            Binder(self._index, self.glossary, self._discourse, list(map(float, weights))),
+        )
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         """A large input is said in parts, and only its first part varies."""

@@ -12,9 +12,12 @@ import pyarrow as pa
 
 from distgen.compiled import Floats, kernel
 from distgen.ragged import Ragged, ragged
-from distgen.systems.sentences.rules import Evidence, Said, SentenceRule, rules_of
+from distgen.systems.sentences.rules import ANY_FIELD, Evidence, Said, SentenceRule, rules_of
 from distgen.text.language_model import NgramCache, score_word
 from distgen.text.vocabulary import Vocabulary
+
+_FIELDS_OF_A_CLASS = 3
+_WIDE_USE = 0.4  # of the fields that the most widely used rule was met with
 
 
 class Entry(NamedTuple):
@@ -58,6 +61,7 @@ class RuleIndex:
 
     def _groups(self, signature: str) -> Sequence[Group]:
         rules = list(rules_of(self._table.slice(*self._rows[signature]))) if signature in self._rows else []
+        rules = _widely_used(rules, signature) if ANY_FIELD in signature[:1] else rules
         totals, groups = Counter[str](), dict[object, Group]()
         for rule, evidence in rules:
             totals[rule.role] += evidence.weight  # type: ignore[assignment]
@@ -69,6 +73,19 @@ class RuleIndex:
             )
             groups.setdefault(key, Group(rule.facts, rule.types, [])).entries.append(entry)
         return list(groups.values())
+
+
+def _widely_used(rules: list[tuple[SentenceRule, Evidence]], signature: str) -> list[tuple[SentenceRule, Evidence]]:
+    """A rule for any field counts once for each field that it was met with. One for a class of names needs several."""
+    most = Counter[str]()
+    for rule, evidence in rules:
+        most[rule.role] = max(most[rule.role], len(evidence.seen))
+    least = _FIELDS_OF_A_CLASS if "…" in signature else 1
+    return [
+        (rule, own._replace(weight=len(own.seen) ** 2, opening=len(own.seen) ** 2 * own.opening / own.weight))
+        for rule, own in rules
+        if len(own.seen) >= max(least, _WIDE_USE * most[rule.role], _WIDE_USE**2 * max(most.values()))
+    ]
 
 
 @kernel
