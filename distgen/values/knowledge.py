@@ -94,6 +94,7 @@ class Knowledge:
     cues: dict[str, list[str]] = field(default_factory=dict)  # words that need one of these fields
     symbols: set[str] | None = None  # the predicates and operators of the forms; format 1 does not know them
     agreement: Agreement = field(default_factory=Agreement)
+    is_query: bool = False  # records in many combinations are said in one sentence, so none stands by itself
 
     def said_share(self, value: Value) -> float:
         """How often texts state it. Nothing says that they would not state a kind that training never saw."""
@@ -122,6 +123,7 @@ class Knowledge:
             "cues": self.cues,
             "symbols": sorted(self.symbols or ()),
             "agreement": self.agreement.to_json(),
+            "is_query": self.is_query,
         }
 
     @staticmethod
@@ -144,6 +146,7 @@ class Knowledge:
             content["cues"],
             None if content["symbols"] is None else set(content["symbols"]),
             Agreement.from_json(content["agreement"]),
+            content.get("is_query", False),
         )
 
 

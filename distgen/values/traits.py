@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 
 from anyascii import anyascii
 
-from distgen.meaning.values import NUMERIC, Value
+from distgen.meaning.values import ACT, NUMERIC, Value
 from distgen.text.tokenizer import JOINER, bare
 from distgen.values import locales
 from distgen.values.folding import fold
@@ -89,9 +89,9 @@ def read_out(word: str, language: str) -> str:
 
 
 def global_outcomes(values: Sequence[Value], kinds: dict[str, Kind]) -> dict[str, str]:
-    """The outcomes of the traits of each kind that the meaning has once."""
+    """The outcomes of the traits of each kind that the meaning has once. An act has sentences of its own instead."""
     counts, found, amounts = Counter(value.kind for value in values), {}, {}
-    for value in (value for value in values if counts[value.kind] == 1 and value.kind in kinds):
+    for value in (value for value in values if counts[value.kind] == 1 and value.kind in kinds and value.kind != ACT):
         if (amount := amount_of(value)) is not None:
             amounts[value.kind] = amount
             found[f"{SIGN}\t{value.kind}"], found[f"{SIZE}\t{value.kind}"] = _compared(amount, 0), repr(amount)

@@ -22,6 +22,7 @@ from distgen.model.interface import Data
 from distgen.runtime.run import open_run
 from distgen.runtime.storage import store
 from distgen.runtime.workers.pool import InlinePool
+from distgen.systems.auto.modes.choice import suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import EXEMPLARS
 from distgen.systems.sentences import training
 from distgen.values.learning.survey import survey_values
@@ -31,7 +32,7 @@ _SHARD_ROWS = 2000
 
 
 def with_sentence_grammar(files: Files, seed: int, tunes: bool) -> Files:
-    """The header lists the checksums of all files, so it identifies the model."""
+    """The header lists the checksums of all files, so it identifies the model. Queries get no grammar."""
     folder = _cache() / hashlib.sha256(store.read_bytes(files[HEADER])).hexdigest()[:24]
     if not (folder / HEADER).is_file():
         log.info("this model is of format 1; learning its sentence grammar from its examples, once")
@@ -52,7 +53,8 @@ def _learn(files: Files, folder: str, seed: int, tunes: bool) -> Files:
 
     with open_run(folder, settings={}, inputs={}, pool=InlinePool(), tracking=False) as run:
         data = Data(run.phase("corpus", write).shards, (), files.only(HEADER, WORDS, LEXICON, LANGUAGE))
-        return training.train(run, Data(data.train, (), data.files | survey_values(run, data)), seed, tunes)
+        data = Data(data.train, (), data.files | survey_values(run, data))
+        return training.train(run, data, seed, tunes) if suits_sentence_grammar(data.files) else data.files
 
 
 @functools.cache

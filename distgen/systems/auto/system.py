@@ -15,7 +15,7 @@ from distgen.systems.auto import listing, retrieval, slots
 from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import learn_grammar
 from distgen.systems.auto.migration import with_sentence_grammar
-from distgen.systems.auto.modes.choice import mode_of
+from distgen.systems.auto.modes.choice import mode_of, suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import store_exemplars
 from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.reranking.adequacy import learn_adequacy
@@ -26,7 +26,6 @@ from distgen.systems.sentences import training as sentences
 from distgen.systems.sentences.listing import list_rules as list_sentences
 from distgen.systems.sentences.rules import RULES
 from distgen.systems.sentences.writing.generator import SentenceGenerator
-from distgen.values.glossary import Glossary
 from distgen.values.learning.survey import survey_values
 
 _PARSER = "parser"
@@ -39,7 +38,7 @@ def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     parses = settings.parser and mode_of(data.files.language()).has_parser
     parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
-    if _has_sentence_grammar(data.files):
+    if suits_sentence_grammar(data.files):
         return sentences.train(run, data, settings.seed, settings.folds > 1)
     slotted = slots.delexicalise_corpus(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
@@ -74,16 +73,10 @@ def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
     return (list(map(slots.class_of, words)) for words in texts_of(files, shard))
 
 
-def _has_sentence_grammar(files: Files) -> bool:
-    """Texts whose numbers are only near their data are not aligned with it; their neighbours' texts serve instead."""
-    return mode_of(files.language()).has_sentences and not Glossary(files).known.is_loose()
-
-
 def _open_generator(files: Files, settings: AutoSettings) -> Answerer:
-    if not _has_sentence_grammar(files):
-        return AutoGenerator(files, settings)
-    own = files if RULES in files else with_sentence_grammar(files, settings.seed, settings.folds > 1)
-    return SentenceGenerator(own, settings.obligatory)
+    is_old = RULES not in files and suits_sentence_grammar(files)
+    own = with_sentence_grammar(files, settings.seed, settings.folds > 1) if is_old else files
+    return SentenceGenerator(own, settings.obligatory) if RULES in own else AutoGenerator(files, settings)
 
 
 def _list_rules(files: Files, settings: AutoSettings) -> Iterator[Rule]:

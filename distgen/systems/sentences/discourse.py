@@ -27,6 +27,7 @@ class Discourse:
     said: dict[str, list[int]] = field(default_factory=dict)  # by predicate or symbol: texts that say it, and all
     before: dict[str, int] = field(default_factory=dict)  # by two predicates: texts that say them in that order
     topics: list[str] = field(default_factory=list)  # the fields that name their record
+    verbs: list[str] = field(default_factory=list)
     openers: list[str] = field(default_factory=list)  # the first tokens of texts
     descriptive: list[str] = field(default_factory=list)  # the acts whose texts make statements about their topic
     plain_acts: list[str] = field(default_factory=list)  # which need no words of their own

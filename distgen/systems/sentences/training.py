@@ -32,7 +32,7 @@ from distgen.systems.sentences.learning.extraction import Extractor
 from distgen.systems.sentences.learning.forests import Text, build_forests
 from distgen.systems.sentences.learning.merging import merge_rules
 from distgen.systems.sentences.learning.statistics import STATISTICS, Statistics, learn_statistics
-from distgen.systems.sentences.writing.binding import WEIGHTS
+from distgen.systems.sentences.writing import weighting
 from distgen.systems.sentences.writing.generator import SentenceGenerator
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.glossary import glossary_of
@@ -69,9 +69,9 @@ def train(run: Run, data: Data, seed: int, tunes: bool) -> Files:
     _report_unexplained(extracted)
     model = data.files | files.only(DISCOURSE)
     if held_out:
-        trial = model | _grammar(run.within("tuning"), extracted, held_out)
+        trial = model | _grammar(run.within("tuning"), model, extracted, held_out)
         model |= _tune(run, trial, hold_out(run.within("tuning"), data, 0, held_out)[1], seed)
-    return model | _grammar(run, extracted, 0.0)
+    return model | _grammar(run, model, extracted, 0.0)
 
 
 def _survey(run: Run, forests: Sequence[Shard], files: Files) -> Files:
@@ -125,7 +125,7 @@ def _report_unexplained(extracted: Phase) -> None:
         )
 
 
-def _grammar(run: Run, extracted: Phase, held_out: float) -> Files:
+def _grammar(run: Run, files: Files, extracted: Phase, held_out: float) -> Files:
     """The rules and the language model of the examples whose fold key is not under `held_out`."""
 
     def work(folder: str) -> None:
@@ -133,7 +133,8 @@ def _grammar(run: Run, extracted: Phase, held_out: float) -> Files:
         tables = [
             store.read_table(extracted.file(f"{part}/{own.name}.arrow")) for part in parts for own in extracted.shards
         ]
-        store.write_table(join(folder, rules.RULES), merge_rules(pa.concat_tables(tables)))
+        texts = {symbol: count for symbol, (_, count) in Discourse.from_json(files.json(DISCOURSE)).said.items()}
+        store.write_table(join(folder, rules.RULES), merge_rules(pa.concat_tables(tables), texts))
 
     sentences = functools.partial(_sentences, held_out)
     return Files.of(run.phase("rules", work), rules.RULES) | train_language_model(
@@ -149,14 +150,16 @@ def _tune(run: Run, files: Files, dev: Sequence[Shard], seed: int) -> Files:
     def decode(weights: np.ndarray) -> Iterator[KBest]:
         return itertools.chain.from_iterable(run.pool.map(_decode, dev, (files, weights.tolist())))
 
-    return Files(((WEIGHTS_FILE, train_mert(run, decode, WEIGHTS, iterations=_ITERATIONS, effort=_EFFORT, seed=seed)),))
+    return Files(
+        ((WEIGHTS_FILE, train_mert(run, decode, weighting.TUNED, iterations=_ITERATIONS, effort=_EFFORT, seed=seed)),)
+    )
 
 
 def _decode(shard: Shard, shared: tuple[Files, list[float]]) -> list[KBest]:
     """Only the texts with the fewest guesses take part, as only they do in generation."""
     files, weights = shared
     generator, found = cached((files, SentenceGenerator), lambda: SentenceGenerator(files)), []
-    generator.use(weights)
+    generator.use(weighting.expanded(dict(zip(weighting.TUNED, weights, strict=True))))
     for row in examples.rows(shard):
         content, words = generator.content(row.meaning), Vocabulary()
         covers = generator.covers(content, _KBEST)
@@ -164,6 +167,9 @@ def _decode(shard: Shard, shared: tuple[Files, list[float]]) -> list[KBest]:
         texts = [words.encode(map(str.lower, generator.spell(generator.draft(content, own.steps)))) for own in kept]
         references = [words.encode(map(str.lower, vocabulary_of(files).decode(text.tolist()))) for text in row.texts]
         found.append(
-            KBest(np.array([own.features for own in kept]), bleu.statistics(ragged(texts), ragged(references)))
+            KBest(
+                weighting.folded(np.array([own.features for own in kept])),
+                bleu.statistics(ragged(texts), ragged(references)),
+            )
         )
     return found

@@ -4,8 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from distgen.meaning.values import NUMERIC, SUBJECT, Value
+from distgen.meaning.values import ACT, NUMERIC, SUBJECT, Value
 from distgen.model.files import Files
+from distgen.text.tokenizer import sentence_starts
 from distgen.values.conventions import Conventions, are_truths, category_key
 from distgen.values.faithfulness import draft_of
 from distgen.values.finding import Finder
@@ -27,6 +28,7 @@ _SEPARATOR_SAMPLES = 400  # values of a field that its list separator is chosen 
 _RENDERING_SAMPLES = 400  # samples of a kind that its renderings are chosen on
 _CATEGORY_REPEATS = 3  # times that the values of a category occur, on average
 _MOST_CATEGORIES = 200
+_QUERY_SHARE, _QUERY_COMBINATIONS = 0.8, 10  # of the pairs have one sentence for several records; sets of their types
 
 
 class Example(NamedTuple):
@@ -63,11 +65,21 @@ def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
         known.values.setdefault(identity, Entry()).wordings += [" ".join(key) for key in keys]
     pairs = read()
     habits.learn_habits(Glossary(files, known), pairs)
+    known.is_query = _is_query(pairs, Glossary(files, known))
     if not known.is_loose():
         glossary = Glossary(files, known)
         drafts = [draft_of(glossary, pair.values, pair.passage, pair.mentions) for pair in pairs]
         known.agreement = learn_agreement(drafts, known.kinds, words, glossary.conventions.fields)
     return known
+
+
+def _is_query(pairs: Sequence[Pair], glossary: Glossary) -> bool:
+    if not glossary.conventions.fields or {ACT, SUBJECT} & glossary.known.kinds.keys():
+        return False
+    several = [pair for pair in pairs if len({value.record for value in pair.values}) > 1]
+    single = sum(len(sentence_starts(glossary.tokenizer.split(pair.passage.text))) <= 1 for pair in several)
+    combinations = {frozenset(value.role for value in pair.values) for pair in several}
+    return single >= _QUERY_SHARE * len(pairs) and len(combinations) >= _QUERY_COMBINATIONS
 
 
 def _by_kind(pairs: Sequence[Pair]) -> dict[str, list[tuple[Value, Passage]]]:

@@ -11,7 +11,7 @@ from distgen.systems.sentences.learning.cutting import Sentence, SentenceCutter,
 from distgen.systems.sentences.learning.forests import NO_VALUE, STRAY, Text, Token
 from distgen.systems.sentences.learning.generalising import Generaliser, Tokens, Variant
 from distgen.systems.sentences.learning.references import without_articles
-from distgen.systems.sentences.learning.statistics import Statistics, padding_key
+from distgen.systems.sentences.learning.statistics import Statistics, padding_key, text_has_fields
 from distgen.systems.sentences.learning.syntax import words_of
 from distgen.systems.sentences.rules import (
     ATTESTED,
@@ -152,8 +152,9 @@ class Extractor:
                 return False
             if not self._cutter.has_polarity(text, tokens):
                 return False
-
-        return not self._cutter.unexplained(text, tokens)
+        is_end = tokens is whole or tokens[-1:] == whole[-1:]
+        is_broken = self._syntax.is_broken_off(tokens) and (not is_end or text_has_fields([text]))
+        return not is_broken and not self._cutter.unexplained(text, tokens)
 
     def _names(self, tokens: Tokens) -> list[int]:
         return [token.value for token in tokens if token.word in self._syntax.topics]
@@ -259,11 +260,12 @@ class Extractor:
     ) -> Iterator[tuple[SentenceRule, frozenset[int]]]:
         """A rule that says one fact by its field's name and common words would serve for any."""
         numbers = [n for n in facts_of(variant.tokens) if SLOT + text.facts[n].predicate not in self._syntax.topics]
-        if len(numbers) != 1 or variant.support == GUESSED or variant.role == ITEM:
+        if len(numbers) != 1 or variant.support == GUESSED or variant.role in (ITEM, MODIFIER):
             return
         fact, value = text.facts[numbers[0]], text.values[text.facts[numbers[0]].value]
         name, words = self._name_of(fact.predicate, value), rule.tokens
-
+        if not value.is_literal and len(met := [word for word in words if word.lower() in name]) == 1:
+            name = tuple(met) if len(self._statistics.cues.owners.get(met[0], ())) == 1 else name  # "on Linux?"
         start = next((n for n in range(len(words)) if words[n : n + len(name)] == name), None)
         (own,) = (said for said in rule.facts if said.predicate == fact.predicate)
         if start is None or (own.value and value.is_literal):
@@ -277,11 +279,8 @@ class Extractor:
                 facts = tuple(
                     said._replace(predicate=predicate, value="") if said == own else said for said in rule.facts
                 )
-                if rule.role != MODIFIER or (rule.follows == SLOT + SUBJECT and rule.subject == NO_NODE):
-                    yield (
-                        rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=0),
-                        frozenset([stable_hash(fact.predicate)]),
-                    )
+                general = rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=0)
+                yield general, frozenset([stable_hash(fact.predicate)])
 
 
 class _Nodes(dict[int, int]):

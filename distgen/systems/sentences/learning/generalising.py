@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from distgen.systems.sentences.learning.cutting import SentenceCutter, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token
-from distgen.systems.sentences.learning.syntax import EDGE, Syntax, words_of
+from distgen.systems.sentences.learning.syntax import EDGE, Syntax, is_comma, words_of
 from distgen.systems.sentences.rules import (
     ARTICLE,
     COMPOSED,
@@ -300,6 +300,8 @@ class Generaliser:
             return False
         if main is None and any(word in self._syntax.verbs for word in span) and span[0] not in self._syntax.relatives:
             return False
+        if main is not None and self._breaks_a_clause(words, start, stop, main):
+            return False
         is_cut = any(
             own[:1] == TOUCH or is_loss(own) or (own[:1] == JOINER and own[1:2] in "'’-/")
             for own in (span[0], after)
@@ -307,6 +309,16 @@ class Generaliser:
         )
         written = "".join(span)
         return not is_cut and written.count("(") == written.count(")") and written.count('"') % 2 == 0
+
+    def _breaks_a_clause(self, words: Sequence[str], start: int, stop: int, main: int) -> bool:
+        """Whether one comma of a pair would stay before the verb, or a later clause would lose its coordinator."""
+        syntax = self._syntax
+        if stop <= main:
+            return is_comma(words[main - 1]) and stop < main and sum(map(is_comma, words[start:stop])) % 2 == 1
+        rest = itertools.takewhile(
+            lambda word: not syntax.is_coordinator(word) and word not in syntax.relatives, words[stop:]
+        )
+        return any(map(syntax.is_coordinator, words[start:stop])) and any(word in syntax.verbs for word in rest)
 
     def _support(self, words: Sequence[str], start: int, stop: int, ending: float = _LEAST_ENDING) -> int | None:
         """That of the sentence without this span: trigrams are evidence, and a bigram is a guess."""

@@ -210,6 +210,7 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
                 joins[tuple(word for word, _ in pairs)] += is_joint and (pairs[-1][1] in syntax.verbs) * 9 + is_joint
     found.before, found.descriptive = dict(sorted(before.items())), sorted(descriptive)
     found.topics, found.plain_acts = [slot[1:] for slot in syntax.topics], statistics.plain_acts
+    found.verbs = sorted(syntax.verbs)
     found.openers = sorted({sentences[0].tokens[0].word for _, sentences in cut if sentences})
     usual = [list(own) for own, count in joins.most_common() if count]
     found.comma = next((own for own in usual if len(own) == 1 and is_comma(own[0])), [])

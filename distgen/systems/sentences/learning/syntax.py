@@ -6,7 +6,7 @@ A *verb* is whatever follows a sentence's subject, and a *pronoun* is a first wo
 import functools
 import itertools
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from distgen.meaning.values import SUBJECT
@@ -26,6 +26,7 @@ _VERB_SHARE = 0.25  # of a verb's occurrences follow a subject; or it follows th
 _RELATIVE_SHARE = 0.4  # of a relative pronoun's occurrences are before a verb
 _SENTENCES_PER_SLIP = 8000  # a word is a verb only if it is met as one more often than by a slip
 _STARTERS = 6
+_COMMON_PHRASE, _RARE_ENDING = 30, 0.08  # occurrences; and the share of them that end a clause
 _STRAY_SHARE = 0.002  # of a context's occurrences may be slips
 
 
@@ -52,7 +53,12 @@ class Syntax:
     def may_end(self, tokens: Sequence[Token]) -> bool:
         """Whether a clause has ended on this phrase after the same word: "is cheap", but not "a cheap"."""
         key = _last_phrase(tokens)
-        return key is None or self.count(*key) > 0
+        return key is None or self.count(*key, EDGE) > _RARE_ENDING * self.count(*key)
+
+    def is_broken_off(self, tokens: Sequence[Token]) -> bool:
+        """Whether the last phrase is a common one that nearly always goes on, so that even its writer slipped."""
+        key = _last_phrase(tokens) or tuple(words_of(tokens[-2:]))
+        return self.count(*key) >= _COMMON_PHRASE and self.count(*key, EDGE) < _RARE_ENDING * self.count(*key)
 
     def is_coordinator(self, word: str) -> bool:
         return word in self.conjunctions or is_comma(word)
@@ -103,7 +109,7 @@ def _last_phrase(tokens: Sequence[Token]) -> tuple[str, ...] | None:
             tokens[start - 1].word[-1],
             tokens[start].word[0],
         ):
-            return tokens[start - 1].word, "…", tokens[-1].word, EDGE
+            return tokens[start - 1].word, "…", tokens[-1].word
         start -= 1
     return None
 
@@ -113,7 +119,7 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
     counts, found = Counter(word for _, words in sentences for word in words), Syntax()
     language = locales.best_fit(locales.spelling_languages(), counts)
     found.conjunctions = [word for word in locales.conjunctions(language) if word in counts]
-    _learn_topics(found, [words for _, words in sentences], counts)
+    _learn_topics(found, [words for _, words in sentences], counts - _amounts(text for text, _ in texts))
     after_name = Counter(word for _, words in sentences if (word := _after_name(found, words)).isalpha())
     later = [words for n, words in sentences if n and len(words) > 1]
     found.pronouns = _pronouns(found, later, after_name)
@@ -147,12 +153,23 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
     before_slot = Counter(a for (a, b), count in bigrams.items() if is_slot(b) and a.isalpha() for _ in range(count))
     found.starters = [*found.pronouns, *(word for word, _ in before_slot.most_common(_STARTERS))]
     found.ngrams = _ngrams(found, (words for _, words in sentences))
-    for own in (own for _, cut in texts for own in cut):
-        ends = [n for n, token in enumerate(own.tokens) if n and _ends_phrase(found, words_of(own.tokens), n)] + [
-            len(own.tokens)
-        ]
-        found.ngrams |= {"\n".join(key): 1 for end in ends if (key := _last_phrase(own.tokens[:end]))}
+    found.ngrams |= Counter("\n".join(key) for _, cut in texts for own in cut for key in _phrases(found, own.tokens))
     return found
+
+
+def _phrases(found: Syntax, tokens: Sequence[Token]) -> Iterator[tuple[str, ...]]:
+    """The key of each phrase of cues, and again with an edge where it ends a clause."""
+    words = words_of(tokens)
+    for end in range(1, len(tokens) + 1):
+        if tokens[end - 1].is_cue and (key := _last_phrase(tokens[:end])):
+            yield key
+            yield from [(*key, EDGE)] * (end == len(tokens) or _ends_phrase(found, words, end))
+
+
+def _amounts(texts: Iterable[Text]) -> Counter[str]:
+    """How often each field's slot holds a number, which names nothing."""
+    slots = ((token.word, text.values[token.value]) for text in texts for token in text.tokens if is_slot(token.word))
+    return Counter(word for word, value in slots if value.role and value.amount is not None)
 
 
 def _learn_topics(found: Syntax, sentences: Sequence[Sequence[str]], counts: Counter[str]) -> None:
@@ -164,7 +181,7 @@ def _learn_topics(found: Syntax, sentences: Sequence[Sequence[str]], counts: Cou
             leads.setdefault(words[name], Counter())[tuple(words[:name])] += 1
     owners: dict[str, str] = {}
     for slot in sorted(leads, key=lambda slot: (-leads[slot].total(), slot)):
-        if leads[slot].total() >= _TOPIC_SHARE * counts[slot]:
+        if counts[slot] and leads[slot].total() >= _TOPIC_SHARE * counts[slot]:
             owners.setdefault(slot.rpartition(".")[0].partition(".")[0], slot)
     found.topics = [SLOT + SUBJECT] if SLOT + SUBJECT in counts else sorted(owners.values())
     for slot in (slot for slot in found.topics if slot in leads):

@@ -10,6 +10,7 @@ from distgen.meaning.values import ACT
 from distgen.systems.sentences.discourse import Discourse
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.rules import (
+    ARTICLE,
     ATTESTED,
     FIELD_NAME,
     GUESSED,
@@ -26,19 +27,13 @@ from distgen.systems.sentences.rules import (
 )
 from distgen.systems.sentences.writing.content import Content
 from distgen.systems.sentences.writing.index import Entry, Group, RuleIndex
+from distgen.systems.sentences.writing.weighting import PHRASE_FEATURES
 from distgen.text.tokenizer import JOINER
 from distgen.values.agreement import Agreer, Draft, holds, items_of
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Condition
 from distgen.values.slotting import SLOT, is_loss
 
-# Where tuning starts. The features of a phrase come first, then those of its place in the text.
-WEIGHTS = {
-    "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.5, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
-    "modifiers": -0.5, "idle_words": -0.5, "same_facts": 0.7, "pronouns": 0.3,
-    "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 0.5, "language_model": 1.0,
-}  # fmt: skip
-PHRASE_FEATURES = 11
 # What each kind of guess costs. A text with a lower sum is always preferred.
 _WEAK, _ANY_FIELD, _BARE = 1, 2, 4
 _MOST_BINDINGS = 24  # of one group of rules
@@ -203,6 +198,10 @@ class Binder:
         """The rules that say a field by its name: those learned from names most like this one."""
         fact, value = content.facts[number], content.values[content.facts[number].value]
         name, topic = self._name_of(fact.predicate, value), content.topics.get(fact.subject, 0)
+        if content.is_triples and len(name) > 1 and name[0] in content.discourse.verbs:
+            yield self._as_verb(content, number, name)
+            return
+        name = name[1:] if not value.is_literal and len(name) > 1 and name[0] in content.discourse.verbs else name
         others = [content.facts[topic.bit_length() - 1].predicate] * bool(topic)
         for predicate in (
             classes_of(name, value)
@@ -220,6 +219,22 @@ class Binder:
             if any(own.entry.rule.role == SENTENCE and own.entry.rule.host == NO_NODE for own in found):
                 yield from found
                 return
+
+    def _as_verb(self, content: Content, number: int, name: tuple[str, ...]) -> Phrase:
+        """A name such as "was selected by" stands between its entities as it is."""
+        subject, predicate, value = content.facts[number]
+        slots = (0, ARTICLE), (1, ARTICLE)
+        rule = SentenceRule(SENTENCE, (Said(0, predicate, 1),), (), (SLOT, *name, SLOT), slots, subject=0)
+        return self._made_up(rule, {0: subject, 1: value}, number, _ANY_FIELD, name)
+
+    def _made_up(
+        self, rule: SentenceRule, nodes: Mapping[int, int], number: int, guesses: int, name: tuple[str, ...]
+    ) -> Phrase:
+        entry = Entry(rule, Evidence(GUESSED, 1.0, 0.5, "", frozenset()), 0.0, 0.0, 0.0)
+        score, features = self._scored(entry)
+        return Phrase(
+            entry, rule.tokens, nodes, (number,), features, score, guesses, f"the wording of {' '.join(name)}"
+        )
 
     def _named(self, phrase: Phrase, name: tuple[str, ...]) -> Phrase:
         tokens = tuple(word for token in phrase.tokens for word in (name if token == FIELD_NAME else [token]))
@@ -251,13 +266,8 @@ class Binder:
             tokens, ending = name * (value.name in marks or value.name == value.role), marks.get(value.name, ())
         slots = ((0, ""), *slots) if content.is_triples else slots * value.is_literal
         rule = SentenceRule(SENTENCE, (said,), (), tokens, slots, ending)
-        entry = Entry(rule, Evidence(GUESSED, 1.0, 0.5, "", frozenset()), 0.0, 0.0, 0.0)
-        score, features = self._scored(entry)
-        nodes, guesses = (
-            {said.subject: fact.subject, 1: fact.value},
-            _BARE if tokens else _WEAK if fact.predicate == ACT else _BARE,
-        )
-        return Phrase(entry, tokens, nodes, (number,), features, score, guesses, f"the wording of {' '.join(name)}")
+        guesses = _WEAK if fact.predicate == ACT and not tokens else _BARE
+        return self._made_up(rule, {said.subject: fact.subject, 1: fact.value}, number, guesses, name)
 
 
 def _bindings(

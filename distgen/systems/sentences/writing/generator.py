@@ -17,10 +17,11 @@ from distgen.model.interface import GUESSED, Flag, Output, distinct
 from distgen.runtime.storage import store
 from distgen.systems.sentences.discourse import DISCOURSE, Discourse
 from distgen.systems.sentences.rules import ATTESTED, RULES, SENTENCE
-from distgen.systems.sentences.writing.binding import WEIGHTS, Binder, Phrase
+from distgen.systems.sentences.writing.binding import Binder, Phrase
 from distgen.systems.sentences.writing.content import Content, parts_of
 from distgen.systems.sentences.writing.covering import Cover, Coverer, Step
 from distgen.systems.sentences.writing.index import RuleIndex
+from distgen.systems.sentences.writing.weighting import TUNED, WEIGHTS, expanded
 from distgen.text.language_model import LanguageModel
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.agreement import Agreer, Draft
@@ -51,7 +52,7 @@ class SentenceGenerator:
         )
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), self._vocabulary)
         self._index = RuleIndex(files.table(RULES), self._language_model.cache, self._vocabulary)
-        self.use(list((WEIGHTS | (files.json(WEIGHTS_FILE) if WEIGHTS_FILE in files else {})).values()))
+        self.use(expanded(files.json(WEIGHTS_FILE) if WEIGHTS_FILE in files else TUNED))
 
     def use(self, weights: Sequence[float]) -> None:
         self._weights, self._binder = (

@@ -12,12 +12,23 @@ import pyarrow as pa
 
 from distgen.compiled import Floats, kernel
 from distgen.ragged import Ragged, ragged
-from distgen.systems.sentences.rules import ANY_FIELD, Evidence, Said, SentenceRule, rules_of
+from distgen.systems.sentences.rules import (
+    ANY_FIELD,
+    NO_NODE,
+    PREDICATE,
+    SENTENCE,
+    Evidence,
+    Said,
+    SentenceRule,
+    rules_of,
+)
 from distgen.text.language_model import NgramCache, score_word
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.slotting import SLOT, is_slot
 
+Rules = list[tuple[SentenceRule, Evidence]]
 _FIELDS_OF_A_CLASS = 3
-_WIDE_USE = 0.4  # of the fields that the most widely used rule was met with
+_WIDE_USE = 0.25  # of the fields that the most widely used rule was met with
 
 
 class Entry(NamedTuple):
@@ -59,9 +70,15 @@ class RuleIndex:
 
         return extend("", 0)
 
-    def _groups(self, signature: str) -> Sequence[Group]:
+    def _rules(self, signature: str) -> Rules:
         rules = list(rules_of(self._table.slice(*self._rows[signature]))) if signature in self._rows else []
-        rules = _widely_used(rules, signature) if ANY_FIELD in signature[:1] else rules
+        if not signature.startswith(ANY_FIELD):
+            return rules
+        first, *rest = signature.split("\n")
+        return _for_any_field(rules, self._rules("\n".join([ANY_FIELD, *rest])) if "…" in first else None)
+
+    def _groups(self, signature: str) -> Sequence[Group]:
+        rules = self._rules(signature)
         totals, groups = Counter[str](), dict[object, Group]()
         for rule, evidence in rules:
             totals[rule.role] += evidence.weight  # type: ignore[assignment]
@@ -75,17 +92,27 @@ class RuleIndex:
         return list(groups.values())
 
 
-def _widely_used(rules: list[tuple[SentenceRule, Evidence]], signature: str) -> list[tuple[SentenceRule, Evidence]]:
-    """A rule for any field counts once for each field that it was met with. One for a class of names needs several."""
-    most = Counter[str]()
-    for rule, evidence in rules:
-        most[rule.role] = max(most[rule.role], len(evidence.seen))
-    least = _FIELDS_OF_A_CLASS if "…" in signature else 1
-    return [
-        (rule, own._replace(weight=len(own.seen) ** 2, opening=len(own.seen) ** 2 * own.opening / own.weight))
-        for rule, own in rules
-        if len(own.seen) >= max(least, _WIDE_USE * most[rule.role], _WIDE_USE**2 * max(most.values()))
-    ]
+def _for_any_field(rules: Rules, general: Rules | None) -> Rules:
+    """The sentence that was met with most fields, and the widely met ones that add a predicate to their subject.
+
+    A sentence that has the words of a more widely met one, with its entities exchanged, is a slip of its writers.
+    The rules for a class of names count only where the commonest `general` sentence is unusual for that class.
+    """
+    ranked = sorted(rules, key=lambda own: -len(own[1].seen))
+    sentences: dict[tuple[str, ...], tuple[SentenceRule, Evidence]] = {}
+    for rule, evidence in (own for own in ranked if own[0].role == SENTENCE and own[0].host == NO_NODE):
+        sentences.setdefault(tuple(SLOT if is_slot(token) else token for token in rule.tokens), (rule, evidence))
+    if not sentences:
+        return []
+    best, *others = sentences.values()
+    most = len(best[1].seen)
+    usual = sum(len(evidence.seen) for rule, evidence in rules if general and rule.tokens == general[0][0].tokens)
+    if general is not None and (most < _FIELDS_OF_A_CLASS or 2 * usual >= most):
+        return []
+    wide = [own for own in others if len(own[1].seen) >= _WIDE_USE * most]
+    tails = [rule.tokens[1:] for rule, _ in (best, *wide) if rule.subject != NO_NODE][:1]
+    kept = [best, *(own for own in ranked if own[0].role == PREDICATE and own[0].tokens in tails)]
+    return [(rule, own._replace(weight=len(own.seen), opening=len(own.seen) / 2)) for rule, own in kept]
 
 
 @kernel
