@@ -8,9 +8,12 @@ from typing import Any
 
 from distgen.meaning.values import ACT, Value
 from distgen.systems.sentences.rules import symbol_of
+from distgen.values.glossary import stable_hash
 from distgen.values.matcher import key_of
 
 DISCOURSE = "discourse.json"
+_OF_VALUE = "\x0e"
+_FREQUENT_VALUE, _VALUE_SHARE = 100, 0.08  # texts; and of those of its field
 _KIND_LIKENESS = 0.3  # the cosine of two sets of predicates, from which their subjects are of one kind
 
 
@@ -24,6 +27,7 @@ class Entity:
 
 @dataclass
 class Discourse:
+    texts: int = 0  # that it was learned from
     said: dict[str, list[int]] = field(default_factory=dict)  # by predicate or symbol: texts that say it, and all
     before: dict[str, int] = field(default_factory=dict)  # by two predicates: texts that say them in that order
     topics: list[str] = field(default_factory=list)  # the fields that name their record
@@ -49,6 +53,12 @@ class Discourse:
         said, count = self.said.get(predicate, (1, 1))
         own_said, own_count = self.said.get(symbol_of(predicate, value.name), (0, 0))
         return 1.0 if predicate == ACT else (own_said + (said + 1) / (count + 1)) / (own_count + 1)
+
+    def modelled(self, slot: str, value: Value) -> str:
+        """A slot as the language model has it: a frequent category is a token of its own, so that it gets its words."""
+        count = self.said.get(symbol_of(slot[1:], value.name), (0, 0))[0]
+        is_frequent = count >= max(_FREQUENT_VALUE, _VALUE_SHARE * self.said.get(slot[1:], (0, 0))[0])
+        return f"{slot}{_OF_VALUE}{stable_hash(value.name):x}" if is_frequent and slot[1:] not in self.topics else slot
 
     def disorder(self, first: str, second: str) -> float:
         """The log odds against saying two predicates in this order."""
@@ -77,6 +87,10 @@ class Discourse:
     @staticmethod
     def from_json(content: Mapping[str, Any]) -> "Discourse":
         return Discourse(**{**content, "entities": {name: Entity(**own) for name, own in content["entities"].items()}})
+
+
+def slot_class(token: str) -> str:
+    return token.partition(_OF_VALUE)[0]
 
 
 def nearest_kind(weights: Mapping[str, float], kinds: Iterable[Mapping[str, float]]) -> int:

@@ -63,6 +63,7 @@ class Evidence(NamedTuple):
     opening: float  # of that weight, as a text's first sentence
     place: str  # of an example that has it
     seen: frozenset[int]  # hashes of the facts that it was met with
+    consensus: float = 0.0  # known once the rules are merged
 
     def __add__(self, other: "Evidence") -> "Evidence":  # type: ignore[override]
         best = min(self, other, key=lambda own: (own.support, own.place))
@@ -80,6 +81,7 @@ SCHEMA = pa.schema(
         ("opening", pa.float64()),
         ("place", pa.string()),
         ("seen", pa.list_(pa.int64())),
+        ("consensus", pa.float64()),
     ]
 )
 
@@ -104,13 +106,13 @@ def _hash(*parts: str) -> int:
 
 
 def table_of(rules: Iterable[tuple[SentenceRule, Evidence]]) -> pa.Table:
-    rows = [(rule.signature, json.dumps(rule), *own[:-1], sorted(own.seen)) for rule, own in rules]
+    rows = [(rule.signature, json.dumps(rule), *own[:-2], sorted(own.seen), own.consensus) for rule, own in rules]
     return store.table_of(rows, SCHEMA)
 
 
 def rules_of(table: pa.Table | pa.RecordBatch) -> Iterator[tuple[SentenceRule, Evidence]]:
-    for _, rule, support, count, opening, place, seen in zip(*table.to_pydict().values(), strict=True):
-        yield read_rule(rule), Evidence(support, count, opening, place, frozenset(seen))
+    for _, rule, support, count, opening, place, seen, consensus in zip(*table.to_pydict().values(), strict=True):
+        yield read_rule(rule), Evidence(support, count, opening, place, frozenset(seen), consensus)
 
 
 def read_rule(written: str) -> SentenceRule:

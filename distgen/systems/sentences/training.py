@@ -26,8 +26,9 @@ from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
 from distgen.systems.sentences import rules
-from distgen.systems.sentences.discourse import DISCOURSE, Discourse
+from distgen.systems.sentences.discourse import DISCOURSE, Discourse, slot_class
 from distgen.systems.sentences.learning.alignment import aligned_texts, train_alignment
+from distgen.systems.sentences.learning.consensus import Consensus
 from distgen.systems.sentences.learning.extraction import Extractor
 from distgen.systems.sentences.learning.forests import Text, build_forests
 from distgen.systems.sentences.learning.merging import merge_rules
@@ -42,6 +43,7 @@ _TEXTS = pa.schema(
     [("place", pa.string()), ("draw", pa.float64()), ("words", pa.list_(pa.string())), ("unexplained", pa.string())]
 )
 _SAMPLE = 20_000  # texts that the statistics are of
+_CONSENSUS_SAMPLE = 6000  # likewise
 _FEWEST_TO_TUNE, _MOST_HELD_OUT, _HELD_OUT_SHARE = 500, 300, 0.2  # examples; fewer would tune the weights to chance
 _ITERATIONS, _KBEST, _EFFORT = 3, 30, Effort(restarts=0, resamples=10)
 _LANGUAGE_MODEL = GeneratorSettings(lm_order=4)
@@ -133,8 +135,13 @@ def _grammar(run: Run, files: Files, extracted: Phase, held_out: float) -> Files
         tables = [
             store.read_table(extracted.file(f"{part}/{own.name}.arrow")) for part in parts for own in extracted.shards
         ]
-        texts = {symbol: count for symbol, (_, count) in Discourse.from_json(files.json(DISCOURSE)).said.items()}
-        store.write_table(join(folder, rules.RULES), merge_rules(pa.concat_tables(tables), texts))
+        discourse = Discourse.from_json(files.json(DISCOURSE))
+        texts, size = {symbol: count for symbol, (_, count) in discourse.said.items()}, discourse.texts
+        shares = {symbol: said / size for symbol, (said, _) in discourse.said.items()}
+        reach = held_out + _CONSENSUS_SAMPLE / sum(shard.rows for shard in extracted.shards)
+        sample = (words for shard in extracted.shards for words in _sentences(held_out, shard, reach))
+        consensus = Consensus((list(map(slot_class, words)) for words in sample), shares, discourse.stop)
+        store.write_table(join(folder, rules.RULES), merge_rules(pa.concat_tables(tables), texts, consensus))
 
     sentences = functools.partial(_sentences, held_out)
     return Files.of(run.phase("rules", work), rules.RULES) | train_language_model(
@@ -142,8 +149,8 @@ def _grammar(run: Run, files: Files, extracted: Phase, held_out: float) -> Files
     )
 
 
-def _sentences(held_out: float, shard: Shard) -> list[list[str]]:
-    return list(shard.read().filter(pc.field("draw") >= held_out)["words"].to_pylist())
+def _sentences(held_out: float, shard: Shard, reach: float = 1.0) -> list[list[str]]:
+    return list(shard.read().filter((pc.field("draw") >= held_out) & (pc.field("draw") < reach))["words"].to_pylist())
 
 
 def _tune(run: Run, files: Files, dev: Sequence[Shard], seed: int) -> Files:

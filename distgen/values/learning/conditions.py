@@ -10,6 +10,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from distgen.meaning.values import SUBJECT
 from distgen.values import locales, traits
 from distgen.values.agreement import EDGE, LONGEST_FILLER, Draft, holds, items_of
 from distgen.values.knowledge import Agreement, Condition, Kind
@@ -72,8 +73,12 @@ def _local(
     usual: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     met: dict[tuple[Site, str], Counter[tuple[str, str]]] = defaultdict(Counter)
     known: dict[tuple[str, str, str], dict[str, str]] = {}
+    counted: set[tuple[object, str]] = set()
     for draft, slot, sites in _beside(drafts):
         value, wording = draft.slots[slot]
+        if SUBJECT in kinds and (tuple(sites[:1]), wording) in counted:  # an entity recurs with the same words
+            continue
+        counted.add((tuple(sites[:1]), wording))
         if (own := known.get((*value.identity, wording))) is None:
             every = dict.fromkeys((*PLURALS, *(trait for side in SOUNDS.values() for trait in side)))
             pairs = ((t, traits.local_outcome(t, value, wording, kinds[value.kind], agreement)) for t in every)

@@ -62,6 +62,8 @@ class SentenceCutter:
     def _list_needs(self, word: str, is_triples: bool) -> set[str] | None:
         """The symbols of which a sentence with this word has to say one. None for a word that claims nothing."""
         cues, is_name = self._cues, word != word.lower() and word[0].isalpha() and len(word) > 1
+        if is_triples and word.isdigit() and word.lower() not in cues.named:
+            return set()
         if word in cues.owners and not is_triples:
             return set(cues.owners[word]) | {own for own in cues.claims.get(word, ()) if not is_name}
         if is_name and is_triples:

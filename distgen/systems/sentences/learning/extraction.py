@@ -33,6 +33,7 @@ from distgen.values.glossary import Glossary, stable_hash
 from distgen.values.slotting import SLOT, is_slot
 
 _SOMETIMES = 0.3  # of its texts are known to say a fact, for others to be suspected of it
+_PLAIN_TEXTS = 4  # one in so many
 _WEIGHTS = {ATTESTED: 1.0, COMPOSED: 0.25, GUESSED: 0.0625}  # powers of two, so that their sums are exact
 
 
@@ -78,9 +79,15 @@ class Extractor:
                             for general, name in self._for_any_field(text, rule, variant)
                         ),
                     ]
-        return Extracted(
-            rules, unexplained, [word for own in sentences for word in (*words_of(own.tokens), *own.ending)]
-        )
+        return Extracted(rules, unexplained, list(self._modelled(text, sentences)))
+
+    def _modelled(self, text: Text, sentences: Sequence[Sentence]) -> Iterator[str]:
+        """Some texts keep their plain slots, by which rules are ranked before they have values."""
+        is_plain = stable_hash(repr(text.fold_key)) % _PLAIN_TEXTS == 0
+        for sentence in sentences:
+            for word, value, *_ in sentence.tokens:
+                yield self._discourse.modelled(word, text.values[value]) if is_slot(word) and not is_plain else word
+            yield from sentence.ending
 
     def _frame(self, text: Text, sentence: Sentence) -> set[str]:
         """With few examples of an act its words are not known, so all uncommon ones before the first slot count."""
@@ -154,7 +161,8 @@ class Extractor:
                 return False
         is_end = tokens is whole or tokens[-1:] == whole[-1:]
         is_broken = self._syntax.is_broken_off(tokens) and (not is_end or text_has_fields([text]))
-        return not is_broken and not self._cutter.unexplained(text, tokens)
+        runs_on = any(word.istitle() and word.lower() in self._syntax.pronouns for word in words_of(tokens))
+        return not (is_broken or runs_on) and not self._cutter.unexplained(text, tokens)
 
     def _names(self, tokens: Tokens) -> list[int]:
         return [token.value for token in tokens if token.word in self._syntax.topics]

@@ -7,14 +7,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from distgen.ragged import Ragged, floats, from_arrow, integers, take
-from distgen.systems.sentences.rules import SCHEMA
+from distgen.systems.sentences.learning.consensus import Consensus
+from distgen.systems.sentences.rules import SCHEMA, read_rule
 
 _MOST_RULES = 150  # for one set of facts
 _TEXTS_PER_COUNT, _SURE_COUNT = 2500, 2.0  # the count that a rule needs grows with the texts, up to this
 _MOST_SEEN = 64  # facts that a rule remembers
 
 
-def merge_rules(table: pa.Table, texts: Mapping[str, int]) -> pa.Table:
+def merge_rules(table: pa.Table, texts: Mapping[str, int], consensus: Consensus) -> pa.Table:
     """Sorted by signature. The result does not depend on how the rows were divided or ordered.
 
     `texts` has the number of texts with each symbol. Where those are many, a rule has to be met more than once: some
@@ -37,6 +38,7 @@ def merge_rules(table: pa.Table, texts: Mapping[str, int]) -> pa.Table:
     remembered = [np.unique(row)[:_MOST_SEEN] if len(row) > 1 else row for row in take(lists, kept).rows()]
     columns = table.take(first[kept]).to_batches()[0].to_struct_array()
     own = {"count": count[kept], "opening": opening[kept], "seen": pa.array(remembered, SCHEMA.field("seen").type)}
+    own["consensus"] = [consensus.of(read_rule(rule)) for rule in columns.field("rule").to_pylist()]
     return pa.table({name: own.get(name, columns.field(name)) for name in SCHEMA.names}, SCHEMA)
 
 

@@ -180,7 +180,7 @@ def _is_question(ending: Sequence[str]) -> bool:
 
 
 def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Discourse:
-    found, syntax = Discourse(article=statistics.articles.article), statistics.syntax
+    found, syntax = Discourse(len(cut), article=statistics.articles.article), statistics.syntax
     before, descriptive, stops, joins = (
         Counter[str](),
         set[str](),

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -32,10 +33,11 @@ from distgen.text.tokenizer import JOINER
 from distgen.values.agreement import Agreer, Draft, holds, items_of
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Condition
-from distgen.values.slotting import SLOT, is_loss
+from distgen.values.slotting import SLOT, is_loss, is_slot
 
 # What each kind of guess costs. A text with a lower sum is always preferred.
 _WEAK, _ANY_FIELD, _BARE = 1, 2, 4
+_ALL_SIGNATURES, _SIGNATURES = 30, 1  # of an input, before any is passed over; and kept for a fact, of each size
 _MOST_BINDINGS = 24  # of one group of rules
 _SCANNED, _SCANNED_TRIPLES = 5, 60  # rules of a group that are judged for the input at hand
 _KEPT = 2  # of those
@@ -60,13 +62,12 @@ class Binder:
         self._weights, self._name_of = weights, namer(set(glossary.words))
         self._ranked: dict[int, tuple[Group, list[tuple[float, tuple[float, ...], Entry]]]] = {}
         self._ranked_groups = functools.lru_cache(maxsize=1 << 14)(self._rank_groups)
+        self._outlook = functools.lru_cache(maxsize=1 << 14)(self._look_at)
         self._conditions = functools.lru_cache(maxsize=1 << 16)(self._list_conditions)
 
     def phrases(self, content: Content) -> list[Phrase]:
         """With a last resort for each required fact that no sure sentence says by itself."""
-        found = [
-            own for signature in self._index.signatures(content.symbols()) for own in self._bound(signature, content)
-        ]
+        found = [own for signature in self._promising(content) for own in self._bound(signature, content)]
         named = sum(content.topics.values())
         alone = {sum(1 << n for n in own.facts) for own in found if own.entry.rule.role == SENTENCE and not own.guesses}
         for number in range(len(content.facts)):
@@ -75,6 +76,30 @@ class Binder:
                 is_sure = bit & named or any(own & ~named == bit for own in alone)
                 found += [*self._any_field(content, number)] * (not is_sure) + [self._bare(content, number)]
         return found
+
+    def _promising(self, content: Content) -> list[str]:
+        """The sets of facts with rules: all small ones, and for each fact the large ones whose best rule gains most."""
+        every = list(self._index.signatures(content.symbols()))
+        if len(every) <= _ALL_SIGNATURES or content.is_triples:
+            return every
+        outlooks, taken = [self._outlook(signature, *content.topic_fields) for signature in every], Counter[object]()
+        units: dict[str, float] = {}
+        for score, fields in outlooks:
+            units.update((own, max(score / len(fields), units.get(own, -math.inf))) for own in fields)
+        gains = [score - sum(map(units.__getitem__, fields)) for score, fields in outlooks]
+        kept = []
+        for number in sorted(range(len(every)), key=lambda n: -gains[n]):
+            fields = outlooks[number][1]
+            keys = [(own, len(fields), "\n".join(content.topic_fields) in every[number]) for own in fields]
+            if len(fields) <= 1 or any(taken[key] < _SIGNATURES for key in keys):
+                kept.append(every[number])
+                taken.update(keys)
+        return kept
+
+    def _look_at(self, signature: str, *topics: str) -> tuple[float, list[str]]:
+        """The score of a signature's best rule, and its fields that name no record."""
+        fields = [symbol.partition("\t")[0] for symbol in signature.split("\n")]
+        return self._rank(self._ranked_groups(signature)[0])[0][0], [own for own in fields if own not in topics]
 
     def _bound(self, signature: str, content: Content) -> Iterator[Phrase]:
         """Of the groups that say the same facts in the same role, only the best few that fit are looked at."""
@@ -132,6 +157,7 @@ class Binder:
             words,
             *roles,
             rule.idle,
+            entry.evidence.consensus,
             0,
             PRONOUN in rule.tokens,
         )
@@ -160,7 +186,8 @@ class Binder:
         tokens = rule.tokens
         if content.is_triples:
             pronoun = content.pronoun(nodes[rule.host]) if tokens[0] == PRONOUN else tokens[0]
-            return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if pronoun else ((), "")
+            is_usable = pronoun and not _stutters(rule, content, nodes)
+            return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if is_usable else ((), "")
         if all(holds(own, content.outcomes.get(own.trait)) for own in self._conditions(tokens)):
             return tokens, ""
         if not corrects:
@@ -179,7 +206,8 @@ class Binder:
         for word in rule.tokens:
             if (kinds := discourse.word_kinds.get(word)) is not None:
                 is_typical = any(said.predicate in discourse.typical.get(word, ()) for said in rule.facts)
-                if not is_typical and not any(content.kinds[nodes[said.subject]] in kinds for said in rule.facts):
+                own = {content.kinds[nodes[said.subject]] for said in rule.facts}
+                if own.isdisjoint(kinds) and not (is_typical and -1 in own):
                     return f"'{word}' for {content.values[nodes[rule.facts[0].subject]].name}"
         return ""
 
@@ -268,6 +296,15 @@ class Binder:
         rule = SentenceRule(SENTENCE, (said,), (), tokens, slots, ending)
         guesses = _WEAK if fact.predicate == ACT and not tokens else _BARE
         return self._made_up(rule, {said.subject: fact.subject, 1: fact.value}, number, guesses, name)
+
+
+def _stutters(rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> bool:
+    """Whether the word after a slot would end its value too, as in "the Paisa region region"."""
+    following = (after for token, after in itertools.pairwise((*rule.tokens, "")) if is_slot(token))
+    return any(
+        len(word) > 2 and content.values[nodes[node]].name.lower().replace("_", " ").endswith(f" {word}")
+        for (node, _), word in zip(rule.slots, following, strict=True)
+    )
 
 
 def _bindings(

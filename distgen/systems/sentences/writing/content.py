@@ -40,6 +40,7 @@ class Content:
         )
         self.hashes = [fact_hash(fact, values) for fact in facts]
         self.topics = {f.subject: 1 << n for n, f in enumerate(facts) if f.predicate in discourse.topics}
+        self.topic_fields = sorted({fact.predicate for fact in facts}.intersection(discourse.topics))
         self.roles = {fact.subject: values[fact.value].role for fact in facts}
         acts = {values[fact.value].name: 1 << n for n, fact in enumerate(facts) if fact.predicate == ACT}
         self.acts = {record: acts.get(role, 0) for record, role in self.roles.items()}

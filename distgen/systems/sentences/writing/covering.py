@@ -93,7 +93,11 @@ class Coverer:
     def _scored_tokens(self, step: Step) -> Iterator[str]:
         """A slot of a rule for any field has the class of a subject, which the language model knows."""
         yield from step.marks
-        yield from (SLOT + SUBJECT if token == SLOT else token for token in (step.phrase.tokens if step.phrase else ()))
+        if phrase := step.phrase:
+            values = (self._content.values[phrase.nodes[node]] for node, _ in phrase.entry.rule.slots)
+            for token in phrase.tokens:
+                own = self._discourse.modelled(token, next(values)) if is_slot(token) else token
+                yield SLOT + SUBJECT if own == SLOT else own
 
     def _problem(self, weights: Floats) -> lattice.Problem:
         content, size = self._content, len(self._content.facts)
