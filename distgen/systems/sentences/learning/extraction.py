@@ -66,6 +66,7 @@ class Extractor:
                 if generalises and facts_of(tokens)
                 else [Variant(SENTENCE, tokens, support, is_head=True)]
             )
+            variants = [own for own in variants if padding or not self._is_broken_off(text, tokens, own.tokens)]
             for variant in (own for own in variants if self._is_sound(text, tokens, own.tokens)):
                 for rule in self._rules(generaliser, text, sentence._replace(tokens=tokens), variant):
                     seen = frozenset(fact_hash(text.facts[fact], text.values) for fact in facts_of(variant.tokens))
@@ -157,12 +158,20 @@ class Extractor:
             kept, every = ([t.fact for t in part if t.is_cue and not is_slot(t.word)] for part in (tokens, whole))
             if any(kept.count(fact) != every.count(fact) for fact in kept):
                 return False
-            if not self._cutter.has_polarity(text, tokens):
+            if not self._cutter.has_polarity(text, tokens) or self._loses_a_name(text, whole, tokens):
                 return False
-        is_end = tokens is whole or tokens[-1:] == whole[-1:]
-        is_broken = self._syntax.is_broken_off(tokens) and (not is_end or text_has_fields([text]))
         runs_on = any(word.istitle() and word.lower() in self._syntax.pronouns for word in words_of(tokens))
-        return not (is_broken or runs_on) and not self._cutter.unexplained(text, tokens)
+        return not runs_on and not self._cutter.unexplained(text, tokens)
+
+    def _is_broken_off(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
+        """A triple's sentence may end as its writer ended it, since its slots are too alike to tell."""
+        return self._syntax.is_broken_off(tokens) and (tokens[-1] != whole[-1] or text_has_fields([text]))
+
+    def _loses_a_name(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
+        """Whether a value stays without the word that tells its field, as in "it is 4154211429"."""
+        lost, facts = set(words_of(whole)) - set(words_of(tokens)), [text.facts[n] for n in facts_of(tokens)]
+        owners = (self._statistics.cues.owners.get(word, ()) for word in lost)
+        return any(list(own) == [fact.predicate] for own in owners for fact in facts if fact.subject < 0)
 
     def _names(self, tokens: Tokens) -> list[int]:
         return [token.value for token in tokens if token.word in self._syntax.topics]
@@ -174,6 +183,8 @@ class Extractor:
         facts, words = [text.facts[number] for number in facts_of(tokens)], words_of(tokens)
         host = self._host(text, facts, variant) if facts and facts[0].subject >= 0 else NO_NODE
         if host is None or (variant.role == SENTENCE and words[0] in self._statistics.unsure_pronouns):
+            return
+        if variant.role == SENTENCE and not (sentence.ending or sentence.acts) and syntax.is_fragment(words):
             return
         if host != NO_NODE and variant.role == SENTENCE:
             words[0] = PRONOUN
@@ -276,18 +287,19 @@ class Extractor:
             name = tuple(met) if len(self._statistics.cues.owners.get(met[0], ())) == 1 else name  # "on Linux?"
         start = next((n for n in range(len(words)) if words[n : n + len(name)] == name), None)
         (own,) = (said for said in rule.facts if said.predicate == fact.predicate)
-        if start is None or (own.value and value.is_literal):
+        if start is None or (own.value and value.is_literal) or (len(name) == 1 and name[0] in self._syntax.starters):
             return
         tokens = [
             SLOT if word == SLOT + fact.predicate else word
             for word in (*words[:start], FIELD_NAME, *words[start + len(name) :])
         ]
         if all(word in self._common or not word.isalpha() for word in tokens) or not value.is_literal:
+            idle = sum(word.isalpha() and word not in self._common for word in tokens)
             for predicate in classes_of(name, value):
                 facts = tuple(
                     said._replace(predicate=predicate, value="") if said == own else said for said in rule.facts
                 )
-                general = rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=0)
+                general = rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=idle)
                 yield general, frozenset([stable_hash(fact.predicate)])
 
 

@@ -9,6 +9,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from distgen.meaning.values import ACT
 from distgen.systems.sentences.learning.cutting import SentenceCutter, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token
 from distgen.systems.sentences.learning.syntax import EDGE, Syntax, is_comma, words_of
@@ -66,6 +67,7 @@ class Generaliser:
                     (key := (own.role, own.tokens, own.follows)) not in known
                     and len(found) < _MOST_VARIANTS
                     and own.tokens
+                    and (own.tokens[-1] == variant.tokens[-1] or self._syntax.may_end(own.tokens))
                 ):
                     known.add(key)
                     found.append(own._replace(support=max(own.support, variant.support, COMPOSED)))
@@ -221,6 +223,8 @@ class Generaliser:
             cuts = [n for n in range(left + 1, right + 1) if self._may_lose(words, n, len(words), main)]
             cuts = [n for n in cuts if not syntax.is_coordinator(words[n - 1]) and self._is_between(tokens, n)]
             cut = max(cuts, key=lambda n: syntax.chance(([EDGE, *words])[n - 1 : n + 1], EDGE), default=0)
+            if cut and len(facts_of(tokens[cut:])) == 1 and self._is_loose_modifier(tokens, cut):
+                yield Variant(MODIFIER, tokens[cut:], COMPOSED)
             if cut and facts_of(tokens[cut:]) and (support := self._support(words, cut, len(words))) is not None:
                 is_joined = any(word in syntax.conjunctions for word in words[cut : right + 1]) or (
                     not self._is_statement and any(map(syntax.is_coordinator, words[cut:]))
@@ -239,6 +243,15 @@ class Generaliser:
             for word in syntax.stems:
                 if word == words[stem - 1] or syntax.count(word, *[*words[stem:], EDGE][:2]):
                     yield Variant(ITEM, tokens[stem:], COMPOSED, word)
+
+    def _is_loose_modifier(self, tokens: Tokens, cut: int) -> bool:
+        """Whether the last phrase might continue any sentence of an act that has few examples."""
+        words, fact = words_of(tokens[cut:]), facts_of(tokens[cut:])[0]
+        is_phrase = (
+            words[0].isalpha() and not any(map(self._syntax.is_coordinator, words)) and tokens[cut - 1].fact != fact
+        )
+        is_whole = not any(token.fact == fact and token.is_cue for token in tokens[:cut])
+        return self._text.facts[0].predicate == ACT and is_phrase and is_whole and self._syntax.leads_a_phrase(words[0])
 
     def stem_of(self, tokens: Tokens) -> int | None:
         """Where the last phrase begins, if it is the one object of a word that the corpus coordinates objects under."""
@@ -281,6 +294,9 @@ class Generaliser:
                 (support, stop - start, start, stop)
                 for start, stop in itertools.product(starts, stops)
                 if self._may_lose(words, start, stop, main)
+                and (
+                    not start or any(t.is_cue for t in tokens[stop : stop + 1]) or self._syntax.may_end(tokens[:start])
+                )
                 and (support := self._support(words, start, stop)) == COMPOSED
             ]
             for support, _, start, stop in sorted(options)[:1]:

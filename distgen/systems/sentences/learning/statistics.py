@@ -2,7 +2,6 @@
 
 import dataclasses
 import itertools
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +15,7 @@ from distgen.systems.sentences.learning.cutting import Sentence, SentenceCutter,
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token
 from distgen.systems.sentences.learning.generalising import Generaliser
 from distgen.systems.sentences.learning.references import Articles, learn_articles, learn_references, without_articles
-from distgen.systems.sentences.learning.syntax import Syntax, is_comma, learn_syntax, words_of
+from distgen.systems.sentences.learning.syntax import Syntax, is_comma, is_question, learn_syntax, words_of
 from distgen.systems.sentences.rules import symbol_of
 from distgen.text.tokenizer import JOINER, LINE
 from distgen.values.glossary import Glossary
@@ -77,7 +76,8 @@ def learn_statistics(texts: Sequence[Text], share: float, glossary: Glossary) ->
     cues = learn_cues(texts, glossary, namer(set(glossary.words)))
     cutter = SentenceCutter(glossary, cues)
     cut = [(text, cutter.cut(text)) for text in texts]
-    found = Statistics(cues, learn_syntax(cut), articles)
+    found = Statistics(cues, learn_syntax(cut, cues.named), articles)
+    _without_common_frame(cut, cues, found.syntax)
     stems = Counter(
         stem
         for text, own in cut[:_GENERALISED_TEXTS]
@@ -97,6 +97,14 @@ def learn_statistics(texts: Sequence[Text], share: float, glossary: Glossary) ->
     found.stop, found.last_stop = discourse.stop, discourse.last_stop
     found.stops = sorted({mark for _, own in cut for sentence in own for mark in sentence.ending[:1]})
     return found, discourse
+
+
+def _without_common_frame(cut: Cut, cues: Cues, syntax: Syntax) -> None:
+    """Verbs and conjunctions go with the commonest act because it makes statements. They are not its wording."""
+    acts = Counter(text.values[fact.value].name for text, _ in cut for fact in text.facts if fact.predicate == ACT)
+    for symbol in (symbol_of(ACT, act) for act, _ in acts.most_common(1)):
+        for word in cues.cues.keys() & {*syntax.verbs, *syntax.conjunctions, *syntax.pronouns}:
+            cues.cues[word] = [own for own in cues.cues[word] if own != symbol]
 
 
 def text_has_fields(texts: Sequence[Text]) -> bool:
@@ -175,10 +183,6 @@ def _unsure_pronouns(cut: Cut, syntax: Syntax, glossary: Glossary) -> list[str]:
     return [] if is_sure else rivals
 
 
-def _is_question(ending: Sequence[str]) -> bool:
-    return any("QUESTION" in unicodedata.name(mark, "") for mark in "".join(ending))
-
-
 def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Discourse:
     found, syntax = Discourse(len(cut), article=statistics.articles.article), statistics.syntax
     before, descriptive, stops, joins = (
@@ -217,7 +221,7 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
     found.conjunction = next((own for own in usual if own[-1] in syntax.conjunctions[:1]), [])
     marked = (stops[0] or stops[1]).most_common()
     plain = ("." if glossary.tokenizer.pretokenized else f"{JOINER}.",)
-    found.stop = list(next((own for own, _ in marked if own and not _is_question(own)), plain))
+    found.stop = list(next((own for own, _ in marked if own and not is_question(own)), plain))
     is_open = 2 * stops[1][()] > stops[1].total()
     found.last_stop = [] if is_open else [mark for mark in found.stop if mark != LINE]
     if not text_has_fields([text for text, _ in cut[:1]]):

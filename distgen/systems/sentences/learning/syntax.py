@@ -5,8 +5,9 @@ A *verb* is whatever follows a sentence's subject, and a *pronoun* is a first wo
 
 import functools
 import itertools
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from distgen.meaning.values import SUBJECT
@@ -39,6 +40,7 @@ class Syntax:
     relatives: list[str] = field(default_factory=list)
     conjunctions: list[str] = field(default_factory=list)
     starters: list[str] = field(default_factory=list)  # pronouns, and the commonest words before a slot
+    attaching: list[str] = field(default_factory=list)  # words that follow the values of several fields
     stems: list[str] = field(default_factory=list)  # words whose objects are coordinated, as in "has a desk and a lamp"
     ngrams: dict[str, int] = field(default_factory=dict)  # of up to three tokens, or four around a slot
 
@@ -59,6 +61,15 @@ class Syntax:
         """Whether the last phrase is a common one that nearly always goes on, so that even its writer slipped."""
         key = _last_phrase(tokens) or tuple(words_of(tokens[-2:]))
         return self.count(*key) >= _COMMON_PHRASE and self.count(*key, EDGE) < _RARE_ENDING * self.count(*key)
+
+    def is_fragment(self, words: Sequence[str]) -> bool:
+        """Whether a statement has no subject, and begins with a word that is nearly always within a sentence."""
+        is_inner = words[0].isalpha() and self.count(EDGE, words[0]) < _RARE_ENDING * self.count(words[0])
+        return is_inner and (words[0] in self.verbs or (bool(self.verbs) and self.main_verb(words) is None))
+
+    def leads_a_phrase(self, word: str) -> bool:
+        """Whether the word often follows a value, as a preposition does, and is not just the noun of one field."""
+        return word not in self.verbs and word in self.attaching
 
     def is_coordinator(self, word: str) -> bool:
         return word in self.conjunctions or is_comma(word)
@@ -91,6 +102,10 @@ def is_comma(word: str) -> bool:
     return word.strip(JOINER + TOUCH) in COMMAS and not word.endswith(JOINER)
 
 
+def is_question(ending: Sequence[str]) -> bool:
+    return any("QUESTION" in unicodedata.name(mark, "") for mark in "".join(ending))
+
+
 def words_of(tokens: Sequence[Token]) -> list[str]:
     return [token.word for token in tokens]
 
@@ -114,14 +129,14 @@ def _last_phrase(tokens: Sequence[Token]) -> tuple[str, ...] | None:
     return None
 
 
-def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
+def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]], field_words: Container[str]) -> Syntax:
     sentences = [(n, [token.word for token in own.tokens]) for _, cut in texts for n, own in enumerate(cut)]
     counts, found = Counter(word for _, words in sentences for word in words), Syntax()
     language = locales.best_fit(locales.spelling_languages(), counts)
     found.conjunctions = [word for word in locales.conjunctions(language) if word in counts]
     _learn_topics(found, [words for _, words in sentences], counts - _amounts(text for text, _ in texts))
     after_name = Counter(word for _, words in sentences if (word := _after_name(found, words)).isalpha())
-    later = [words for n, words in sentences if n and len(words) > 1]
+    later = [words_of(s.tokens) for _, cut in texts for s in cut[1:] if len(s.tokens) > 1 and not is_question(s.ending)]
     found.pronouns = _pronouns(found, later, after_name)
     bigrams = Counter(pair for _, words in sentences for pair in itertools.pairwise(words))
     after_pronoun = Counter({b: n for (a, b), n in bigrams.items() if a in found.pronouns and b.isalpha()})
@@ -133,7 +148,10 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
         )
         found.verbs |= (
             {word: count}
-            if is_usual and count >= least and word == word.lower() and word not in found.conjunctions
+            if is_usual
+            and count >= least + (word in field_words)
+            and word == word.lower()
+            and word not in found.conjunctions
             else {}
         )
     before_verb = Counter[str]()
@@ -152,6 +170,9 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]]) -> Syntax:
     )
     before_slot = Counter(a for (a, b), count in bigrams.items() if is_slot(b) and a.isalpha() for _ in range(count))
     found.starters = [*found.pronouns, *(word for word, _ in before_slot.most_common(_STARTERS))]
+    after_slot = Counter(b for a, b in bigrams if is_slot(a) and b.isalpha())
+    found.attaching = sorted(word for word, fields in after_slot.items() if fields > 1 or word in found.starters)
+    found.attaching = [word for word in found.attaching if not firsts[word]]
     found.ngrams = _ngrams(found, (words for _, words in sentences))
     found.ngrams |= Counter("\n".join(key) for _, cut in texts for own in cut for key in _phrases(found, own.tokens))
     return found

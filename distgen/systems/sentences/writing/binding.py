@@ -25,8 +25,9 @@ from distgen.systems.sentences.rules import (
     Evidence,
     Said,
     SentenceRule,
+    symbol_of,
 )
-from distgen.systems.sentences.writing.content import Content
+from distgen.systems.sentences.writing.content import Content, last_word
 from distgen.systems.sentences.writing.index import Entry, Group, RuleIndex
 from distgen.systems.sentences.writing.weighting import PHRASE_FEATURES
 from distgen.text.tokenizer import JOINER
@@ -37,11 +38,12 @@ from distgen.values.slotting import SLOT, is_loss, is_slot
 
 # What each kind of guess costs. A text with a lower sum is always preferred.
 _WEAK, _ANY_FIELD, _BARE = 1, 2, 4
+_STATEMENT = "a statement in the act"
 _ALL_SIGNATURES, _SIGNATURES = 30, 1  # of an input, before any is passed over; and kept for a fact, of each size
 _MOST_BINDINGS = 24  # of one group of rules
 _SCANNED, _SCANNED_TRIPLES = 5, 60  # rules of a group that are judged for the input at hand
 _KEPT = 2  # of those
-_GROUPS = {SENTENCE: 3, PREDICATE: 2, ITEM: 3, MODIFIER: 4}  # for one set of facts
+_GROUPS = {SENTENCE: 3, PREDICATE: 2, ITEM: 3, MODIFIER: 4, "loose": 1}  # for one set of facts
 
 
 class Phrase(NamedTuple):
@@ -106,6 +108,10 @@ class Binder:
         taken = Counter[tuple[str, frozenset[int]]]()
         for group in self._ranked_groups(signature):
             role = group.entries[0].rule.role
+            if role == MODIFIER and not group.entries[0].rule.follows:
+                role = "loose"
+                if len(content.roles) > 1 or content.given:
+                    continue
             if not (content.is_triples or content.ambiguous) and any(
                 own[0] == role and n >= _GROUPS[role] for own, n in taken.items()
             ):
@@ -131,7 +137,7 @@ class Binder:
                 doubt = doubt or misfit or ("a shortened sentence" if entry.evidence.support == GUESSED else "")
                 own = (*features[:-2], same, features[-1])
                 score += same * self._weights[PHRASE_FEATURES - 2]
-                found.append(Phrase(entry, tokens, nodes, facts, own, score, _WEAK * bool(doubt), doubt))
+                found.append(Phrase(entry, tokens, nodes, facts, own, score, _cost(doubt), doubt))
                 sure += not doubt
                 if (sure == _SCANNED or len(found) == 2 * _SCANNED) and not content.is_triples:
                     break
@@ -167,12 +173,14 @@ class Binder:
 
     def _misfit(self, group: Group, content: Content, facts: Sequence[int], nodes: Mapping[int, int]) -> str:
         """A statement from another act, or a value that texts never put in a slot."""
+        if group.entries[0].rule.role == MODIFIER and not group.entries[0].rule.follows:
+            return "a phrase that was met after other words"
         for record, own in enumerate(group.types):
             act, is_statement = content.roles[nodes[~record]], group.entries[0].rule.role in (SENTENCE, PREDICATE)
             is_named = nodes[~record] in content.topics or act in content.discourse.plain_acts
             is_described = (is_named and act in content.discourse.descriptive) or not content.acts[nodes[~record]]
             if not own and is_statement and not is_described:
-                return f"a statement in the act {act}"
+                return f"{_STATEMENT} {act}"
         for said, number in zip(group.facts, facts, strict=True) if not content.is_triples else ():
             value = content.values[content.facts[number].value]
             if not said.value and not self._glossary.fits_slot(value):
@@ -184,10 +192,11 @@ class Binder:
     ) -> tuple[tuple[str, ...], str]:
         """The rule's tokens for this input, and any word that may not hold for it. No tokens if it cannot be used."""
         tokens = rule.tokens
+        if content.last_words and not content.last_words.isdisjoint(tokens) and _stutters(rule, content, nodes):
+            return (), ""
         if content.is_triples:
             pronoun = content.pronoun(nodes[rule.host]) if tokens[0] == PRONOUN else tokens[0]
-            is_usable = pronoun and not _stutters(rule, content, nodes)
-            return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if is_usable else ((), "")
+            return ((pronoun, *tokens[1:]), self._foreign(rule, content, nodes)) if pronoun else ((), "")
         if all(holds(own, content.outcomes.get(own.trait)) for own in self._conditions(tokens)):
             return tokens, ""
         if not corrects:
@@ -231,12 +240,13 @@ class Binder:
             return
         name = name[1:] if not value.is_literal and len(name) > 1 and name[0] in content.discourse.verbs else name
         others = [content.facts[topic.bit_length() - 1].predicate] * bool(topic)
+        acts = [symbol_of(ACT, value.role)] * bool(content.acts[fact.subject])
         for predicate in (
             classes_of(name, value)
             if fact.predicate != ACT and value.kind not in self._glossary.conventions.truths
             else ()
         ):
-            signatures = {predicate, "\n".join(sorted([predicate, *others]))}
+            signatures = {"\n".join(sorted([predicate, *own, *act])) for own in ([], others) for act in ([], acts)}
             found = [
                 self._named(phrase, name)
                 for signature in sorted(signatures)
@@ -298,13 +308,16 @@ class Binder:
         return self._made_up(rule, {said.subject: fact.subject, 1: fact.value}, number, guesses, name)
 
 
+def _cost(doubt: str) -> int:
+    """A statement may be false within another act, as within one that finds no match."""
+    return _ANY_FIELD if doubt.startswith(_STATEMENT) else _WEAK * bool(doubt)
+
+
 def _stutters(rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> bool:
     """Whether the word after a slot would end its value too, as in "the Paisa region region"."""
     following = (after for token, after in itertools.pairwise((*rule.tokens, "")) if is_slot(token))
-    return any(
-        len(word) > 2 and content.values[nodes[node]].name.lower().replace("_", " ").endswith(f" {word}")
-        for (node, _), word in zip(rule.slots, following, strict=True)
-    )
+    pairs = zip(rule.slots, following, strict=True)
+    return any(last_word(content.values[nodes[node]]) == word != "" for (node, _), word in pairs)
 
 
 def _bindings(

@@ -38,6 +38,7 @@ class Content:
         self.required = sum(
             1 << n for n, fact in enumerate(facts) if fact.predicate in obligatory or self._is_required(n)
         )
+        self.last_words = {last_word(values[fact.value]) for fact in facts} - {""}
         self.hashes = [fact_hash(fact, values) for fact in facts]
         self.topics = {f.subject: 1 << n for n, f in enumerate(facts) if f.predicate in discourse.topics}
         self.topic_fields = sorted({fact.predicate for fact in facts}.intersection(discourse.topics))
@@ -112,6 +113,12 @@ class Content:
         is_unfound = self.glossary.kind(value).is_unfound and 4 * said < count
         least = _SOMETIMES_SAID if ACT in self.discourse.said else _USUALLY_SAID
         return self.is_triples or not value.is_literal or self.shares[number] >= least or is_unfound
+
+
+def last_word(value: Value) -> str:
+    """Of a name of several words."""
+    first, _, last = value.name.lower().replace("_", " ").rpartition(" ")
+    return last if first and len(last) > 2 else ""
 
 
 def parts_of(facts: Sequence[Fact], values: Sequence[Value]) -> Iterator[list[int]]:

@@ -145,7 +145,7 @@ class Coverer:
         about = KEEP if not content.is_triples else goes_on
         comma, conjunction = tuple(self._discourse.comma), tuple(self._discourse.conjunction)
         if rule.role == MODIFIER:
-            needed = key[rule.follows, owner]
+            needed = key[rule.follows, owner] if rule.follows else 0
             yield (), (goes_on, stem, end, about, 0, KEEP, says, repeats, acts, END, needed, 0, 0)
         elif rule.role == PREDICATE:
             tail = KEEP, says, repeats, acts, lattice.SUBJECT, key[owner], _AWAITS_PREDICATE, 0

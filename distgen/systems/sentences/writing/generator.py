@@ -9,6 +9,7 @@ from distgen.errors import InputError
 from distgen.generation.language_models import LANGUAGE_MODEL
 from distgen.learning.mert import WEIGHTS as WEIGHTS_FILE
 from distgen.meaning.notations.records.records import PLAIN_TYPE
+from distgen.meaning.values import ACT
 from distgen.model import interface
 from distgen.model.derivation import Step as Derivation
 from distgen.model.derivation import respelled
@@ -118,7 +119,7 @@ class SentenceGenerator:
             phrases = [step.phrase for step in steps if step.phrase]
             doubts = [*(phrase.doubt for phrase in phrases if phrase.doubt), *self._agreer.doubts(draft, clashes)]
             doubts += ["the opening sentence"] * steps[0].is_misplaced
-            said = {number for phrase in phrases if phrase.tokens for number in phrase.facts}
+            said = {n for own in phrases for n in own.facts if own.tokens or content.facts[n].predicate == ACT}
             found.append(Written(cover._replace(steps=steps), self.spell(draft), list(dict.fromkeys(doubts)), said))
             if (sure := sure + (not doubts)) == k:
                 break

@@ -72,10 +72,11 @@ class RuleIndex:
 
     def _rules(self, signature: str) -> Rules:
         rules = list(rules_of(self._table.slice(*self._rows[signature]))) if signature in self._rows else []
-        if not signature.startswith(ANY_FIELD):
+        symbols = signature.split("\n")
+        if not any(own.startswith(ANY_FIELD) for own in symbols):
             return rules
-        first, *rest = signature.split("\n")
-        return _for_any_field(rules, self._rules("\n".join([ANY_FIELD, *rest])) if "…" in first else None)
+        general = "\n".join(ANY_FIELD if own.startswith(ANY_FIELD) else own for own in symbols)
+        return _for_any_field(rules, self._rules(general) if "…" in signature else None)
 
     def _groups(self, signature: str) -> Sequence[Group]:
         rules = self._rules(signature)
@@ -98,7 +99,7 @@ def _for_any_field(rules: Rules, general: Rules | None) -> Rules:
     A sentence that has the words of a more widely met one, with its entities exchanged, is a slip of its writers.
     The rules for a class of names count only where the commonest `general` sentence is unusual for that class.
     """
-    ranked = sorted(rules, key=lambda own: -len(own[1].seen))
+    ranked = sorted(rules, key=lambda own: (-len(own[1].seen), own[0].idle, own[1].support))
     sentences: dict[tuple[str, ...], tuple[SentenceRule, Evidence]] = {}
     for rule, evidence in (own for own in ranked if own[0].role == SENTENCE and own[0].host == NO_NODE):
         sentences.setdefault(tuple(SLOT if is_slot(token) else token for token in rule.tokens), (rule, evidence))
