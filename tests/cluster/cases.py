@@ -1,4 +1,4 @@
-"""What the cluster tests train, for each system."""
+"""What the cluster tests train, for each system, or each of its corpora."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +31,12 @@ CASES = {
     "hybrid-tree": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"reranker_folds": 2}, ("em",)),
     "wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
     "auto": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"folds": 2}, ("slots",)),
+    "auto+records": Case(
+        ROOT / "datasets/sample-records/train.jsonl",
+        ROOT / "datasets/sample-records/dev.jsonl",
+        {},
+        ("em", "extraction"),
+    ),
     "hiero": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("rules",)),
 }
 
@@ -38,7 +44,7 @@ CASES = {
 def train_arguments(system, out):
     case = CASES[system]
     settings = [f"--set={name}={value}" for name, value in case.settings.items()]
-    return ["train", case.train, "--dev", case.dev, "--system", system, "--out", out, *settings]
+    return ["train", case.train, "--dev", case.dev, "--system", system.partition("+")[0], "--out", out, *settings]
 
 
 def learned(run):

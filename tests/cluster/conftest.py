@@ -73,7 +73,7 @@ def inline_run(tmp_path_factory):
         if system not in runs:
             case, runs[system] = CASES[system], tmp_path_factory.mktemp("inline")
             options = {"dev": case.dev, "settings": case.settings, "workers": 0, "tracking": False}
-            distgen.train(case.train, runs[system], system=system, **options)
+            distgen.train(case.train, runs[system], system=system.partition("+")[0], **options)
         return runs[system]
 
     return find

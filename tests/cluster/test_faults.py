@@ -84,7 +84,7 @@ def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path
     with open_pool(workers) as pool:
         for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))
-            planned = plan(str(tmp_path / system), *corpora, {}, system, case.settings)
+            planned = plan(str(tmp_path / system), *corpora, {}, system.partition("+")[0], case.settings)
             with carry_out(planned, pool, tracking=False):
                 assert learned(tmp_path / system) == learned(inline_run(system))
 
@@ -96,6 +96,7 @@ def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path
         ("forest-to-string", "forests", "node"),
         ("forest-to-string", "mert", "driver"),
         ("records", "em", "ctrl-c"),
+        ("auto+records", "extraction", "actor"),
     ],
 )
 def test_a_kill_changes_nothing(cluster, inline_run, tmp_path, system, phase, victim):

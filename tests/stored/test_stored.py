@@ -15,6 +15,12 @@ RECIPES = sorted(Path(__file__).parent.glob("format-*/*.json"))
 stored = pytest.mark.parametrize("path", RECIPES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 
 
+@pytest.fixture(autouse=True)
+def _fresh_migrations(tmp_path_factory, monkeypatch):
+    folder = tmp_path_factory.mktemp("migrated")
+    monkeypatch.setattr("distgen.systems.auto.migration._cache", lambda: folder)
+
+
 @pytest.fixture
 def copy(tmp_path):
     return shutil.copytree(RECIPES[0].parent / "forest-to-string", tmp_path / "run")

@@ -14,7 +14,7 @@ REFUSED = {  # with what the error names
     "form-prolog-atoms": "train.jsonl:1",
     "form-prolog-list": "train.jsonl:1",
 }
-MAY_BE_WITHHELD = {"form-unseen-operator", "shop-empty-cell"}
+MAY_BE_WITHHELD = {"form-unseen-operator"}
 
 
 def strict_texts(name, out):
@@ -23,9 +23,7 @@ def strict_texts(name, out):
     return model.generate([own.line for own in inputs], strict=True)
 
 
-@pytest.mark.parametrize(
-    "name", sorted({path.parent.name for path in CASES.glob("*/*")} - {*REFUSED, "texts-say-more"})
-)
+@pytest.mark.parametrize("name", sorted({path.parent.name for path in CASES.glob("*/*")} - set(REFUSED)))
 def test_a_case_gets_what_it_expects(name, tmp_path):
     expected = json.loads((CASES / name / "expected.json").read_text())
     for text, wanted in zip(strict_texts(name, tmp_path), expected, strict=True):

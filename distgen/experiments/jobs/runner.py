@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from distgen.addresses import absolute, join, redact
+from distgen.corpus.catalogue.datasets import dataset
 from distgen.evaluation.curves import draw_curves
 from distgen.evaluation.report import Row, render_report
 from distgen.experiments.jobs.job import Experiment, Job
@@ -69,7 +70,10 @@ def _carry_out(
         for tester in (experiment, *filter(experiment.is_reused_by, job.experiments)) if trial.test is not None else ():
             suffix, settings = (f"-{tester.folder}", tuple(tester.settings.items())) if tester.reuse else ("", ())
             request = Request(model, tester.direction or directions(model)[0], settings)
-            tested = answer_corpus(request, trial.test or (), pool)
+            test = (
+                dataset(tester.dataset).split(tester.test_split) if tester.reuse and tester.test_split else trial.test
+            )
+            tested = answer_corpus(request, test or (), pool)
             scores = score_experiment(tester, request, tested, database)
             outcomes.append(Outcome(tester, trial.repetition, request, database, tested, scores))
             run.tracker.metrics({name + suffix: value for name, value in as_metrics(scores).items()})

@@ -39,7 +39,7 @@ def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
     if suits_sentence_grammar(data.files):
-        return sentences.train(run, data, settings.seed, settings.folds > 1)
+        return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory)
     slotted = slots.delexicalise_corpus(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
 

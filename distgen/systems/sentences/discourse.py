@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from distgen.errors import InputError
+from distgen.meaning.notations.records.records import PLAIN_TYPE
 from distgen.meaning.values import ACT, Value
 from distgen.systems.sentences.rules import symbol_of
 from distgen.values.glossary import stable_hash
@@ -53,6 +55,21 @@ class Discourse:
         said, count = self.said.get(predicate, (1, 1))
         own_said, own_count = self.said.get(symbol_of(predicate, value.name), (0, 0))
         return 1.0 if predicate == ACT else (own_said + (said + 1) / (count + 1)) / (own_count + 1)
+
+    def fields_named(self, setting: str) -> set[str]:
+        """The predicates that the setting `obligatory` names, with or without their record's type."""
+        predicates, found = [own for own in self.said if "\t" not in own], set[str]()
+        for name in filter(None, map(str.strip, setting.split(","))):
+            named = {
+                own
+                for own in predicates
+                if name.casefold() in ("all", own.casefold(), own.partition(".")[2].casefold())
+            }
+            if not named:
+                known = ", ".join(own.removeprefix(f"{PLAIN_TYPE}.") for own in predicates)[:300]
+                raise InputError(f"the setting obligatory names '{name}', which is no field; choose from all, {known}")
+            found |= named
+        return found
 
     def modelled(self, slot: str, value: Value) -> str:
         """A slot as the language model has it: a frequent category is a token of its own, so that it gets its words."""

@@ -58,13 +58,14 @@ class _Parts(NamedTuple):
     held_out: float
 
 
-def train(run: Run, data: Data, seed: int, tunes: bool) -> Files:
+def train(run: Run, data: Data, seed: int, tunes: bool, obligatory: str = "") -> Files:
     """`data.files` has the glossary."""
     size = sum(shard.rows for shard in data.train)
     held_out = min(_HELD_OUT_SHARE, _MOST_HELD_OUT / size) if tunes and size >= _FEWEST_TO_TUNE else 0.0
     forests = build_forests(run, data)
     files = data.files | train_alignment(run, forests, data.files)
     files |= _survey(run, forests, files)
+    Discourse.from_json(files.json(DISCOURSE)).fields_named(obligatory)
     extracted = run.phase(
         "extraction", lambda to: list(run.pool.map(_extract, forests, _Parts(to, files, held_out), "rules"))
     )

@@ -1,5 +1,6 @@
 import itertools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -90,7 +91,11 @@ def test_several_records_of_one_type_keep_their_own_values(train_inline):
     goods = [(name, 10 + 3 * n) for n, name in enumerate(["tea", "rice", "jam", "oil", "salt", "milk", "figs"])]
     corpus = [basket(*items) for size in (1, 2) for items in itertools.permutations(goods, size)]
     said = train_inline(corpus, system="auto").generate(basket(("kale", 1), ("plums", 2), ("cod", 3))[0])
-    assert sorted(said.split(" and ")) == ["cod for 3 euros", "kale for 1 euros", "plums for 2 euros"]
+    assert sorted(re.split(r" and | ?\. ", said.lower())) == [
+        "cod for 3 euros",
+        "kale for 1 euros",
+        "plums for 2 euros",
+    ]
 
 
 def test_a_corpus_of_approximate_numbers_gives_flagged_ones_unless_strict(train_inline):

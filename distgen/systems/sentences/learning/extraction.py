@@ -33,6 +33,8 @@ from distgen.values.glossary import Glossary, stable_hash
 from distgen.values.slotting import SLOT, is_slot
 
 _SOMETIMES = 0.3  # of its texts are known to say a fact, for others to be suspected of it
+_SHORT = 3  # letters of a word that is taken for a function word, however rare
+_MOST_VERBATIM = 12  # facts
 _PLAIN_TEXTS = 4  # one in so many
 _WEIGHTS = {ATTESTED: 1.0, COMPOSED: 0.25, GUESSED: 0.0625}  # powers of two, so that their sums are exact
 
@@ -53,6 +55,8 @@ class Extractor:
     def extract(self, text: Text) -> Extracted:
         text = without_articles(text, self._statistics.articles)
         sentences, generaliser = self._cutter.cut(text), Generaliser(self._syntax, self._cutter, text)
+        if sentences and text_has_fields([text]) and not any(own.acts or facts_of(own.tokens) for own in sentences):
+            return self._verbatim(text, sentences)
         joined, unexplained = self._with_boilerplate(text, self._with_suspects(text, sentences))
         usual = {tuple(self._statistics.stop)}, {(), tuple(self._statistics.last_stop)}
         joined = [own._replace(ending=() if own.ending in usual[own is joined[-1]] else own.ending) for own in joined]
@@ -81,6 +85,19 @@ class Extractor:
                         ),
                     ]
         return Extracted(rules, unexplained, list(self._modelled(text, sentences)))
+
+    def _verbatim(self, text: Text, sentences: Sequence[Sentence]) -> Extracted:
+        """A text in which no fact was found still serves for its own meaning, as a message does for its code."""
+        nodes, words = _Nodes(), [word.removeprefix(STRAY) for word in self._modelled(text, sentences)]
+        said = tuple(self._said(text, fact, nodes, set()) for fact in text.facts)
+        types = tuple({fact.subject: text.values[fact.value].role for fact in text.facts}.values())
+        ending = sentences[-1].ending
+        rule = SentenceRule(SENTENCE, said, types, tuple(words[: len(words) - len(ending)]), (), ending)
+        seen = frozenset(fact_hash(fact, text.values) for fact in text.facts)
+        is_plain = len(said) <= _MOST_VERBATIM and not any(map(is_slot, words))
+        return Extracted(
+            [(rule, Evidence(ATTESTED, 1.0, 1.0, text.place, seen))] * is_plain, " ".join(words[:6]), words
+        )
 
     def _modelled(self, text: Text, sentences: Sequence[Sentence]) -> Iterator[str]:
         """Some texts keep their plain slots, by which rules are ranked before they have values."""
@@ -293,7 +310,10 @@ class Extractor:
             SLOT if word == SLOT + fact.predicate else word
             for word in (*words[:start], FIELD_NAME, *words[start + len(name) :])
         ]
-        if all(word in self._common or not word.isalpha() for word in tokens) or not value.is_literal:
+        if (
+            all(word in self._common or not word.isalpha() or len(word) <= _SHORT for word in tokens)
+            or not value.is_literal
+        ):
             idle = sum(word.isalpha() and word not in self._common for word in tokens)
             for predicate in classes_of(name, value):
                 facts = tuple(

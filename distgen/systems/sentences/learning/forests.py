@@ -142,7 +142,8 @@ def _slotted(checker: Checker, meaning: str, text: str) -> tuple[list[str], list
 
 def _joining(mention: Mention, kind: Kind) -> str:
     """Empty for the usual one."""
-    return json.dumps(mention.joining) * (mention.joining != kind.joining)
+    is_usual = not mention.joining or mention.joining == kind.joining or f",{mention.joining.last}" == kind.joining.last
+    return "" if is_usual else json.dumps(mention.joining)
 
 
 def _as_slot(mention: Mention, values: Sequence[Value], text: str) -> Mention:

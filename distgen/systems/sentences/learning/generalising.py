@@ -142,6 +142,11 @@ class Generaliser:
                     yield Variant(SENTENCE, tokens[:verb] + tokens[start:], COMPOSED, is_head=variant.is_head)
                 elif not self._is_triples and (name := self._name_in(tokens[:end])):
                     yield Variant(SENTENCE, name + tokens[start:], COMPOSED)
+            elif words[start] in syntax.joined and is_whole:
+                yield before
+                yield from [Variant(SENTENCE, tokens[:verb] + tokens[start:], GUESSED, is_head=variant.is_head)] * bool(
+                    verb
+                )
             elif any(word in syntax.conjunctions for word in words[end : spans[-1][0]]):
                 stem = self._stem(tokens, last, end, start, stop)
                 yield from [before] * (stem is not None and main is not None and main < end)

@@ -22,11 +22,12 @@ COMMAS = (",", "，", "、", "،", ";")
 LONGEST_LEAD = 1  # words before a subject's name, such as an article
 _TOPIC_SHARE = 0.2  # of a field's slots begin their sentence, if it names its record
 _PRONOUN_OVERLAP = 0.6  # of the words after a pronoun are also met after a subject's name
+_USUAL_VERB = 0.15  # of them are one of the commonest such, if it is the commonest first word
 _PRONOUN_SHARE = 0.03  # of the sentences after a text's first
 _VERB_SHARE = 0.25  # of a verb's occurrences follow a subject; or it follows that share of the subjects
 _RELATIVE_SHARE = 0.4  # of a relative pronoun's occurrences are before a verb
 _SENTENCES_PER_SLIP = 8000  # a word is a verb only if it is met as one more often than by a slip
-_STARTERS = 6
+_STARTERS, _FEWEST_JOINED = 6, 4
 _COMMON_PHRASE, _RARE_ENDING = 30, 0.08  # occurrences; and the share of them that end a clause
 _STRAY_SHARE = 0.002  # of a context's occurrences may be slips
 
@@ -37,6 +38,7 @@ class Syntax:
     leads: dict[str, list[str]] = field(default_factory=dict)  # for each, the words that usually stand before it
     pronouns: list[str] = field(default_factory=list)  # the commonest first
     verbs: dict[str, int] = field(default_factory=dict)
+    joined: list[str] = field(default_factory=list)  # likely verbs, which are met after a conjunction
     relatives: list[str] = field(default_factory=list)
     conjunctions: list[str] = field(default_factory=list)
     starters: list[str] = field(default_factory=list)  # pronouns, and the commonest words before a slot
@@ -113,7 +115,9 @@ def words_of(tokens: Sequence[Token]) -> list[str]:
 def _ends_phrase(found: Syntax, words: Sequence[str], position: int) -> bool:
     """Whether a conjunction stands here that begins a predicate, a clause or an item, and joins no two adjectives."""
     following = "".join(words[position + 1 : position + 2])
-    return words[position] in found.conjunctions and (following in found.verbs or following in found.starters)
+    return words[position] in found.conjunctions and any(
+        following in own for own in (found.verbs, found.starters, found.joined)
+    )
 
 
 def _last_phrase(tokens: Sequence[Token]) -> tuple[str, ...] | None:
@@ -137,7 +141,8 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]], field_words: Cont
     _learn_topics(found, [words for _, words in sentences], counts - _amounts(text for text, _ in texts))
     after_name = Counter(word for _, words in sentences if (word := _after_name(found, words)).isalpha())
     later = [words_of(s.tokens) for _, cut in texts for s in cut[1:] if len(s.tokens) > 1 and not is_question(s.ending)]
-    found.pronouns = _pronouns(found, later, after_name)
+    joined = _joined(found, [words for _, words in sentences], counts)
+    found.pronouns, found.joined = _pronouns(found, later, after_name + joined), sorted(joined)
     bigrams = Counter(pair for _, words in sentences for pair in itertools.pairwise(words))
     after_pronoun = Counter({b: n for (a, b), n in bigrams.items() if a in found.pronouns and b.isalpha()})
     opening = Counter(words[1] for words in later if words[0] in found.pronouns)
@@ -187,6 +192,16 @@ def _phrases(found: Syntax, tokens: Sequence[Token]) -> Iterator[tuple[str, ...]
             yield from [(*key, EDGE)] * (end == len(tokens) or _ends_phrase(found, words, end))
 
 
+def _joined(found: Syntax, sentences: Sequence[Sequence[str]], counts: Counter[str]) -> Counter[str]:
+    """The words that lead to a slot, and that stand only after a conjunction or second in their sentence."""
+    joined, second = Counter[str](), Counter(words[1] for words in sentences if len(words) > 1)
+    for words in sentences:
+        for n in range(2, len(words) - 1):
+            is_verb = words[n - 1] in found.conjunctions and words[n].isalpha() and any(map(is_slot, words[n : n + 4]))
+            joined[words[n]] += is_verb
+    return Counter({word: n for word, n in joined.items() if n >= _FEWEST_JOINED and n + second[word] == counts[word]})
+
+
 def _amounts(texts: Iterable[Text]) -> Counter[str]:
     """How often each field's slot holds a number, which names nothing."""
     slots = ((token.word, text.values[token.value]) for text in texts for token in text.tokens if is_slot(token.word))
@@ -231,7 +246,7 @@ def _pronouns(found: Syntax, later: Sequence[Sequence[str]], after_name: Counter
         for word, own in sorted(followers.items(), key=lambda item: (-item[1].total(), item[0]))
         if own.total() >= _PRONOUN_SHARE * len(later) and not found.is_coordinator(word)
         if sum(count for other, count in own.items() if other in usual) >= _PRONOUN_OVERLAP * own.total()
-        or (word == commonest and any(own[verb] >= _VERB_SHARE * own.total() for verb, _ in after_name.most_common(1)))
+        or (word == commonest and any(own[verb] >= _USUAL_VERB * own.total() for verb, _ in after_name.most_common(3)))
     ]
 
 

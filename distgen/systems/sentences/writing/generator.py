@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from distgen.errors import InputError
 from distgen.generation.language_models import LANGUAGE_MODEL
 from distgen.learning.mert import WEIGHTS as WEIGHTS_FILE
-from distgen.meaning.notations.records.records import PLAIN_TYPE
 from distgen.meaning.values import ACT
 from distgen.model import interface
 from distgen.model.derivation import Step as Derivation
@@ -49,7 +47,7 @@ class SentenceGenerator:
         self._vocabulary, self._agreer, self._obligatory = (
             Vocabulary(),
             Agreer(self.glossary),
-            _fields(obligatory, self._discourse),
+            self._discourse.fields_named(obligatory),
         )
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), self._vocabulary)
         self._index = RuleIndex(files.table(RULES), self._language_model.cache, self._vocabulary)
@@ -168,20 +166,6 @@ class SentenceGenerator:
         features = {name: float(value) for name, value in zip(WEIGHTS, phrase.features, strict=False) if value}
         source = ", ".join(labels[number] for number in phrase.facts)
         return [*step.marks, Derivation(source, tuple(by_value.values()), _origin(phrase), features, parts)]
-
-
-def _fields(setting: str, discourse: Discourse) -> set[str]:
-    """The predicates that the setting `obligatory` names, with or without their record's type."""
-    predicates, found = [own for own in discourse.said if "\t" not in own], set[str]()
-    for name in filter(None, map(str.strip, setting.split(","))):
-        named = {
-            own for own in predicates if name.casefold() in ("all", own.casefold(), own.partition(".")[2].casefold())
-        }
-        if not named:
-            known = ", ".join(own.removeprefix(f"{PLAIN_TYPE}.") for own in predicates)[:300]
-            raise InputError(f"the setting obligatory names '{name}', which is no field; choose from all, {known}")
-        found |= named
-    return found
 
 
 def _flat(steps: Sequence[Sequence[str | Derivation]]) -> Iterator[str | Derivation]:

@@ -14,7 +14,7 @@ from distgen.compiled import Floats
 WEIGHTS = {
     "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.35, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
     "modifiers": -0.5, "idle_words": -0.5, "consensus": 1.0, "same_facts": 0.7, "pronouns": 0.3,
-    "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 0.5, "language_model": 1.0,
+    "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 1.5, "language_model": 1.0,
 }  # fmt: skip
 PHRASE_FEATURES = 12
 _STYLE = ("words", "sentences", "consensus", "same_facts", "disorder", "unsaid")
