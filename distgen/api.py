@@ -119,6 +119,7 @@ class Model:
         reading: Reading | None = None,
         workers: int | None = 0,
         address: str | None = None,
+        contrasts: bool = True,
     ) -> dict[str, Any]:
         """Scores on a test corpus by name, as `distgen evaluate --json` prints them.
 
@@ -128,7 +129,7 @@ class Model:
 
         corpus, request = as_corpus(test, "test", reading), Request(self._files, direction or self.directions[0])
         with open_batch_pool(workers, address) as pool:
-            tested = answer_corpus(request, corpus, pool, files.find(os.fspath(parser)) if parser else None)
+            tested = answer_corpus(request, corpus, pool, files.find(os.fspath(parser)) if parser else None, contrasts)
             return score(request, tested, os.fspath(database) if database else None)
 
     def _responder(self, request: Request) -> Responder:

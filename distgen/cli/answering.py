@@ -49,7 +49,8 @@ def evaluate(arguments: Namespace) -> None:
     stored, corpus = files.find(arguments.run), as_corpus(arguments.test, "test", reading_of(arguments))
     request = Request(stored, arguments.direction or directions(stored)[0])
     with open_batch_pool(arguments.workers, arguments.address) as pool:
-        tested = answer_corpus(request, corpus, pool, files.find(arguments.parser) if arguments.parser else None)
+        parser = files.find(arguments.parser) if arguments.parser else None
+        tested = answer_corpus(request, corpus, pool, parser, not arguments.no_contrasts)
         scores = score(request, tested, arguments.database)
     if arguments.json:
         print(json.dumps(scores, ensure_ascii=False))

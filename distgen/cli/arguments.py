@@ -61,6 +61,7 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument(
         "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
     )
+    evaluate.add_argument("--no-contrasts", action="store_true", help="leave out the contrast test of logical forms")
     evaluate.add_argument("--html", metavar="FILE", help="write the report to this file as well")
     add_reading(evaluate)
     _add_pool(evaluate, default=0)

@@ -47,6 +47,7 @@ class Output:
     derivation: Step | None = None  # only where an explanation was asked for
     support: str = ""  # of a text: "attested", "composed" or "guessed"
     unsaid: tuple[str, ...] = ()  # the facts that a text leaves out
+    is_copy: bool = False  # of a training text for a meaning of the same shape, with the values exchanged
 
     def notes(self) -> list[str]:
         """What its reader should be told."""

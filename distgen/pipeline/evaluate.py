@@ -17,6 +17,7 @@ from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.learning import bleu
 from distgen.model.files import Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Flag, Output
+from distgen.pipeline.contrasts import FIGURES, Outcomes, contrast_scores, tell_apart
 from distgen.pipeline.infer import PARSE, Request, directions, replies
 from distgen.pipeline.slot_errors import SlotErrors, slot_errors
 from distgen.ragged import Ragged, ragged
@@ -29,7 +30,7 @@ from distgen.values.glossary import Glossary
 log = logging.getLogger(__name__)
 
 _LEVELS, _STRICT = (ATTESTED, COMPOSED, GUESSED), "strict"
-OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate"} | {
+OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate", *FIGURES} | {
     f"{part}_{figure}"
     for part in (*_LEVELS, _STRICT)
     for figure in ("share", "bleu", "slot_error_rate", "slot_error_texts")
@@ -44,9 +45,12 @@ class Tested(NamedTuple):
     parsed: str | None = None  # the output, read back by a parser
     support: str = ""  # empty where the system does not tell
     unsaid: tuple[str, ...] = ()
+    contrasts: Outcomes | None = None
 
 
-def answer_corpus(request: Request, corpus: Corpus, pool: Pool, parser: Files | None = None) -> list[Tested]:
+def answer_corpus(
+    request: Request, corpus: Corpus, pool: Pool, parser: Files | None = None, contrasts: bool = False
+) -> list[Tested]:
     """The model sees one side of each example. To be parsed, each of a meaning's texts is an example.
 
     Generated texts are read back by the `parser`, or by the model itself if it can parse.
@@ -74,6 +78,9 @@ def answer_corpus(request: Request, corpus: Corpus, pool: Pool, parser: Files | 
         parser or (request.files if PARSE in directions(request.files) else None),
     )
     tested = [item._replace(is_familiar=glossary.has_shape(item.example.meaning)) for item in tested]
+    if contrasts:
+        outcomes = tell_apart(request, [own.meaning for own in examples], [item.output for item in tested], pool)
+        tested = [item._replace(contrasts=own) for item, own in zip(tested, outcomes, strict=True)]
     return _read_back(tested, parser, pool) if parser else tested
 
 
@@ -103,6 +110,7 @@ def score(
     else:
         scores = score_texts(outputs, [t.example.texts for t in tested], request.files.tokenizer().unsegmented, only)
         scores |= _by_shape(request, tested) | _faithfulness(request, tested) | _by_support(request, tested)
+        scores |= contrast_scores(item.contrasts for item in tested)
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),

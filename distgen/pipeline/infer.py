@@ -15,7 +15,7 @@ import pyarrow as pa
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
 from distgen.model.files import HEADER, Files
-from distgen.model.interface import COMPOSED, GUESSED, Answerer, Output
+from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Answerer, Output
 from distgen.runtime.storage.store import Shard, carried_shard
 from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import Pool, cached
@@ -99,7 +99,9 @@ class _Checked(NamedTuple):
             return output
         flags = (*self.checker.check(line, output.text), *output.flags)
         unsaid = self.checker.unsaid(line, output.text)
-        return dataclasses.replace(output, flags=flags, support=GUESSED if flags else COMPOSED, unsaid=unsaid)
+        return dataclasses.replace(
+            output, flags=flags, support=GUESSED if flags else ATTESTED if output.is_copy else COMPOSED, unsaid=unsaid
+        )
 
 
 def reply(answerer: Answerer, k: int, question: Input) -> Reply:

@@ -11,8 +11,11 @@ from distgen.values.glossary import Glossary
 from distgen.values.matcher import Index, Passage, Span, is_free, key_of
 from distgen.values.renderings.strings import name_as_words
 from distgen.values.slotting import fill, with_slots
+from distgen.values.symbols.accounts import Statement, label_of
+from distgen.values.symbols.occurrences import words_around
 
 OMITTED, ADDED, APPROXIMATE = "omitted", "added", "approximate"
+NEW_WORDING = "a wording unlike those of training"
 
 
 class Checker:
@@ -26,14 +29,26 @@ class Checker:
         draft = draft_of(self.glossary, values, passage, mentions)
         doubts = [*self.glossary.unseen_symbols(meaning), *self.agreer.doubts(draft, self.agreer.clashes(draft))]
         flags = (*self._omitted(values, passage, mentions), *self.added(meaning, passage, mentions))
+        if accounts := self.glossary.known.accounts:
+            own = statement_of(self.glossary, meaning, passage, mentions)
+            flags += tuple(Flag(OMITTED, label_of(symbol)) for symbol, is_due in accounts.unsaid(own) if is_due)
+            flags += tuple(
+                Flag(ADDED, word)
+                for word in (*accounts.unneeded(own.words, own.symbols()), *accounts.repeated(own.words))
+            )
+            doubts += [*accounts.misordered(own), *[NEW_WORDING] * accounts.is_novel(own)]
         return tuple(dict.fromkeys((*flags, *(Flag(GUESSED, doubt) for doubt in doubts))))
 
     def unsaid(self, meaning: str, text: str) -> tuple[str, ...]:
-        """The labels of the values that the text has no wording of."""
+        """The labels of the values and symbols that the text has no wording of. A symbol that no text says is none."""
         values, labels = self.glossary.values(meaning), self.glossary.language.reader.labels(meaning)
-        said = {values[mention.value].identity for mention in self.finder.find(values, Passage(text))}
-        pairs = zip(values, labels, strict=True)
-        return tuple(dict.fromkeys(label for value, label in pairs if value.is_literal and value.identity not in said))
+        mentions = self.finder.find(values, passage := Passage(text))
+        said, pairs = {values[mention.value].identity for mention in mentions}, zip(values, labels, strict=True)
+        found = [label for value, label in pairs if value.is_literal and value.identity not in said]
+        if accounts := self.glossary.known.accounts:
+            symbols = accounts.unsaid(statement_of(self.glossary, meaning, passage, mentions))
+            found += [label_of(symbol) for symbol, _ in symbols if "\t" not in symbol]
+        return tuple(dict.fromkeys(found))
 
     def corrected(self, meaning: str, tokens: Sequence[str]) -> list[str]:
         """The tokens of a text, with its words made to agree with its values."""
@@ -107,6 +122,13 @@ class Checker:
         """The parts of longer names."""
         keys = (key_of(name_as_words(value.name)) for value in values if value.amount is None)
         return {atom for key in keys if len(key) > 1 or not any(map(str.isdigit, "".join(key))) for atom in key}
+
+
+def statement_of(glossary: Glossary, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Statement:
+    words, places = words_around(passage, [mention[:2] for mention in mentions])
+    values = glossary.values(meaning)
+    stated = {mention.value: place for mention, place in zip(reversed(mentions), reversed(places), strict=True)}
+    return Statement(glossary.occurrences(meaning), values, words, stated)
 
 
 def draft_of(glossary: Glossary, values: Sequence[Value], passage: Passage, mentions: Sequence[Mention]) -> Draft:

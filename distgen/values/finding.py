@@ -33,6 +33,7 @@ class Finder:
 
     def __init__(self, glossary: Glossary, explores: bool = False) -> None:
         self._glossary, self._known, self._explores = glossary, glossary.known, explores
+        self._inflects = glossary.known.accounts is not None  # a name in a logical form may have any short ending
 
     def find(self, values: Sequence[Value], passage: Passage) -> list[Mention]:
         """From left to right. Longer wordings come first, and values worded alike go by the words beside them."""
@@ -93,7 +94,11 @@ class Finder:
     def _altered(self, value: Value, wording: Wording, passage: Passage) -> Iterator[Mention]:
         """Without its sign, without its first word, or with another ending."""
         kind, key, text = self._glossary.kind(value), wording.pattern.key, wording.text
-        if wording.is_learned or not key or not (self._explores or kind.affixes or kind.merged or "|" in kind.signs):
+        if (
+            wording.is_learned
+            or not key
+            or not (self._explores or self._inflects or kind.affixes or kind.merged or "|" in kind.signs)
+        ):
             return
         first, _, rest = text.partition(" ")
         if key[0][0] == "-" and (self._explores or "|" in kind.signs):
@@ -114,7 +119,10 @@ class Finder:
 
     def _may_touch(self, value: Value, touching: tuple[str, str], lost: str) -> bool:
         affix = [touching[0], lost, touching[1]]
-        return self._explores or not any(affix) or affix in self._glossary.kind(value).affixes
+        is_ending = (
+            self._inflects and not touching[0] and touching[1].isalpha() and len(touching[1]) <= 2 < len(value.name) - 1
+        )
+        return self._explores or not any(affix) or is_ending or affix in self._glossary.kind(value).affixes
 
     def _by_context(
         self, values: Sequence[Value], passage: Passage, amounts: dict[Span, float]

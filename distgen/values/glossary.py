@@ -19,6 +19,7 @@ from distgen.values.renderings.lists import Joining
 from distgen.values.renderings.numbers import Digits
 from distgen.values.renderings.strings import Text, short_forms
 from distgen.values.renderings.usage import render
+from distgen.values.symbols.occurrences import Occurrence, occurrences_of
 
 REQUIRED_SHARE = 0.8  # of the training texts must state a value, for a text without it to be flagged
 _UNKNOWN = Kind()
@@ -41,6 +42,7 @@ class Glossary:
         self._said = functools.lru_cache(maxsize=16384)(self._say)
         self.values = functools.lru_cache(maxsize=256)(self._values)
         self.facts = functools.lru_cache(maxsize=256)(self.language.reader.facts)
+        self.occurrences = functools.lru_cache(maxsize=256)(self._occurrences)
         self.shape = functools.lru_cache(maxsize=4096)(self.language.reader.shape)
 
     def kind(self, value: Value) -> Kind:
@@ -141,6 +143,9 @@ class Glossary:
         short = short_forms(regular[-1]) if SUBJECT in self.known.kinds and regular else ()
         texts = dict.fromkeys((*regular, *learned, *short))
         return [Wording(text, pattern_of(text), key_of(text) not in keys) for text in texts]
+
+    def _occurrences(self, meaning: str) -> list[Occurrence]:
+        return occurrences_of(self.language, meaning, self.values(meaning))
 
     def _values(self, meaning: str) -> list[Value]:
         return list(map(self.conventions.normalised, self.language.reader.values(meaning)))

@@ -12,6 +12,7 @@ from distgen.values.renderings.lists import Joining
 from distgen.values.renderings.numbers import Digits
 from distgen.values.renderings.strings import Text
 from distgen.values.renderings.usage import Usage
+from distgen.values.symbols.accounts import Accounts
 
 GLOSSARY, SHAPES = "glossary.json", "shapes.arrow"
 _PRIOR = 2  # examples' worth of its kind's habits that each value starts with
@@ -94,6 +95,7 @@ class Knowledge:
     cues: dict[str, list[str]] = field(default_factory=dict)  # words that need one of these fields
     symbols: set[str] | None = None  # the predicates and operators of the forms; format 1 does not know them
     agreement: Agreement = field(default_factory=Agreement)
+    accounts: Accounts | None = None  # of logical forms; format 1 has none
     is_query: bool = False  # records in many combinations are said in one sentence, so none stands by itself
 
     def said_share(self, value: Value) -> float:
@@ -106,7 +108,8 @@ class Knowledge:
 
     def is_loose(self) -> bool:
         """Whether texts mostly give numbers that are only near the input's, so that flags cannot tell good from bad."""
-        return 2 * sum(tolerance > 0 for _, tolerance in self.numbers.values()) > len(self.numbers)
+        tolerances = [tolerance for kind, tolerance in self.numbers.values() if kind]
+        return 2 * sum(tolerance > 0 for tolerance in tolerances) > len(tolerances)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -123,6 +126,7 @@ class Knowledge:
             "cues": self.cues,
             "symbols": sorted(self.symbols or ()),
             "agreement": self.agreement.to_json(),
+            "accounts": self.accounts and self.accounts.to_json(),
             "is_query": self.is_query,
         }
 
@@ -146,6 +150,7 @@ class Knowledge:
             content["cues"],
             None if content["symbols"] is None else set(content["symbols"]),
             Agreement.from_json(content["agreement"]),
+            Accounts(**content["accounts"]) if content.get("accounts") else None,
             content.get("is_query", False),
         )
 

@@ -129,7 +129,7 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
     if experiment.pairs < 0 or (experiment.pairs and (experiment.size or experiment.reuse)):
         raise InputError(f"pairs cannot be {experiment.pairs} here; give a number from 1, and no `size` or `reuse`")
-    others = ("test", "test_on_dev", "folds", "standard_runs", "reuse")
+    others = ("test", "test_on_dev", "folds", "standard_runs")
     if experiment.test_split and (clash := next((key for key in others if values.get(key)), None)):
         raise InputError(f"test_split and {clash} both say what to test on; remove one")
     if experiment.test_split in ("train", "dev"):

@@ -13,6 +13,7 @@ from distgen.experiments.jobs.job import Experiment, Job
 from distgen.experiments.jobs.summary import Outcome, score_experiment, summarise
 from distgen.experiments.jobs.trials import Trial, lexicon_of, resource, trials
 from distgen.model import files
+from distgen.pipeline.contrasts import FIGURES
 from distgen.pipeline.evaluate import Tested, answer_corpus, as_metrics, find_slot_errors
 from distgen.pipeline.infer import GENERATE, Request, directions
 from distgen.pipeline.report import record_test, report_training
@@ -73,7 +74,7 @@ def _carry_out(
             test = (
                 dataset(tester.dataset).split(tester.test_split) if tester.reuse and tester.test_split else trial.test
             )
-            tested = answer_corpus(request, test or (), pool)
+            tested = answer_corpus(request, test or (), pool, contrasts=not FIGURES.isdisjoint(tester.report))
             scores = score_experiment(tester, request, tested, database)
             outcomes.append(Outcome(tester, trial.repetition, request, database, tested, scores))
             run.tracker.metrics({name + suffix: value for name, value in as_metrics(scores).items()})

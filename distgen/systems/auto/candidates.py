@@ -1,6 +1,6 @@
 """A text that one of `auto`'s sources proposes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple, Protocol
 
 from distgen.model.derivation import Step
@@ -14,6 +14,7 @@ class Candidate(NamedTuple):
     derive: Callable[[], Step]
     faults: int = 0  # that the source knows of, and the faithfulness check cannot see
     doubt: str = ""  # what it guesses
+    is_copy: bool = False
 
 
 class Proposal(NamedTuple):
@@ -23,4 +24,5 @@ class Proposal(NamedTuple):
 
 
 class Source(Protocol):
-    def propose(self, query: Query, neighbours: NeighbourTexts) -> Proposal: ...
+    def propose(self, query: Query, neighbours: NeighbourTexts, bias: Mapping[int, float]) -> Proposal:
+        """`bias` is added to the score of a text for each of these words that it has."""

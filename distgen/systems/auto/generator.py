@@ -25,8 +25,9 @@ from distgen.systems.auto.reranking.adequacy import adequacy
 from distgen.systems.auto.reranking.features import expectations, starting_weights
 from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.settings import AutoSettings
+from distgen.systems.auto.steering import Steering
 from distgen.text.language_model import LanguageModel, score_sentences
-from distgen.values.faithfulness import Checker
+from distgen.values.faithfulness import NEW_WORDING, OMITTED, Checker
 
 _FALLBACK_FAULTS = 1000  # of a text that is only there in case no other is
 
@@ -53,13 +54,14 @@ class AutoGenerator:
         self._structure = functools.lru_cache(maxsize=8192)(
             functools.partial(resources.mode.structure_features, resources.glossary)
         )
+        self._steering = Steering(resources)
         self._is_lenient = settings.approximate_numbers and resources.glossary.known.is_loose()
         names, tuned = sources_of(resources.mode, settings), files.json(WEIGHTS) if WEIGHTS in files else {}
         self.weights = {name: tuned.get(name, start) for name, start in starting_weights(names, settings).items()}
         self._sources: dict[str, Source] = {name: GrammarSource(name, files, resources, settings) for name in names}
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
-        proposed = self.propose(line)
+        proposed, best = self.search(line, k)
         outputs = [
             Output(
                 self.resources.glossary.tokenizer.join(tokens := self._tokens(proposed, row)),
@@ -68,10 +70,20 @@ class AutoGenerator:
                 proposed.warnings,
                 self._guesses(proposed.candidates[row]),
                 derivation=respelled(fullest_derivation(proposed.candidates[row]), tokens) if derive else None,
+                is_copy=any(own.is_copy and not own.doubt for own in proposed.candidates[row]),
             )
-            for _, score, row in self.best(proposed, k)
+            for _, score, row in best
         ]
         return distinct(outputs)
+
+    def search(self, meaning: str, k: int) -> tuple[CandidateList, list[tuple[int, float, int]]]:
+        """If even the best text omits a symbol, the grammars search again, with a reward for that symbol's words."""
+        best = self.best(proposed := self.propose(meaning), k)
+        flags = self._flags(proposed, best[0][2]) if best and best[0][0] and self._sources else ()
+        if omitted := [flag.value for flag in flags if flag.kind == OMITTED]:
+            again = self.best(second := self.propose(meaning, omitted), k)
+            return (second, again) if again and again[0][0] < best[0][0] else (proposed, best)
+        return proposed, best
 
     def best(self, proposed: CandidateList, k: int) -> list[tuple[int, float, int]]:
         """Faults, score and row of the k best: the fewest faults first. Checking stops once k have none."""
@@ -82,10 +94,11 @@ class AutoGenerator:
                 break
         return sorted(found, key=lambda entry: entry[0])[:k]
 
-    def propose(self, meaning: str) -> CandidateList:
+    def propose(self, meaning: str, omitted: Sequence[str] = ()) -> CandidateList:
         query = self.resources.templates.query(meaning)
         neighbours = retrieve(self.resources.exemplars, self.resources.templates, query, self._settings.neighbours)
-        proposals = {name: source.propose(query, neighbours) for name, source in self._sources.items()}
+        bias = self._steering.bias(query, omitted)
+        proposals = {name: source.propose(query, neighbours, bias) for name, source in self._sources.items()}
         proposers: dict[Words, list[Candidate]] = {}
         copies = self._copies(query, neighbours, proposals)
         for candidate in (*copies, *(c for p in proposals.values() for c in p.candidates)):
@@ -104,17 +117,24 @@ class AutoGenerator:
         """Where most training texts would be flagged themselves, flags do not tell a good text from a bad one."""
         if self._is_lenient:
             return 0
-        flags = self._checker.check(
-            proposed.query.meaning, self.resources.glossary.tokenizer.join(self._tokens(proposed, row))
-        )
-        return min(own.faults for own in proposed.candidates[row]) + len(flags)
+        return min(own.faults for own in proposed.candidates[row]) + len(self._flags(proposed, row))
+
+    def _flags(self, proposed: CandidateList, row: int) -> tuple[Flag, ...]:
+        """Those that rank a text. A search for familiar words would only hide that the form is new."""
+        text = self.resources.glossary.tokenizer.join(self._tokens(proposed, row))
+        return tuple(flag for flag in self._checker.check(proposed.query.meaning, text) if flag.value != NEW_WORDING)
 
     def _guesses(self, candidates: Sequence[Candidate]) -> tuple[Flag, ...]:
         """A text is a guess only if every way to it is."""
         return (Flag(GUESSED, candidates[0].doubt),) if all(own.doubt for own in candidates) else ()
 
     def _tokens(self, proposed: CandidateList, row: int) -> list[str]:
-        return self._checker.corrected(proposed.query.meaning, self.resources.vocabulary.decode(proposed.texts[row]))
+        """Beside an unseen symbol, the words of the one that training had in its place are taken out."""
+        query, words = proposed.query, proposed.texts[row]
+        if self.resources.glossary.unseen_symbols(query.meaning):
+            unneeded = set(self._steering.unneeded(query)).difference(*query.wordings)
+            words = tuple(word for word in words if word not in unneeded) or words
+        return self._checker.corrected(query.meaning, self.resources.vocabulary.decode(words))
 
     def _copies(self, query: Query, neighbours: NeighbourTexts, proposals: dict[str, Proposal]) -> Iterator[Candidate]:
         for number, words in enumerate(neighbours.adapted):
@@ -123,5 +143,10 @@ class AutoGenerator:
             template, faults = neighbours.templates[number], faults + (0 if self._settings.copies else _FALLBACK_FAULTS)
             is_alike = self._structure(template.meaning) == self._structure(query.meaning)
             yield Candidate(
-                words, 0.0, derive, faults, "" if is_alike else f"the text of {template.place}, whose meaning differs"
+                words,
+                0.0,
+                derive,
+                faults,
+                "" if is_alike else f"the text of {template.place}, whose meaning differs",
+                True,
             )

@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from distgen.compiled import Floats
 from distgen.generation.generator import Generator, SearchSpace
 from distgen.generation.language_models import LANGUAGE_MODEL
 from distgen.generation.recipe import Recipe
+from distgen.learning.mert import WEIGHTS
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Data
@@ -53,33 +55,45 @@ class GrammarSource:
         slots, vocabulary = resources.slots, resources.vocabulary
         self._slots, self._vocabulary, self._settings = slots, vocabulary, settings
         self._name, self._resources, self._shape = name, resources, resources.glossary.shape
-        self._weights = list(recipe.weights.values())
+        self.weights = list(
+            (files.json(f"{name}_{WEIGHTS}") if f"{name}_{WEIGHTS}" in files else recipe.weights).values()
+        )
         self._generator = Generator(recipe.grammar(files, own, vocabulary), files, vocabulary, recipe.weights, 0)
         self._classes = np.array(vocabulary.encode([class_of(word) for word in vocabulary.words]))
         self._slot_ids = set(vocabulary.encode(slots.tokens()))
 
-    def propose(self, query: Query, neighbours: NeighbourTexts) -> Proposal:
+    def search(self, query: Query, bias: Mapping[int, float]) -> tuple[list[Candidate], Floats, tuple[str, ...]]:
+        """The k best texts with their features, and the warnings."""
         tokens = self._slots.of_values(query.values)
         space = self._generator.grammar.search_space(self._slots.delexicalise(query.meaning, tokens))
         targets = space.rules.targets
         is_known = (targets.values >= 0) & (targets.values < len(self._classes))
         scored = Ragged(targets.first, np.where(is_known, self._classes[targets.values * is_known], targets.values))
-        space = space._replace(rules=space.rules._replace(targets=scored, surfaces=space.rules.surfaces or targets))
-        found = self._generator.search(space, self._weights, self._settings.kbest, self._settings.beam)
+        gains = np.zeros(len(self._classes))
+        gains[list(bias)] = list(bias.values())
+        summed = np.append(0, np.cumsum(gains[targets.values * is_known] * is_known))[targets.first]
+        features = space.rules.features.copy()
+        features[:, 0] += np.diff(summed) * abs(self.weights[-1]) / (self.weights[0] or 1.0)
+        surfaces = space.rules.surfaces or targets
+        space = space._replace(rules=space.rules._replace(targets=scored, surfaces=surfaces, features=features))
+        found = self._generator.search(space, self.weights, self._settings.kbest, self._settings.beam)
         fill = {self._vocabulary.id(t): words for t, words in zip(tokens, query.wordings, strict=True) if t}
+        texts = dict(enumerate(row.tolist() for row in found.words.rows()))
+        ranks = [rank for rank, text in texts.items() if fill.keys() >= self._slot_ids.intersection(text)]
         candidates = [
             Candidate(
-                tuple(word for token in text for word in fill.get(token, (token,))),
+                tuple(word for token in texts[rank] for word in fill.get(token, (token,))),
                 found.scores[rank].item(),
                 functools.partial(self._derive, query, space, found.edges, rank),
             )
-            for rank, text in enumerate(row.tolist() for row in found.words.rows())
-            if all(token in fill for token in self._slot_ids.intersection(text))
+            for rank in ranks
         ]
-        other_shape = [
-            _OTHER_SHAPE_FAULTS * (self._shape(t.meaning) != self._shape(query.meaning)) for t in neighbours.templates
-        ]
-        return Proposal(candidates, other_shape, tuple(warning for warning in space.warnings if MARK not in warning))
+        return candidates, found.features[ranks], tuple(warning for warning in space.warnings if MARK not in warning)
+
+    def propose(self, query: Query, neighbours: NeighbourTexts, bias: Mapping[int, float]) -> Proposal:
+        candidates, _, warnings = self.search(query, bias)
+        shapes = (self._shape(own.meaning) != self._shape(query.meaning) for own in neighbours.templates)
+        return Proposal(candidates, [_OTHER_SHAPE_FAULTS * differs for differs in shapes], warnings)
 
     def _derive(self, query: Query, space: SearchSpace, edges: Ragged, rank: int) -> Step:
         slotted = self._generator.derive(space, edges.row(rank))

@@ -21,4 +21,5 @@ class AutoSettings(Settings):
     adequacy: bool = True
     regression: bool = True
     obligatory: str = added(dataclasses.field(default=""))  # fields that every text says, with commas; or "all"
+    grammar_iterations: int = added(within(0, 0, 100))  # of MERT for each grammar, on the first fold
     parser: bool = True  # for logical forms

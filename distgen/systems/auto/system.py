@@ -21,7 +21,7 @@ from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
 from distgen.systems.auto.reranking.adequacy import learn_adequacy
 from distgen.systems.auto.reranking.features import starting_weights
 from distgen.systems.auto.settings import AutoSettings
-from distgen.systems.auto.tuning import list_candidates, tune_weights
+from distgen.systems.auto.tuning import list_candidates, tune_grammar, tune_weights
 from distgen.systems.sentences import training as sentences
 from distgen.systems.sentences.listing import list_rules as list_sentences
 from distgen.systems.sentences.rules import RULES
@@ -60,13 +60,15 @@ def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
     if settings.folds < 2 or size < _FEWEST_TO_TUNE:
         return Files()
     share, lists = min(1 / settings.folds, _ENOUGH_TO_TUNE / size), list[Shard]()
+    sources, tuned = sources_of(mode_of(data.files.language()), settings), Files()
     for fold in range(min(settings.folds, round(_ENOUGH_TO_TUNE / size / share))):
         part, bounds = run.within(f"fold-{fold}"), (fold * share, (fold + 1) * share)
         rest, held_out = hold_out(part, data, *bounds)
         files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
-        lists += list_candidates(part, held_out, files, settings)
-    start = starting_weights(sources_of(mode_of(data.files.language()), settings), settings)
-    return tune_weights(run, lists, start, settings.seed)
+        for name in sources if settings.grammar_iterations and not fold else ():
+            tuned |= tune_grammar(name, part.within(name), held_out, files, settings)
+        lists += list_candidates(part, held_out, files | tuned, settings)
+    return tuned | tune_weights(run, lists, starting_weights(sources, settings), settings.seed)
 
 
 def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:

@@ -1,6 +1,8 @@
 """Tuning the reranker: MERT over the candidates of held-out folds, drawn back towards the starting weights."""
 
-from collections.abc import Mapping, Sequence
+import itertools
+import json
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +12,7 @@ from distgen.compiled import Floats
 from distgen.hypergraph.search import weigh
 from distgen.learning import bleu, examples
 from distgen.learning.line_search import Candidates, Effort, optimise
-from distgen.learning.mert import WEIGHTS, write_weights
+from distgen.learning.mert import WEIGHTS, KBest, train_mert, write_weights
 from distgen.model.files import Files
 from distgen.ragged import floats, integers, offsets, ragged
 from distgen.runtime.run import Run
@@ -18,6 +20,8 @@ from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
 from distgen.systems.auto.generator import AutoGenerator
+from distgen.systems.auto.grammars import GRAMMARS, GrammarSource
+from distgen.systems.auto.resources import Resources
 from distgen.systems.auto.settings import AutoSettings
 
 # An example's features and statistics are those of its candidates, row after row.
@@ -26,6 +30,34 @@ _CANDIDATES_KEPT = 60  # candidates of an example
 _EFFORT = Effort(restarts=0, resamples=10)
 _SHARES = (0.5, 0.25, 0.1, 0.0)  # of the starting weights; the first is taken that costs little
 _CHANCE_GAIN = 0.7  # BLEU: about what tuning a dozen weights gains on a few hundred examples by chance
+
+
+def tune_grammar(name: str, run: Run, shards: Sequence[Shard], files: Files, settings: AutoSettings) -> Files:
+    """MERT with re-decoding. The reranker reads the grammar's scores, so the weights keep their usual scale."""
+
+    def decode(weights: Floats) -> Iterator[KBest]:
+        return itertools.chain.from_iterable(run.pool.map(_decode, shards, (name, files, settings, weights.tolist())))
+
+    def rescale(folder: str) -> None:
+        found = json.loads(store.read_bytes(tuned))
+        scale = sum(map(abs, start.values())) / sum(map(abs, found.values()))
+        write_weights(folder, {feature: weight * scale for feature, weight in found.items()})
+
+    start = GRAMMARS[name][0].weights
+    tuned = train_mert(run, decode, start, iterations=settings.grammar_iterations, effort=_EFFORT, seed=settings.seed)
+    return Files(((f"{name}_{WEIGHTS}", run.phase("weights", rescale).file(WEIGHTS)),))
+
+
+def _decode(shard: Shard, shared: tuple[str, Files, AutoSettings, list[float]]) -> list[KBest]:
+    name, files, settings, weights = shared
+    resources = cached((files, Resources), lambda: Resources(files))
+    source, found = cached((files, name), lambda: GrammarSource(name, files, resources, settings)), []
+    source.weights = weights
+    for row in examples.rows(shard):
+        candidates, features, _ = source.search(resources.templates.query(row.meaning), {})
+        texts = ragged([resources.whole_words(own.words) for own in candidates])
+        found += [KBest(features, bleu.statistics(texts, ragged(row.texts)))] if candidates else []
+    return found
 
 
 def list_candidates(run: Run, shards: Sequence[Shard], files: Files, settings: AutoSettings) -> tuple[Shard, ...]:
@@ -79,7 +111,7 @@ def _list(shard: Shard, shared: tuple[str, Files, AutoSettings]) -> Shard:
     folder, files, settings = shared
     generator, found = cached((files, AutoGenerator), lambda: AutoGenerator(files, settings)), []
     for row in examples.rows(shard):
-        best = generator.best(proposed := generator.propose(row.meaning), _CANDIDATES_KEPT)
+        proposed, best = generator.search(row.meaning, _CANDIDATES_KEPT)
         kept = [number for faults, _, number in best if faults == best[0][0]]
         statistics = bleu.statistics(
             ragged([generator.resources.whole_words(proposed.texts[number]) for number in kept]), ragged(row.texts)

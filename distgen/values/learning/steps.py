@@ -4,15 +4,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from distgen.meaning.notations.protocol import LOGICAL_FORMS
 from distgen.meaning.values import ACT, NUMERIC, SUBJECT, Value
 from distgen.model.files import Files
 from distgen.text.tokenizer import sentence_starts
 from distgen.values.conventions import Conventions, are_truths, category_key
-from distgen.values.faithfulness import draft_of
+from distgen.values.faithfulness import draft_of, statement_of
 from distgen.values.finding import Finder
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Entry, Kind, Knowledge
 from distgen.values.learning import habits
+from distgen.values.learning.accounting import learn_accounts
 from distgen.values.learning.alterations import learn_alterations
 from distgen.values.learning.approximations import number_contexts
 from distgen.values.learning.conditions import learn_agreement
@@ -65,6 +67,11 @@ def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
         known.values.setdefault(identity, Entry()).wordings += [" ".join(key) for key in keys]
     pairs = read()
     habits.learn_habits(Glossary(files, known), pairs)
+    if files.language().structure in LOGICAL_FORMS:
+        glossary = Glossary(files, known)
+        known.accounts = learn_accounts(
+            [statement_of(glossary, own.meaning, own.passage, own.mentions) for own in pairs]
+        )
     known.is_query = _is_query(pairs, Glossary(files, known))
     if not known.is_loose():
         glossary = Glossary(files, known)
