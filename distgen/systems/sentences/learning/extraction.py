@@ -12,7 +12,8 @@ from distgen.systems.sentences.learning.forests import NO_VALUE, STRAY, Text, To
 from distgen.systems.sentences.learning.generalising import Generaliser, Tokens, Variant
 from distgen.systems.sentences.learning.references import without_articles
 from distgen.systems.sentences.learning.statistics import Statistics, padding_key, text_has_fields
-from distgen.systems.sentences.learning.syntax import words_of
+from distgen.systems.sentences.learning.syntax import is_question, words_of
+from distgen.systems.sentences.learning.vetting import Vetter
 from distgen.systems.sentences.rules import (
     ATTESTED,
     COMPOSED,
@@ -50,6 +51,7 @@ class Extractor:
         self._discourse = discourse
         self._glossary, self._statistics, self._syntax = glossary, statistics, statistics.syntax
         self._cutter, self._name_of = SentenceCutter(glossary, statistics.cues), namer(set(glossary.words))
+        self._vetter = Vetter(glossary, statistics, self._cutter)
         self._common, self._repeated = set(statistics.common), set(statistics.repeated)
 
     def extract(self, text: Text) -> Extracted:
@@ -58,6 +60,7 @@ class Extractor:
         if sentences and text_has_fields([text]) and not any(own.acts or facts_of(own.tokens) for own in sentences):
             return self._verbatim(text, sentences)
         joined, unexplained = self._with_boilerplate(text, self._with_suspects(text, sentences))
+        joined = self._with_frames(text, joined)
         usual = {tuple(self._statistics.stop)}, {(), tuple(self._statistics.last_stop)}
         joined = [own._replace(ending=() if own.ending in usual[own is joined[-1]] else own.ending) for own in joined]
         generalises = any(text.fold_key < self._statistics.generalised.get(fact.predicate, 1) for fact in text.facts)
@@ -70,8 +73,7 @@ class Extractor:
                 if generalises and facts_of(tokens)
                 else [Variant(SENTENCE, tokens, support, is_head=True)]
             )
-            variants = [own for own in variants if padding or not self._is_broken_off(text, tokens, own.tokens)]
-            for variant in (own for own in variants if self._is_sound(text, tokens, own.tokens)):
+            for variant in (own for own in variants if self._vetter.is_sound(text, tokens, own, bool(padding))):
                 for rule in self._rules(generaliser, text, sentence._replace(tokens=tokens), variant):
                     seen = frozenset(fact_hash(text.facts[fact], text.values) for fact in facts_of(variant.tokens))
                     weight = _WEIGHTS[variant.support]
@@ -116,6 +118,22 @@ class Extractor:
         }
         return own | self._cutter.frame_words(text, sentence.tokens)
 
+    def _with_frames(self, text: Text, sentences: list[Sentence]) -> list[Sentence]:
+        """A later sentence that has an act's question, or the words that tell it from others, stays with the first."""
+        acts = [text.values[fact.value].name for fact in text.facts if fact.predicate == ACT]
+        if len(acts) != 1 or acts[0] in self._statistics.plain_acts or len(sentences) < 2 or not sentences[0].acts:
+            return sentences
+        frames = [self._cutter.frame_words(text, own.tokens) for own in sentences]
+        if is_question(sentences[0].ending):
+            return sentences
+        last = next((n for n, own in enumerate(sentences) if is_question(own.ending)), 0)
+        last = last or next((n for n, own in enumerate(frames) if own), 0)
+        tokens = [token for own in sentences[:last] for token in (*own.tokens, *map(Token, own.ending))]
+        return [
+            Sentence((*tokens, *sentences[last].tokens), sentences[last].ending, sentences[0].acts),
+            *sentences[last + 1 :],
+        ]
+
     def _with_suspects(self, text: Text, sentences: Sequence[Sentence]) -> Sequence[Sentence]:
         """Where a fact that writers usually say was not found, any idle word may be how this writer says it."""
         said = {fact for own in sentences for fact in (*own.acts, *facts_of(own.tokens))}
@@ -139,7 +157,8 @@ class Extractor:
         return [
             position
             for position, (word, value, *_) in enumerate(tokens)
-            if value == NO_VALUE and word.isalpha() and word not in self._common and word not in self._syntax.verbs
+            if value == NO_VALUE and (word.isalpha() or _is_sign(word)) and word not in self._common
+            if word not in self._syntax.verbs
             if symbols.isdisjoint((*cues.cues.get(word, ()), *cues.typical.get(word, ())))
         ]
 
@@ -169,27 +188,6 @@ class Extractor:
             return tokens[: -len(own[1])], GUESSED, tokens[-len(own[1]) :]
         return shorter, COMPOSED if padding else ATTESTED, padding
 
-    def _is_sound(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
-        """A fact without a slot keeps all its cues or none, so that no "not" is lost."""
-        if tokens is not whole:
-            kept, every = ([t.fact for t in part if t.is_cue and not is_slot(t.word)] for part in (tokens, whole))
-            if any(kept.count(fact) != every.count(fact) for fact in kept):
-                return False
-            if not self._cutter.has_polarity(text, tokens) or self._loses_a_name(text, whole, tokens):
-                return False
-        runs_on = any(word.istitle() and word.lower() in self._syntax.pronouns for word in words_of(tokens))
-        return not runs_on and not self._cutter.unexplained(text, tokens)
-
-    def _is_broken_off(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
-        """A triple's sentence may end as its writer ended it, since its slots are too alike to tell."""
-        return self._syntax.is_broken_off(tokens) and (tokens[-1] != whole[-1] or text_has_fields([text]))
-
-    def _loses_a_name(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
-        """Whether a value stays without the word that tells its field, as in "it is 4154211429"."""
-        lost, facts = set(words_of(whole)) - set(words_of(tokens)), [text.facts[n] for n in facts_of(tokens)]
-        owners = (self._statistics.cues.owners.get(word, ()) for word in lost)
-        return any(list(own) == [fact.predicate] for own in owners for fact in facts if fact.subject < 0)
-
     def _names(self, tokens: Tokens) -> list[int]:
         return [token.value for token in tokens if token.word in self._syntax.topics]
 
@@ -206,6 +204,13 @@ class Extractor:
         if host != NO_NODE and variant.role == SENTENCE:
             words[0] = PRONOUN
         acts = self._acts(text, sentence, variant, facts)
+        is_aside = variant.role == SENTENCE and not (acts or sentence.ending or syntax.subject_end(words))
+        if (
+            is_aside
+            and all(not text.values[fact.value].is_literal for fact in facts)
+            and text.facts[0].predicate == ACT
+        ):
+            return  # "if you do not mind which"
         if not (facts or acts) or (variant.role != SENTENCE and sentence.ending):
             return
         nodes = _Nodes()
@@ -280,7 +285,8 @@ class Extractor:
                 own = [fact for fact in facts if fact.subject == act.subject]
                 frame = self._cutter.frame_words(text, sentence.tokens, [number])
                 is_plain = text.values[act.value].name in self._statistics.plain_acts
-                keeps = frame <= set(words_of(variant.tokens)) and (bool(frame) or variant.is_head)
+                is_wordless = text.values[act.value].name not in self._statistics.framed_acts or bool(sentence.ending)
+                keeps = frame <= set(words_of(variant.tokens)) and (bool(frame) or (variant.is_head and is_wordless))
                 is_request = bool(own) and not any(text.values[fact.value].is_literal for fact in own)
                 has_slots = any(fact.subject == act.subject and fact != act for fact in text.facts)
                 if number in sentence.acts and keeps and (not is_plain if own else not has_slots):
@@ -321,6 +327,11 @@ class Extractor:
                 )
                 general = rule._replace(facts=facts, tokens=tuple(tokens), stem="", idle=idle)
                 yield general, frozenset([stable_hash(fact.predicate)])
+
+
+def _is_sign(word: str) -> bool:
+    """One that stands by itself, such as a stray @."""
+    return len(word) == 1 and word in "@#*+=^_|~"
 
 
 class _Nodes(dict[int, int]):

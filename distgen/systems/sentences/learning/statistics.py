@@ -27,7 +27,9 @@ _COMMON_WORD = 0.3  # of the texts have it; or it is met with that share of the 
 _REPEATED_FIELD = 0.25  # of its texts say it in more than one sentence
 _BOILERPLATE = 0.4  # of the texts for the same types of record have it
 _OFTEN = 8  # texts of an act
+_FRAMED_ACT = 30  # likewise, to know its words
 _PLAIN_ACT = 0.5  # of its first sentences have no word that tells it from the other acts
+_DESCRIPTIVE = 0.15  # sentences with a subject, for each text of an act that makes statements
 _RIVAL_PRONOUN = 0.25  # of the commonest pronoun's count
 _PADDINGS, _SHORTEST_PADDING = 3, 4  # different last phrases in one place, and their words
 _GENERALISED_TEXTS, _GENERALISED_EACH = 2500, 80  # in all, and of each predicate; further texts add few new rules
@@ -42,6 +44,7 @@ class Statistics:
     common: list[str] = field(default_factory=list)  # words
     repeated: list[str] = field(default_factory=list)  # fields that several sentences of a text may say
     plain_acts: list[str] = field(default_factory=list)
+    framed_acts: list[str] = field(default_factory=list)  # which nearly always have words of their own
     boilerplate: list[str] = field(default_factory=list)
     padded: list[str] = field(default_factory=list)  # contexts after which texts say more than their data
     unsure_pronouns: list[str] = field(default_factory=list)  # which nothing in the data chooses between
@@ -91,7 +94,7 @@ def learn_statistics(texts: Sequence[Text], share: float, glossary: Glossary) ->
     least = _GENERALISED_TEXTS / len(texts)
     found.generalised = {own: share * max(least, _GENERALISED_EACH / n) for own, n in sorted(predicates.items())}
     found.common, found.repeated = _common_words(cut, len(predicates)), _repeated(cut, found.syntax)
-    found.plain_acts, found.boilerplate = _plain_acts(cut, cutter), _boilerplate(cut)
+    (found.plain_acts, found.framed_acts), found.boilerplate = _plain_acts(cut, cutter), _boilerplate(cut)
     found.padded, found.unsure_pronouns = _padded(cut, found.syntax), _unsure_pronouns(cut, found.syntax, glossary)
     discourse = _learn_discourse(cut, found, glossary)
     found.stop, found.last_stop = discourse.stop, discourse.last_stop
@@ -131,16 +134,19 @@ def _repeated(cut: Cut, syntax: Syntax) -> list[str]:
     return sorted(usual | {slot[1:] for slot in syntax.topics})
 
 
-def _plain_acts(cut: Cut, cutter: SentenceCutter) -> list[str]:
-    """The acts that are met often, and often without words of their own."""
+def _plain_acts(cut: Cut, cutter: SentenceCutter) -> tuple[list[str], list[str]]:
+    """Of the acts that are met often: those that often have no words of their own, and the others."""
     counts, plain = Counter[str](), Counter[str]()
     for text, sentences in cut:
         for sentence, number in ((own, act) for own in sentences for act in own.acts):
             counts[act := text.values[text.facts[number].value].name] += 1
             has_slots = any(is_slot(token.word) for token in sentence.tokens)
-            plain[act] += has_slots and not cutter.frame_words(text, sentence.tokens, [number])
+            own = sentences if sum(fact.predicate == ACT for fact in text.facts) == 1 else [sentence]
+            is_framed = any(cutter.frame_words(text, one.tokens, [number]) or is_question(one.ending) for one in own)
+            plain[act] += has_slots and not is_framed
     usual = [act for rank, (act, count) in enumerate(counts.most_common()) if not rank or count >= _OFTEN]
-    return [act for act in usual if plain[act] >= _PLAIN_ACT * counts[act]]
+    found = [act for act in usual if plain[act] >= _PLAIN_ACT * counts[act]]
+    return found, [act for act in usual if act not in found and counts[act] >= _FRAMED_ACT]
 
 
 def _boilerplate_key(text: Text, sentence: Sentence) -> str:
@@ -187,7 +193,7 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
     found, syntax = Discourse(len(cut), article=statistics.articles.article), statistics.syntax
     before, descriptive, stops, joins = (
         Counter[str](),
-        set[str](),
+        Counter[str](),
         (Counter[tuple[str, ...]](), Counter[tuple[str, ...]]()),
         Counter[tuple[str, ...]](),
     )
@@ -205,14 +211,16 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
             words = words_of(own.tokens)
             stops[number == len(sentences) - 1][own.ending] += 1
             descriptive.update(
-                text.values[text.facts[n].value].role for n in facts_of(own.tokens) if syntax.subject_end(words)
+                {text.values[text.facts[n].value].role for n in facts_of(own.tokens) if syntax.subject_end(words)}
             )
             for is_joint, run in itertools.groupby(
                 itertools.pairwise(words), lambda pair: syntax.is_coordinator(pair[0])
             ):
                 pairs = list(run)
                 joins[tuple(word for word, _ in pairs)] += is_joint and (pairs[-1][1] in syntax.verbs) * 9 + is_joint
-    found.before, found.descriptive = dict(sorted(before.items())), sorted(descriptive)
+    roles = Counter(role for text, _ in cut for role in {value.role for value in text.values})
+    found.descriptive = sorted(role for role, count in descriptive.items() if count >= _DESCRIPTIVE * roles[role])
+    found.before = dict(sorted(before.items()))
     found.topics, found.plain_acts = [slot[1:] for slot in syntax.topics], statistics.plain_acts
     found.verbs = sorted(syntax.verbs)
     found.openers = sorted({sentences[0].tokens[0].word for _, sentences in cut if sentences})

@@ -143,6 +143,8 @@ def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]], field_words: Cont
     later = [words_of(s.tokens) for _, cut in texts for s in cut[1:] if len(s.tokens) > 1 and not is_question(s.ending)]
     joined = _joined(found, [words for _, words in sentences], counts)
     found.pronouns, found.joined = _pronouns(found, later, after_name + joined), sorted(joined)
+    openers = Counter(words[0] for n, words in sentences if words and not n)
+    found.pronouns = [word for word in found.pronouns if 2 * openers[word] <= sum(own[0] == word for own in later)]
     bigrams = Counter(pair for _, words in sentences for pair in itertools.pairwise(words))
     after_pronoun = Counter({b: n for (a, b), n in bigrams.items() if a in found.pronouns and b.isalpha()})
     opening = Counter(words[1] for words in later if words[0] in found.pronouns)

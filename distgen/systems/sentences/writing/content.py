@@ -85,7 +85,7 @@ class Content:
         entity = self.discourse.entities.get(value.name)
         usual, rendered = entity.wording if entity else "", self._rendered(value)
         lacks_accents = usual.lower() != rendered.lower() and fold(usual) == fold(rendered)
-        return rendered if not usual or lacks_accents else usual
+        return rendered if not usual or lacks_accents or (usual.isdigit() and moments(value.name)) else usual
 
     def article(self, node: int, style: str) -> list[str]:
         return [self.discourse.article] * (style == ARTICLE and self.discourse.has_article(self.values[node].name))
