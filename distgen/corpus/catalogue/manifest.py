@@ -55,6 +55,8 @@ class Part:
     subset_language: str | None = None  # examples with no text in it are left out
     ids: str | None = None  # a file that lists the examples to keep
     rewrite: Rewrite | None = None
+    text_column: str | int | None = None
+    meaning_column: str | int | None = None
 
 
 @dataclass(frozen=True)

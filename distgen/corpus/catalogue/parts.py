@@ -13,6 +13,7 @@ from distgen.corpus.formats.paired import read_paired
 from distgen.corpus.formats.webnlg import WebNlgFiles
 from distgen.corpus.loading.jsonl import meaning_of_line
 from distgen.corpus.loading.opening import FileCorpus, open_corpus
+from distgen.corpus.reading import Reading
 from distgen.corpus.source import Source
 from distgen.corpus.tables.record_lines import dotted_meaning, flat_meaning
 from distgen.errors import InputError
@@ -33,6 +34,7 @@ def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:
     corpus = open_corpus(
         address,
         part.format,
+        reading=Reading(text_column=part.text_column, meaning_column=part.meaning_column),
         member=part.member,
         text_language=part.text_language,
         meaning_language=part.meaning_language,

@@ -82,7 +82,8 @@ class AutoGenerator:
         flags = self._flags(proposed, best[0][2]) if best and best[0][0] and self._sources else ()
         if omitted := [flag.value for flag in flags if flag.kind == OMITTED]:
             again = self.best(second := self.propose(meaning, omitted), k)
-            return (second, again) if again and again[0][0] < best[0][0] else (proposed, best)
+            if again and not again[0][0] and not self._checker.check(meaning, self._text(second, again[0][2])):
+                return second, again
         return proposed, best
 
     def best(self, proposed: CandidateList, k: int) -> list[tuple[int, float, int]]:
@@ -121,8 +122,11 @@ class AutoGenerator:
 
     def _flags(self, proposed: CandidateList, row: int) -> tuple[Flag, ...]:
         """Those that rank a text. A search for familiar words would only hide that the form is new."""
-        text = self.resources.glossary.tokenizer.join(self._tokens(proposed, row))
-        return tuple(flag for flag in self._checker.check(proposed.query.meaning, text) if flag.value != NEW_WORDING)
+        flags = self._checker.check(proposed.query.meaning, self._text(proposed, row))
+        return tuple(flag for flag in flags if flag.value != NEW_WORDING)
+
+    def _text(self, proposed: CandidateList, row: int) -> str:
+        return self.resources.glossary.tokenizer.join(self._tokens(proposed, row))
 
     def _guesses(self, candidates: Sequence[Candidate]) -> tuple[Flag, ...]:
         """A text is a guess only if every way to it is."""

@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from distgen.meaning.terms import CONNECTIVES
 from distgen.values.matcher import key_of
 from distgen.values.renderings.strings import name_as_words
 from distgen.values.symbols.accounts import AGAIN, Accounts, Statement, said_symbols
@@ -29,6 +30,7 @@ _RIVALRY = 0.5  # the cosine between the places of two symbols
 _FEWEST_COUNTED = 5  # texts of a word, to tell that it is not repeated
 _NOVEL = 2  # n-grams that any text may have new; a new pair of words makes three
 _FEWEST_UNSAID = 10  # occurrences of an operator, to believe that writers leave it out
+_IMPLIED = 0.85  # of a kind's values stand under one symbol
 _MANY_PLACES = 4
 _MOST_CONTEXTS = 200  # of a place
 
@@ -47,8 +49,10 @@ def learn_accounts(statements: Sequence[Statement]) -> Accounts:
         len(statements),
     )
     found.wordings = _wordings(shares, with_symbol, with_phrase, len(statements), found.orders)
+    for symbol, kind in _implied(statements):
+        found.wordings.setdefault(symbol, []).append(VALUE + kind)
     _learn_omissions(found, statements, phrases)
-    for word in sorted(own for own in with_phrase if " " not in own and own != VALUE):
+    for word in sorted(own for own in with_phrase if " " not in own and own[0] != VALUE):
         rows = with_phrase[word]
         if needs := _needs(word, rows, shares.get(word, {}), with_symbol, len(statements)):
             found.needs[word] = needs
@@ -102,11 +106,18 @@ def _alignments(statements: Sequence[Statement]) -> dict[str, dict[str, float]]:
 def _with_operators(
     shares: dict[str, dict[str, float]], operators: set[str], with_symbol: Rows, with_phrase: Rows, size: int
 ) -> dict[str, dict[str, float]]:
-    """A word such as "longest" is aligned with a measure, and says an operator as well."""
+    """A word such as "longest" is aligned with a measure, and says an operator as well; "cheapest" says one of two."""
     for word, own in shares.items():
-        for symbol in operators.intersection(own) if len(with_phrase[word]) >= _FEWEST_COUNTED else ():
-            if _lift(with_phrase[word], with_symbol[symbol], size) >= _ALWAYS:
-                own[symbol] = max(own[symbol], _SHARE)
+        rows, present = with_phrase[word], sorted(operators.intersection(own))
+        present = [
+            symbol
+            for symbol in present
+            if len(rows) >= _FEWEST_COUNTED and _lift(rows, with_symbol[symbol], size) > _SHARE
+        ]
+        for one, other in itertools.combinations_with_replacement(present, 2):
+            if _lift(rows, with_symbol[one] | with_symbol[other], size) >= _ALWAYS:
+                is_apart = len(rows & with_symbol[one] & with_symbol[other]) <= _SHARE * len(rows)
+                own |= {symbol: max(own[symbol], _MAIN_SHARE) for symbol in (one, other) if one == other or is_apart}
     return shares
 
 
@@ -123,21 +134,24 @@ def _wordings(
     orders: Mapping[str, list[list[str]]],
 ) -> dict[str, list[str]]:
     found = defaultdict[str, list[str]](list)
-    for phrase, rows in sorted(with_phrase.items()):
+    for phrase, rows in sorted(with_phrase.items(), key=lambda item: (" " in item[0], item[0])):
         words = phrase.split(" ")
         aligned = {symbol for word in words for symbol, share in shares.get(word, {}).items() if share > _SHARE / 3}
         for symbol in sorted(aligned - {""}):
-            lift, share = _lift(rows, with_symbol[symbol], size), max(shares.get(w, {}).get(symbol, 0) for w in words)
-            is_met = len(rows & with_symbol[symbol]) > 1 or (len(with_symbol[symbol]) <= 3 and len(words) == 1)
+            having, share = with_symbol[symbol], max(shares.get(word, {}).get(symbol, 0) for word in words)
+            lift, met = _lift(rows, having, size), len(rows & having)
+            is_sure = met * math.log(size / len(having)) >= _EVIDENCE and (met > 1 or len(having) <= 3)
+            least = _MAIN_SHARE if 2 * len(having) > size else _SHARE
             if len(words) > 1:
-                is_evidence = (
-                    lift >= _PAIR_LIFT and share >= _SHARE and not any(word in found[symbol] for word in words)
-                )
-                is_evidence &= not any(_lift(with_phrase[w], with_symbol[symbol], size) >= _PAIR_LIFT for w in words)
+                is_new = not any(w in found[symbol] or _lift(with_phrase[w], having, size) >= _PAIR_LIFT for w in words)
+                is_evidence = is_sure and is_new and met > 1 and lift >= _PAIR_LIFT and share >= least
             else:
-                is_evidence = (lift >= _LIFT and share >= _SHARE) or (lift >= _LIFT / 2 and share >= _MAIN_SHARE)
+                is_sure = is_sure or (len(having) <= 3 and share >= _MAIN_SHARE)
+                is_evidence = is_sure and (
+                    (lift >= _LIFT and share >= least) or (lift >= _LIFT / 2 and share >= _MAIN_SHARE)
+                )
                 is_evidence = is_evidence or (lift > 0 and _is_named(phrase, symbol))
-            found[symbol] += [phrase] * (is_evidence and (is_met or _is_named(phrase, symbol)))
+            found[symbol] += [phrase] * is_evidence
     for symbol, known in orders.items():
         for order in ("".join(own) for own in known if own[::-1] in known and own != own[::-1] and own[0][0] != " "):
             rows, inside = with_symbol[f"{symbol}\t{order}"], with_symbol[symbol]
@@ -146,9 +160,25 @@ def _wordings(
     return {symbol: own for symbol, own in sorted(found.items()) if own}
 
 
+def _implied(statements: Sequence[Statement]) -> Iterator[tuple[str, str]]:
+    """The symbols that a kind of value is enough to say, as an airline's name says that it is the airline."""
+    above = defaultdict[str, Counter[str]](Counter)
+    for statement in statements:
+        for own in (own for own in statement.occurrences if own.value in statement.stated):
+            above[statement.values[own.value].kind][own.place.rpartition(".")[0]] += 1
+    operators = {own.name for statement in statements for own in statement.occurrences if own.is_logical}
+    for kind, symbols in sorted(above.items()):
+        symbol, count = symbols.most_common(1)[0]
+        yield from [(symbol, kind)] * (
+            count >= max(_FEWEST_COUNTED, _IMPLIED * symbols.total()) and symbol not in operators
+        )
+
+
 def _is_named(word: str, symbol: str) -> bool:
     """Whether the word begins as one of the symbol's name does."""
-    return any(len(own) > 2 and word.startswith(own[: max(4, len(own) - 1)]) for own in key_of(name_as_words(symbol)))
+    return word == symbol or any(
+        len(own) > 2 and word.startswith(own[: max(4, len(own) - 1)]) for own in key_of(name_as_words(symbol))
+    )
 
 
 def _learn_omissions(found: Accounts, statements: Sequence[Statement], phrases: Sequence[Mapping[str, int]]) -> None:
@@ -178,7 +208,8 @@ def _learn_omissions(found: Accounts, statements: Sequence[Statement], phrases: 
             missed = count[symbol].total() - said[symbol].total()
             is_shown = missed >= _FEWEST_UNSAID and share < _LEFT_OUT if symbol in operators else missed > 1
             unsaid = (place for place, own, times in places if own < max(4, _ALWAYS * times))
-            found.optional[symbol] = sorted({AGAIN, *unsaid}) * is_shown
+            usual = (place for place, own, times in places if times - own >= max(_FEWEST_UNSAID, own / 2))
+            found.optional[symbol] = [] if symbol in CONNECTIVES else sorted({AGAIN, *unsaid} if is_shown else usual)
             found.free += [symbol] * (len(found.optional[symbol]) > _MANY_PLACES and share < _LEFT_OUT)
 
 
@@ -210,9 +241,13 @@ def _needs(word: str, rows: set[int], shares: Mapping[str, float], with_symbol: 
     def is_needed(either: Sequence[str]) -> bool:
         having = set().union(*(with_symbol[symbol] for symbol in either))
         evidence = len(rows & having) * math.log(size / len(having)) + _EVIDENCE * _is_named(word, either[0])
-        return len(rows & having) >= _LOYALTY * len(rows) and evidence >= _EVIDENCE * len(either)
+        is_loyal = len(rows & having) >= _LOYALTY * len(rows) and _lift(rows, having, size) >= _ALWAYS
+        return is_loyal and evidence >= _EVIDENCE * len(either)
 
     ranked = sorted((own for own, share in shares.items() if own and share >= _SHARE / 3), key=lambda own: -shares[own])
-    alone = [[symbol] for symbol in ranked if shares[symbol] >= _SHARE and is_needed([symbol])]
+    least = {
+        own: _MAIN_SHARE * (not _is_named(word, own)) if 2 * len(with_symbol[own]) > size else _SHARE for own in ranked
+    }
+    alone = [[symbol] for symbol in ranked if shares[symbol] >= least[symbol] and is_needed([symbol])]
     together = (ranked[:count] for count in range(2, min(len(ranked), _MOST_NEEDS) + 1) if is_needed(ranked[:count]))
     return alone or list(itertools.islice(together, 1))

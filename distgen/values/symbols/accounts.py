@@ -34,8 +34,9 @@ class Statement(NamedTuple):
         return found
 
     def phrases(self) -> Counter[str]:
-        """Words, and pairs of words."""
-        return Counter([*self.words, *map(" ".join, itertools.pairwise(self.words))])
+        """Words, pairs of words, and the kinds of the values that the text states."""
+        kinds = (VALUE + self.values[value].kind for value in self.stated)
+        return Counter([*self.words, *kinds, *map(" ".join, itertools.pairwise(self.words))])
 
     def ngrams(self) -> list[int]:
         """The hashes of its runs of four words."""
@@ -121,7 +122,7 @@ def said_symbols(
             found = [phrase for phrase in wordings.get(symbol, ()) if phrase in phrases]
             count = max(sum(phrases[phrase] for phrase in found if (" " in phrase) == pair) for pair in (False, True))
             is_said = count > met[symbol] or (own.value >= 0 and (own.value in statement.stated or met[symbol] > 0))
-            yield symbol, own.place if not met[symbol] else AGAIN, is_said
+            yield symbol, f"{own.place} {own.order}" if not met[symbol] else AGAIN, is_said
             met[symbol] += 1
 
 
