@@ -7,7 +7,9 @@ import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias, overload
 
-from distgen.corpus.loading.inputs import MEANING, TEXT, Input, as_inputs, is_single
+from distgen.corpus.answer_tables import check_target
+from distgen.corpus.example import Corpus, Example
+from distgen.corpus.loading.inputs import MEANING, TEXT, Input, as_inputs, is_single, read_inputs
 from distgen.corpus.loading.memory import Address, CorpusSource, LexiconSource, as_corpus, as_lexicon
 from distgen.corpus.reading import Reading
 from distgen.errors import InputError
@@ -15,9 +17,16 @@ from distgen.model import files
 from distgen.model.derivation import Step
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Flag, Output, Rule
+from distgen.model.templates import with_templates
+from distgen.pipeline import tables
 from distgen.pipeline.explain import Explanation, explain, rules
 from distgen.pipeline.infer import GENERATE, PARSE, Request, Responder, Response, directions, responses
+from distgen.pipeline.suggest import suggest
+from distgen.pipeline.verdict import verdict_of
+from distgen.runtime.storage import store
 from distgen.runtime.workers.launch import open_batch_pool, open_pool
+from distgen.runtime.workers.pool import InlinePool
+from distgen.systems import registry
 
 __all__ = ["Explanation", "Flag", "Model", "Output", "Reading", "Rule", "Step", "load", "train"]
 
@@ -105,6 +114,58 @@ class Model:
         line = _line(given, request.direction)
         return explain(request, line, self._answer(request, line, k, derive=True))
 
+    def table(
+        self,
+        rows: Address | Iterable[Any],
+        out: Address | None = None,
+        *,
+        strict: bool = False,
+        reading: Reading | None = None,
+        workers: int | None = 0,
+        address: str | None = None,
+    ) -> list[dict[str, Any]]:
+        """The rows of a file or a table, each with `text`, `support` and `flags`. They are also written to `out`.
+
+        A row that cannot be read gets no text, and its error as a flag.
+        """
+        questions, request = _table_inputs(rows, out, reading), Request(self._files, GENERATE, strict=strict)
+        found = tables.answered(questions, responses(request, 1, questions, workers, address, reads_back=False))
+        if out:
+            tables.write_rows(found, os.fspath(out))
+        return found
+
+    def suggest(
+        self,
+        rows: Address | Iterable[Any],
+        n: int = 10,
+        out: Address | None = None,
+        *,
+        reading: Reading | None = None,
+        workers: int | None = 0,
+        address: str | None = None,
+    ) -> list[str]:
+        """The n inputs that are most worth writing a text for. Their rows go to `out`, with an empty `text`."""
+        questions = _table_inputs(rows, out, reading)
+        with open_batch_pool(workers, address) as pool:
+            chosen = [questions[number] for number in suggest(Request(self._files), questions, n, pool)]
+        if out:
+            tables.write_rows(tables.to_be_written(chosen), os.fspath(out))
+        return [own.line for own in chosen]
+
+    def templates(self, out: Address | None = None) -> str:
+        """Its rules as text to edit, which is also written to `out`."""
+        if not (system := registry.system(self.system)).templates:
+            raise InputError(f"a {self.system} model has no templates; train one with --system auto")
+        text = system.templates(self._files, system.settings.parse(self.settings))
+        if out:
+            store.write_bytes(os.fspath(out), text.encode())
+        return text
+
+    @property
+    def verdict(self) -> dict[str, Any] | None:
+        """How it did on rows that were held out from its training, if any were."""
+        return verdict_of(self._files)
+
     def rules(self, containing: str = "") -> Iterator[Rule]:
         """What it has learned: all of it, or the rules in which each of these words occurs, in any case."""
         return rules(self._files, containing)
@@ -163,6 +224,13 @@ class Model:
         return texts[0] if is_single(given) else texts
 
 
+def _table_inputs(rows: Any, out: Address | None, reading: Reading | None) -> list[Input]:
+    source = os.fspath(rows) if isinstance(rows, str | os.PathLike) else None
+    if out:
+        check_target(os.fspath(out), source)
+    return list((read_inputs if source else as_inputs)(source or rows, MEANING, reading or Reading()))
+
+
 def _line(given: Any, direction: str) -> str:
     (found,) = as_inputs([given], _SIDES.get(direction, MEANING), Reading())
     if not found.line.strip():
@@ -170,9 +238,13 @@ def _line(given: Any, direction: str) -> str:
     return found.line
 
 
-def load(run: Address, *, lexicon: LexiconSource = None) -> Model:
-    """The model in a run folder, or in a copy of its `model/` folder. A lexicon overrides the wordings of names."""
-    return Model(files.find(os.fspath(run)).overridden(as_lexicon(lexicon)))
+def load(run: Address, *, lexicon: LexiconSource = None, templates: Address | None = None) -> Model:
+    """The model in a run folder, or in a copy of its `model/` folder.
+
+    A lexicon overrides the wordings of names, and a file of templates takes the place of its rules.
+    """
+    stored = files.find(os.fspath(run)).overridden(as_lexicon(lexicon))
+    return Model(with_templates(stored, os.fspath(templates) if templates else None))
 
 
 def train(
@@ -190,12 +262,32 @@ def train(
     tracking: bool = True,
     reading: Reading | None = None,
     skip_bad: bool = False,
+    templates: Address | None = None,
 ) -> Model:
-    """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`."""
-    from distgen.pipeline.train import carry_out, plan
+    """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`.
 
-    corpora = as_corpus(corpus, "train", reading), None if dev is None else as_corpus(dev, "dev", reading)
-    values, grammar_file = {"seed": seed, **(settings or {})}, os.fspath(grammar) if grammar else None
-    planned = plan(os.fspath(out), *corpora, as_lexicon(lexicon, reading), system, values, grammar_file, skip_bad)
+    The corpus may be a list of files, such as the first rows and a table that has been corrected.
+    """
+    from distgen.pipeline.corrections import joined
+    from distgen.pipeline.train import Plan, carry_out, plan
+
+    is_files = isinstance(corpus, list | tuple) and corpus and all(isinstance(own, str | os.PathLike) for own in corpus)
+    sources: Iterable[Any] = corpus if is_files else [corpus]  # type: ignore[assignment]
+    corpora, tuning = (
+        [as_corpus(own, "train", reading) for own in sources],
+        None if dev is None else as_corpus(dev, "dev", reading),
+    )
+    values, names = {"seed": seed, **(settings or {})}, as_lexicon(lexicon, reading)
+    grammar_file, templates_file = (os.fspath(own) if own else None for own in (grammar, templates))
+
+    def planning(own: Corpus, folder: str, corrections: Sequence[Example] = ()) -> Plan:
+        return plan(folder, own, tuning, names, system, values, grammar_file, skip_bad, templates_file, corrections)
+
+    def train_into(own: Corpus, folder: str) -> None:
+        with carry_out(planning(own, folder), InlinePool(), tracking=False):
+            pass
+
+    whole, corrections = joined(corpora, train_into)
+    planned = planning(whole, os.fspath(out), corrections)
     with open_pool(workers, address) as pool, carry_out(planned, pool, tracking):
         return load(out)

@@ -1,5 +1,6 @@
 """A model as MLflow loads and serves it. Every logged model names this module, so it can never move."""
 
+import functools
 import json
 import logging
 import os
@@ -10,8 +11,10 @@ import numpy as np
 import pandas as pd
 
 from distgen.api import Model, Output, load
+from distgen.corpus.tables.cells import as_cell
 from distgen.errors import InputError
 from distgen.runtime.tracking.mlflow_model import UNNAMED, promised_columns, refusal
+from distgen.values.glossary import Glossary
 
 log = logging.getLogger(__name__)
 
@@ -43,8 +46,16 @@ class Predictor:
         self.model = model
         self._columns = [name for name in Row._fields if name in columns or not columns]
 
-    def predict(self, frame: pd.DataFrame, params: dict[str, Any]) -> pd.DataFrame:
-        """One row for each input. MLflow has made a frame of them, and filled in the signature's defaults."""
+    def predict(self, given: Any, params: dict[str, Any]) -> pd.DataFrame:
+        """One row for each input. MLflow has filled in the signature's defaults."""
+        frame = _as_frame(given)
+        if (
+            "meaning" not in frame
+            and UNNAMED not in frame
+            and params["direction"] == "generate"
+            and set(frame) - {"text"}
+        ):
+            return self._of_fields(frame, params["strict"])
         column, side = _choose_column(frame, params["direction"])
         cells = frame[column]
         if len(cells) == 1 and _is_list_of_strings(cells.iloc[0]):  # what MLflow makes of {"meaning": ["a", "b"]}
@@ -52,6 +63,24 @@ class Predictor:
         asked = _Asked(side, params["strict"], column != UNNAMED)
         rows = [self._row(cell, asked, number) for number, cell in enumerate(cells, 1)]
         return pd.DataFrame(rows, index=cells.index, columns=Row._fields, dtype=object)[self._columns]
+
+    def _of_fields(self, frame: pd.DataFrame, strict: bool) -> pd.DataFrame:
+        """Plain rows. MLflow reads CSV without knowing the types, so it makes a number of a code such as 007."""
+        rows, asked = [], _Asked("meaning", strict, named=True)
+        for number, cells in enumerate(frame.drop(columns="text", errors="ignore").to_dict("records"), 1):
+            fields = {str(name): own for name, cell in cells.items() if (own := as_cell(cell)) != ""}
+            row = self._row(fields, asked, number)
+            codes = [
+                name for name, own in fields.items() if isinstance(own, int | float) and name.casefold() in self._codes
+            ]
+            error = f"row {number}: the code in '{''.join(codes[:1])}' came as a number, which loses zeros; send a JSON string"
+            rows.append(Row(row.meaning, "", [], [], error, "", []) if codes else row)
+        return pd.DataFrame(rows, index=frame.index, columns=Row._fields, dtype=object)[self._columns]
+
+    @functools.cached_property
+    def _codes(self) -> set[str]:
+        values = Glossary(self.model._files).known.values
+        return {kind.partition(".")[2].casefold() for kind, name in values if name.isdigit() and name[0] == "0" != name}
 
     def _row(self, cell: Any, asked: _Asked, number: int) -> Row:
         side, line, answer, error = asked.side, "", Output("", 0.0, {}), ""
@@ -85,6 +114,21 @@ class Predictor:
 def _load_pyfunc(path: str) -> Predictor:
     """MLflow's entry point."""
     return Predictor(load(os.path.abspath(path)), promised_columns(os.path.abspath(path)))
+
+
+def _as_frame(given: Any) -> pd.DataFrame:
+    """MLflow makes a frame only for a signature that names its inputs."""
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if isinstance(given, dict):
+        cells = {key: own.tolist() if isinstance(own, np.ndarray) else own for key, own in given.items()}
+        sizes = {len(own) if isinstance(own, list) else -1 for own in cells.values()}
+        is_columns = len(sizes) == 1 and -1 not in sizes and not cells.keys() & set(_READS.values())
+        return pd.DataFrame(cells if is_columns else [cells], dtype=object)
+    if isinstance(given, pd.DataFrame | pd.Series):
+        return given if isinstance(given, pd.DataFrame) else pd.DataFrame({UNNAMED: given})
+    items = given if isinstance(given, list) else [given]
+    is_rows = bool(items) and all(isinstance(own, dict) for own in items)
+    return pd.DataFrame(items, dtype=object) if is_rows else pd.DataFrame({UNNAMED: pd.Series(items, dtype=object)})
 
 
 def _choose_column(frame: pd.DataFrame, direction: str) -> tuple[str | int, str]:

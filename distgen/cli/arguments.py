@@ -6,6 +6,8 @@ from typing import Any
 from distgen.cli.reading import add_reading
 from distgen.systems.registry import NAMES
 
+_TABLES = ".csv, .tsv, .xlsx, .parquet or .jsonl"
+
 
 def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser("distgen", description="Learn to turn meanings into text from paired examples.")
@@ -14,10 +16,11 @@ def parser() -> argparse.ArgumentParser:
 
     demo = _command(commands, "demo", "training:demo", "train on the sample corpus and show what the model says")
     demo.add_argument("--out", metavar="FOLDER", help="keep the runs in this folder")
+    demo.set_defaults(verbose=False)
     _add_pool(demo)
 
     train = _command(commands, "train", "training:train", "train a model, or resume its training")
-    train.add_argument("train", metavar="TRAIN", help="a corpus of meanings and texts")
+    train.add_argument("train", metavar="TRAIN", nargs="+", help="corpora of meanings and texts, or corrected tables")
     train.add_argument("--out", metavar="RUN", required=True, help="the run folder: a path, or an s3:// address")
     train.add_argument("--system", metavar="NAME", default="auto", choices=NAMES, help="one of %(choices)s")
     train.add_argument("--dev", metavar="FILE", help="tuning data (default: a part of TRAIN)")
@@ -26,6 +29,8 @@ def parser() -> argparse.ArgumentParser:
     train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
     train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
     train.add_argument("--skip-bad", action="store_true", help="count bad rows and go on, instead of stopping")
+    _add_templates(train)
+    train.add_argument("--verbose", action="store_true", help="name each phase, with its time")
     add_reading(train)
     _add_pool(train)
 
@@ -39,7 +44,9 @@ def parser() -> argparse.ArgumentParser:
         )
         if name == "generate":
             answer.add_argument("--strict", action="store_true", help="abstain rather than give a flagged text")
+            answer.add_argument("--out", metavar="TABLE", help=f"write the rows with their texts: {_TABLES}")
             _add_overrides(answer)
+            _add_templates(answer)
         add_reading(answer)
         _add_pool(answer, default=0)
 
@@ -51,6 +58,7 @@ def parser() -> argparse.ArgumentParser:
     explain.add_argument("-k", "--kbest", metavar="K", type=_positive, default=5, help="show the K best (default: 5)")
     _add_direction(explain)
     _add_overrides(explain)
+    _add_templates(explain)
 
     evaluate = _command(commands, "evaluate", "answering:evaluate", "score a model on a test corpus")
     _add_run(evaluate)
@@ -63,8 +71,21 @@ def parser() -> argparse.ArgumentParser:
     )
     evaluate.add_argument("--no-contrasts", action="store_true", help="leave out the contrast test of logical forms")
     evaluate.add_argument("--html", metavar="FILE", help="write the report to this file as well")
+    _add_templates(evaluate)
     add_reading(evaluate)
     _add_pool(evaluate, default=0)
+
+    templates = _command(commands, "templates", "correcting:templates", "write a model's rules as text to edit")
+    _add_run(templates)
+    templates.add_argument("--out", metavar="FILE", help="a new file (default: standard output)")
+
+    suggest = _command(commands, "suggest", "correcting:suggest", "choose the inputs most worth writing a text for")
+    _add_run(suggest)
+    suggest.add_argument("file", metavar="FILE", help="inputs without texts")
+    suggest.add_argument("-n", metavar="N", type=_positive, default=10, help="how many (default: 10)")
+    suggest.add_argument("--out", metavar="TABLE", help=f"write their rows with an empty text: {_TABLES}")
+    add_reading(suggest)
+    _add_pool(suggest, default=0)
 
     run = _command(commands, "run", "training:run", "run the experiments of a job file")
     run.add_argument("job", metavar="JOB.toml")
@@ -118,6 +139,10 @@ def _add_direction(command: argparse.ArgumentParser) -> None:
 
 def _add_overrides(command: argparse.ArgumentParser) -> None:
     command.add_argument("--lexicon", metavar="FILE", help="wordings of names, to use instead of the learned ones")
+
+
+def _add_templates(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--templates", metavar="FILE", help="an edited file from `distgen templates`, as the rules")
 
 
 def _add_pool(command: argparse.ArgumentParser, default: int | None = None) -> None:

@@ -12,7 +12,7 @@ log = logging.getLogger(__name__)
 
 
 def explain(arguments: Namespace) -> None:
-    model = api.load(arguments.run, lexicon=arguments.lexicon)
+    model = api.load(arguments.run, lexicon=arguments.lexicon, templates=arguments.templates)
     if arguments.rules:
         _list_rules(model, arguments)
         return

@@ -15,7 +15,11 @@ from distgen.evaluation.report import render_report
 from distgen.experiments.benchmarks.runner import run_benchmark
 from distgen.experiments.jobs.job import read_job
 from distgen.experiments.jobs.runner import run_job
+from distgen.model.trial import FEWEST_FOR_TRIAL
+from distgen.pipeline.infer import GENERATE
 from distgen.pipeline.train import carry_out, plan
+from distgen.pipeline.verdict import describe, next_step
+from distgen.runtime.progress import one_bar
 from distgen.runtime.workers.launch import open_pool
 
 log = logging.getLogger(__name__)
@@ -28,15 +32,15 @@ def train(arguments: Namespace) -> None:
     options = {
         name: getattr(arguments, name) for name in ("system", "dev", "lexicon", "grammar", "workers", "address", "seed")
     }
-    api.train(
-        arguments.train,
-        arguments.out,
-        settings=dict(arguments.set),
-        reading=reading_of(arguments),
-        skip_bad=arguments.skip_bad,
-        **options,
-    )
+    options |= {"skip_bad": arguments.skip_bad, "templates": arguments.templates, "reading": reading_of(arguments)}
+    with one_bar(not (arguments.verbose or arguments.quiet)):
+        model = api.train(arguments.train, arguments.out, settings=dict(arguments.set), **options)
     log.info("the model is in %s, beside report.html", redact(join(arguments.out, "model")))
+    if model.verdict:
+        log.info("\n%s", "\n".join(describe(model.verdict)))
+    elif model.system == "auto":
+        log.info("no rows were held out for a verdict; that takes %d rows, and folds of 2 or more", FEWEST_FOR_TRIAL)
+    log.info("%s", next_step(model.verdict, redact(arguments.out), GENERATE in model.directions))
 
 
 def run(arguments: Namespace) -> None:

@@ -28,6 +28,7 @@ class Example:
     texts: tuple[str, ...]
     place: str
     id: str = field(default="", compare=False)  # in formats that number their examples
+    is_generated: bool = field(default=False, compare=False, repr=False)  # it is from a table that `generate` wrote
 
 
 Corpus: TypeAlias = Iterable[Example]

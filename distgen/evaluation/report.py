@@ -16,6 +16,35 @@ _HEADINGS = {
     "unseen_bleu": "BLEU, unseen",
     "character_bleu": "character BLEU",
 }
+_PARTS = {
+    "attested": "are training sentences with new values",
+    "composed": "are put together on evidence",
+    "guessed": "have a flag",
+    "strict": "--strict keeps",
+    "seen": "have an input of a shape that training had",
+    "unseen": "have an input of a new shape",
+}
+_EXPLANATIONS = {
+    "examples": "inputs in the test",
+    "answered": "of them got an answer",
+    "bleu": "overlap of word sequences with the references, from 0 to 100; a correct paraphrase scores low",
+    "character_bleu": "the same, by characters",
+    "ter": "edits that would turn the texts into their references, for each 100 words; lower is better",
+    "nist": "like BLEU, but rare word sequences count for more",
+    "seen_shapes": "inputs that differ from one of training only in their values",
+    "unseen_shapes": "the other inputs",
+    "nothing_added": "% of texts with no flag for a name, number or word that the input lacks",
+    "nothing_omitted": "% of texts with no flag for something left out",
+    "round_trip": "% of texts that parse back to their input",
+    "slot_error_rate": "values missed or added, for each 100 that the references have; it does not rest on the flags",
+    "slot_error_texts": "% of texts with such an error",
+    "contrasts": "test forms with one symbol changed",
+    "contrasts_told_apart": "% of those whose text changes or has a flag",
+    "precision": "% of the answers that are right",
+    "recall": "% of the inputs that get a right answer",
+    "f": "the harmonic mean of those two",
+    "exact_match": "% of the parses that equal their reference",
+}
 _UNITS = {"cpu": "CPU s", "s": "s", "ms": "ms", "mb": "MB", "kb": "kB", "bleu": "BLEU"}  # that may end a figure's name
 _DIGITS = {"examples": 0, "answered": 0, "seen_shapes": 0, "unseen_shapes": 0, "p_bootstrap": 3, "p_t_test": 3}
 
@@ -40,6 +69,20 @@ def render_report(title: str, notes: str, rows: Sequence[Row]) -> str:
     signatures = dict.fromkeys(pair for row in rows for pair in row.signatures.items() if pair[1])
     parts += [notes, "\n".join(f"- {heading(name)}: `{signature}`" for name, signature in signatures)]
     return "\n\n".join(filter(None, parts))
+
+
+def explanation(figure: str) -> str:
+    """What a figure of `evaluate` is, in a line."""
+    level, _, rest = figure.partition("_")
+    if level in _PARTS and figure not in _EXPLANATIONS:
+        return (
+            f"% of texts that {_PARTS[level]}"
+            if rest == "share"
+            else f"{heading(rest)} of the texts that {_PARTS[level]}"
+        )
+    if figure.endswith("_told_apart") and level != "contrasts":
+        return "the same, for one kind of change"
+    return _EXPLANATIONS.get(figure, "")
 
 
 def heading(figure: str) -> str:

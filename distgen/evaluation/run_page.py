@@ -1,4 +1,4 @@
-"""The report of a run as one page: its tests first, then how its training went."""
+"""The report of a run as one page: its verdict and tests first, then how its training went."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from typing import Any
 
 from distgen.evaluation import charts
 from distgen.evaluation.page import Content, Markup, page, table, tag
-from distgen.evaluation.report import heading
+from distgen.evaluation.report import explanation, heading
 from distgen.runtime.storage.manifest import Manifest
 from distgen.runtime.storage.metrics import Metrics
 
@@ -22,7 +22,9 @@ details { margin: .4rem 0 } summary { cursor: pointer; color: #4a5568 } details[
 .bar { height: .6rem; margin-top: .45rem; background: #93b4f5 } .times td:last-child { width: 50% }
 .case { padding: .5rem .6rem; border-bottom: 1px solid #e2e6ec; overflow-wrap: anywhere }
 dl { display: grid; grid-template-columns: 5rem minmax(0, 1fr); gap: 0 .6rem; margin: 0 }
-dt { color: #5b6675 } dd { margin: 0; justify-self: start }
+.fields { overflow-x: auto; max-width: 100% } .fields table { width: auto; font-size: .88em }
+.fields td, .fields th { overflow-wrap: normal; padding: 0 1rem 0 0; border: 0 }
+dt { color: #5b6675 } dd { margin: 0; justify-self: start; max-width: 100% }
 """
 _SHOWN_CASES = 5  # the others are folded away
 _ASIDE = re.compile(r"(?:.*?/)?(?:fold-\d+|tuning|weight)(?=/)")  # parts whose curves are folded away
@@ -38,6 +40,8 @@ class Case:
     references: Sequence[str]
     flags: Sequence[str]
     bleu: float | None  # a parse has none
+    slot_errors: Sequence[str] = ()
+    fields: Sequence[Sequence[str]] = ()  # of records: each name with its value
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,12 @@ class Evaluation:
 
 
 def run_page(
-    name: str, header: Mapping[str, Any], manifest: Manifest | None, metrics: Metrics, tests: Sequence[Evaluation]
+    name: str,
+    header: Mapping[str, Any],
+    manifest: Manifest | None,
+    metrics: Metrics,
+    tests: Sequence[Evaluation],
+    verdict: Mapping[str, Any] | None = None,
 ) -> str:
     """`header` is the model's. Away from its run folder, a model has no manifest and no metrics."""
     curves: dict[str, dict[int, float]] = {}
@@ -62,6 +71,7 @@ def run_page(
     return page(
         f"Report on {name}",
         tag("p", _overview(header, manifest), class_="note"),
+        _verdict(verdict) if verdict else (),
         map(_test, tests) if tests else tag("p", "Not tested yet: ", tag("code", "distgen evaluate"), " adds scores."),
         _curves({metric: curve for metric, curve in curves.items() if metric not in single}),
         _times({phase: record.seconds for phase, record in manifest.phases.items()}) if manifest else (),
@@ -81,13 +91,50 @@ def _overview(header: Mapping[str, Any], manifest: Manifest | None) -> str:
     return f"{model}, trained on {_examples(manifest, 'train'):,} examples in {seconds:,.1f} s."
 
 
+def _verdict(verdict: Mapping[str, Any]) -> Iterator[Content]:
+    yield tag("h2", "Verdict")
+    yield tag(
+        "p",
+        "Of ",
+        f"{verdict['rows']} rows that were held out from training, ",
+        tag("b", f"{verdict['strict']:.0f} %"),
+        " got a text without a flag.",
+    )
+    yield _narrow(
+        ["support", "%", ""],
+        [
+            (level, round(share), _note(explanation(f"{level}_share").removeprefix("% of ")))
+            for level, share in verdict["support"].items()
+        ],
+    )
+    findings = {
+        "Texts without a flag that lack or add a value": [str(verdict["unflagged_slot_errors"])]
+        * bool(verdict["unflagged_slot_errors"]),
+        "Fields not found in the texts": verdict["not_found"],
+        "Fields mostly not said": verdict["not_said"],
+    }
+    yield (tag("p", f"{name}: {', '.join(own)}", class_="warning") for name, own in findings.items() if own)
+    yield tag("h3", "Samples")
+    yield (
+        _case(Case(own["place"], "", own["text"], [own["reference"]], own["flags"], None), False)
+        for own in verdict["samples"]
+    )
+
+
+def _note(text: str) -> Markup:
+    return tag("span", text, class_="note")
+
+
+def _fields(fields: Sequence[Sequence[str]]) -> Markup:
+    return tag("div", table([name for name, _ in fields], [[value for _, value in fields]]), class_="fields")
+
+
 def _test(test: Evaluation) -> Iterator[Content]:
     yield tag("h2", test.title)
-    rows = [
-        (heading(name), value, tag("code", test.signatures.get(name, ""), class_="note"))
-        for name, value in test.figures.items()
-    ]
-    yield _narrow(["figure", "value", "signature"], rows)
+    rows = [(heading(name), value, _note(explanation(name))) for name, value in test.figures.items()]
+    yield _narrow(["figure", "value", "what it is"], rows)
+    signatures = [(heading(name), tag("code", own)) for name, own in test.signatures.items()]
+    yield [_folded("signatures", _narrow(["figure", "signature"], signatures))] * bool(signatures)
     yield tag("h3", "Wrong parses" if test.is_parsing else "Worst outputs")
     yield tag("p", test.selection, class_="note")
     cases = [_case(case, test.is_parsing) for case in test.cases]
@@ -101,11 +148,14 @@ def _case(case: Case, is_parsing: bool) -> Markup:
         return tag("code", text) if is_parsing else text
 
     lines = [
-        ("sentence", case.given) if is_parsing else ("meaning", tag("code", case.given)),
+        ("sentence", case.given)
+        if is_parsing
+        else ("meaning", _fields(case.fields) if case.fields else tag("code", case.given)),
         ("output", answer(case.output) if case.output else tag("span", "no answer", class_="warning")),
         *(("reference", answer(reference)) for reference in case.references),
         *[("flags", tag("span", ", ".join(case.flags), class_="warning"))] * bool(case.flags),
-    ]
+        *[("errors", tag("span", ", ".join(case.slot_errors), class_="warning"))] * bool(case.slot_errors),
+    ][not case.given :]
     score = () if case.bleu is None else (tag("b", f"BLEU {case.bleu:.1f}"), " · ")
     listed = tag("dl", ((tag("dt", label), tag("dd", content, dir="auto")) for label, content in lines))
     return tag("div", tag("div", score, tag("code", case.place, class_="note")), listed, class_="case")

@@ -88,6 +88,7 @@ class System(Generic[OwnSettings]):
     parser: Callable[[Files, OwnSettings], Answerer] | None = None
     can_parse: Callable[[Files], bool] = bool  # for a system whose models do not all have a parser
     rests_on_values: bool = False  # whether its phases use the glossary
+    templates: Callable[[Files, OwnSettings], str] | None = None  # writes the file that its generator can be given
 
     def keeps_phase(self, name: str) -> bool:
         """Whether an unfinished run of an earlier format can go on from this phase."""

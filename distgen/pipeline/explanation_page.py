@@ -11,11 +11,13 @@ from distgen.model.derivation import HOLE, Step
 from distgen.model.interface import Output
 from distgen.pipeline.infer import ABSTENTION, GENERATE
 
+_PLACE = re.compile(r"([^\s/]+:\d+)")
 _GOLDEN_ANGLE = 137.5  # between the hues of successive steps, so that neighbours differ
 _STYLE = """
 mark { color: inherit; border-radius: .25em; padding: .08em .1em; white-space: pre-wrap }
 .text { font-size: 1.45rem; margin: .2rem 0 } .meaning code { font-size: 1rem; line-height: 1.8 } .meaning { margin: 0 }
 .rule { display: block; padding-inline-start: calc(var(--depth) * 1.1em) } small { color: #5b6675 }
+.place { white-space: nowrap } details { margin: .4rem 0 } summary { cursor: pointer; color: #4a5568 }
 """
 
 Classes = Mapping[int, str]  # by the identity of a step
@@ -35,7 +37,7 @@ def render(direction: str, meaning: str, text: str, outputs: Sequence[Output]) -
     notes = best.notes() if outputs else [f"{ABSTENTION.capitalize()}."]
     return page(
         "Why distgen said this" if direction == GENERATE else "Why distgen read it this way",
-        sides if direction == GENERATE else sides[::-1],
+        sides[::-1],
         (tag("p", note, class_="warning") for note in notes),
         [_derivation(steps, classes), _ranking(outputs)] if outputs else [],
         style=_STYLE + "".join(map(_colour, dict.fromkeys(classes.values()), range(len(classes)))),
@@ -125,23 +127,33 @@ def _symbols(meaning: str, claims: Claims, classes: Classes) -> Iterator[Content
 
 
 def _derivation(steps: Sequence[tuple[int, Step]], classes: Classes) -> Content:
-    rows = (
-        [
-            tag("code", step.source or "…", class_="rule", style=f"--depth: {depth}"),
-            _marked(pattern(step), step, classes),
-            step.origin,
-            tag("small", figures(step.features)),
-        ]
-        for depth, step in steps
+    def source(depth: int, step: Step) -> Markup:
+        return tag("code", step.source or "…", class_="rule", style=f"--depth: {depth}")
+
+    rows = ([_marked(pattern(step), step, classes), _origin(step.origin), source(depth, step)] for depth, step in steps)
+    features = [[source(depth, step), tag("small", figures(step.features))] for depth, step in steps if step.features]
+    folded = tag(
+        "details", tag("summary", "the features of each step"), table(["part of the meaning", "features"], features)
     )
-    return tag("h2", "Derivation"), table(["part of the meaning", "words", "from", "features"], rows)
+    return tag("h2", "Derivation"), table(["words", "from", "part of the meaning"], rows), [folded] * bool(features)
+
+
+def _origin(text: str) -> Content:
+    """A file's name stays on one line with its line number."""
+    return [tag("span", part, class_="place") if n % 2 else part for n, part in enumerate(_PLACE.split(text))]
 
 
 def _ranking(outputs: Sequence[Output]) -> Content:
-    def row(output: Output) -> "list[Content | float]":
-        shown = figures(output.features) if output is outputs[0] else figures(differences(output, outputs[0]), "+")
-        flags: list[Markup] = [tag("span", f" ({flag})", class_="warning") for flag in output.flags]
-        return [output.score, (output.text, flags), tag("small", shown)]
+    def answer(output: Output) -> Content:
+        return output.text, [tag("span", f" ({flag})", class_="warning") for flag in output.flags]
 
-    headings = ["score", "answer", "features; for runners-up, less the best's"]
-    return tag("h2", "The best and the runners-up"), table(headings, map(row, outputs))
+    def features(output: Output) -> Content:
+        return tag(
+            "small", figures(output.features) if output is outputs[0] else figures(differences(output, outputs[0]), "+")
+        )
+
+    details = table(
+        ["answer", "features; for runners-up, less the best's"], ([own.text, features(own)] for own in outputs)
+    )
+    ranking = table(["score", "answer"], ([own.score, answer(own)] for own in outputs))
+    return tag("h2", "The best and the runners-up"), ranking, tag("details", tag("summary", "their features"), details)

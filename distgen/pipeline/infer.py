@@ -14,8 +14,10 @@ import pyarrow as pa
 
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
+from distgen.model.derivation import Step
 from distgen.model.files import HEADER, Files
-from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Answerer, Output
+from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Answerer, Output, distinct
+from distgen.model.templates import CORRECTIONS, GIVEN
 from distgen.runtime.storage.store import Shard, carried_shard
 from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import Pool, cached
@@ -25,6 +27,7 @@ from distgen.values.glossary import Glossary
 
 GENERATE, PARSE = "generate", "parse"
 ABSTENTION = "the model abstains: it finds no answer that it trusts"
+WITHHELD = "every text is flagged"
 _SPARES = 10  # further texts looked at, where flagged ones will not do
 _ROWS_PER_SHARD = 64
 _SHARDS_PER_WORKER = 8  # read ahead of the answers
@@ -60,13 +63,22 @@ def open_answerer(request: Request) -> Answerer:
     system = registry.system(header["system"])
     opener = system.generator if request.direction == GENERATE else system.parser
     assert opener is not None
+    if GIVEN in request.files and not system.templates:
+        raise InputError(f"a {header['system']} model has no templates; train one with --system auto")
     exact = {"approximate_numbers": False} if request.strict and "approximate_numbers" in header["settings"] else {}
     answerer = opener(request.files, system.settings.parse(header["settings"] | dict(request.settings) | exact))
     return (
-        _Checked(answerer, Checker(Glossary(request.files)), request.strict)
+        _Checked(answerer, Checker(Glossary(request.files)), request.strict, _corrections(request.files))
         if request.direction == GENERATE
         else answerer
     )
+
+
+def _corrections(files: Files) -> dict[str, tuple[str, str]]:
+    """The place and the text of each corrected meaning."""
+    rows = files.json(CORRECTIONS) if CORRECTIONS in files else ()
+    reader = files.language().reader if rows else None
+    return {reader.canonical(reader.conform(meaning)): (place, text) for place, meaning, text in rows if reader}
 
 
 class _Checked(NamedTuple):
@@ -75,6 +87,7 @@ class _Checked(NamedTuple):
     generator: Answerer
     checker: Checker
     strict: bool
+    corrections: dict[str, tuple[str, str]]
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         left_out = self.checker.glossary.language.reader.known_part(line)[1]
@@ -84,9 +97,17 @@ class _Checked(NamedTuple):
         flagged = (
             [dataclasses.replace(own, unsaid=(*own.unsaid, *left_out)) for own in flagged] if left_out else flagged
         )
+        if self.corrections and (own := self.corrections.get(self.checker.glossary.language.canonical(line))):
+            step = Step(
+                origin=f"the corrected text of {own[0]}", parts=[*self.checker.glossary.tokenizer.split(own[1])]
+            )
+            given = Output(
+                own[1], 0.0, {}, notes, (), step if derive else None, ATTESTED, self.checker.unsaid(line, own[1])
+            )
+            flagged = distinct([given, *flagged])[: k + _SPARES * self.strict]
         if not self.strict or not flagged:
             return flagged
-        reason = f"every text is flagged; the best has {', '.join(map(str, flagged[0].flags))}"
+        reason = f"{WITHHELD}; the best has {', '.join(map(str, flagged[0].flags))}"
         is_guess = {flag.kind for flag in flagged[0].flags} == {GUESSED}  # a worse text would only dodge the question
         return [output for output in flagged if not output.flags and not is_guess][:k] or [
             Output("", -math.inf, {}, (*notes, reason), flagged[0].flags, support=flagged[0].support)
@@ -128,7 +149,9 @@ def on_pool(
     remaining = iter(questions)
     while batch := list(itertools.islice(remaining, _ROWS_PER_SHARD * _SHARDS_PER_WORKER * pool.size)):
         parts = (batch[start : start + _ROWS_PER_SHARD] for start in range(0, len(batch), _ROWS_PER_SHARD))
-        tables = (pa.Table.from_pylist([question._asdict() for question in part]) for part in parts)
+        tables = (
+            pa.Table.from_pylist([question._replace(cells=None)._asdict() for question in part]) for part in parts
+        )
         shards = [carried_shard("inputs", table, table.nbytes) for table in tables]
         for answered in pool.map(_answer_shard, shards, (open_, arguments)):
             yield from answered
@@ -154,21 +177,27 @@ class Response(NamedTuple):
 
 
 def responses(
-    request: Request, k: int, questions: Iterable[Input], workers: int | None, address: str | None
+    request: Request,
+    k: int,
+    questions: Iterable[Input],
+    workers: int | None,
+    address: str | None,
+    reads_back: bool = True,
 ) -> Generator[Response]:
     """One for each question, in order. Without workers, each is given before the next question is read."""
     if workers == 0 and not address:
-        yield from map(Responder(request, k), questions)
+        yield from map(Responder(request, k, reads_back), questions)
         return
     check_direction(request)
     with open_batch_pool(workers, address) as pool:
-        yield from on_pool(Responder, (request, k), questions, pool)
+        yield from on_pool(Responder, (request, k, reads_back), questions, pool)
 
 
 class Responder:
-    def __init__(self, request: Request, k: int = 0) -> None:
+    def __init__(self, request: Request, k: int = 0, reads_back: bool = True) -> None:
         """With a `k`, responses describe so many outputs."""
         self.answerer, self._request, self._k = open_answerer(request), request, k
+        self._reads_back = reads_back
         self._key = "text" if request.direction == GENERATE else "meaning"
 
     def __call__(self, question: Input) -> Response:
@@ -187,7 +216,9 @@ class Responder:
         found = self._of_output(best) | {"warnings": list(best.warnings)}
         if self._request.direction == GENERATE:
             found["seen_shape"] = self._glossary.has_shape(question) if outputs else None
-            found["round_trip"] = self._parses_back(question, best.text) if best.text and self._parser else None
+            found["round_trip"] = (
+                self._parses_back(question, best.text) if best.text and self._reads_back and self._parser else None
+            )
         return found | {"alternatives": list(map(self._of_output, others))}
 
     def _of_output(self, output: Output) -> dict[str, Any]:

@@ -5,16 +5,18 @@ import json
 import logging
 import posixpath
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from distgen.addresses import join, locate, redact
 from distgen.errors import DistgenError
 from distgen.evaluation.run_page import Case, Evaluation, run_page
 from distgen.evaluation.text_metrics import sentence_bleus
+from distgen.model import files
 from distgen.model.files import HEADER
-from distgen.pipeline.evaluate import Tested, as_metrics, statistics
+from distgen.pipeline.evaluate import Tested, as_metrics, find_slot_errors, statistics
 from distgen.pipeline.infer import PARSE, Request
+from distgen.pipeline.verdict import VERDICT, verdict_of
 from distgen.runtime.run import Run, log_scores
 from distgen.runtime.storage import store
 from distgen.runtime.storage.manifest import Manifest, read_manifest
@@ -24,7 +26,7 @@ log = logging.getLogger(__name__)
 
 REPORT, EVALUATIONS = "report.html", "evaluations"
 MOST_CASES = 25
-_MOST_REFERENCES = 3
+_MOST_REFERENCES, _MOST_FIELDS = 3, 20
 _LONGEST_TEXT = 1000
 _ARTIFACT = f"report/{REPORT}"
 
@@ -91,12 +93,33 @@ def _evaluation(
 def _worst_texts(request: Request, tested: Sequence[Tested]) -> tuple[str, list[Case]]:
     outputs, references = [t.output for t in tested], [t.example.texts for t in tested]
     scored = zip(sentence_bleus(outputs, references, request.files.tokenizer().unsegmented), tested, strict=True)
-    imperfect = [(bleu, item) for bleu, item in scored if round(bleu.value, 6) < 100]
-    worst = sorted(imperfect, key=lambda pair: pair[0].value)[:MOST_CASES]
-    selection = f"{len(imperfect):,} of {len(tested):,} outputs have a sentence BLEU below 100."
-    if worst:
-        selection += f" These are the lowest ({worst[0][0].signature})."
-    return selection, [_case(item, item.example.meaning, item.example.texts, bleu.value) for bleu, item in worst]
+    reader, cases = request.files.language().reader, []
+    for (bleu, item), errors in zip(scored, find_slot_errors(request, tested), strict=True):
+        if item.flags or errors.errors or round(bleu.value, 6) < 100:
+            named = [*(f"lacks {own}" for own in errors.missed), *(f"adds {own}" for own in errors.added)]
+            cases.append(
+                (item, replace(_case(item, item.example.meaning, item.example.texts, bleu.value), slot_errors=named))
+            )
+    cases.sort(
+        key=lambda pair: (
+            not pair[1].slot_errors or bool(pair[1].flags),
+            -len(pair[1].flags) - len(pair[1].slot_errors),
+            pair[1].bleu,
+        )
+    )
+    faulty = sum(bool(case.flags or case.slot_errors) for _, case in cases)
+    selection = (
+        f"{faulty:,} of {len(tested):,} outputs have a flag or a slot error. Errors without a flag come first. "
+        f"The other {len(cases) - faulty:,} that differ from their references follow, by sentence BLEU; "
+        "most are paraphrases."
+    )
+
+    def fields(item: Tested) -> list[list[str]]:
+        labels = reader.fact_labels(item.example.meaning) if reader.is_json else []
+        is_table = len(labels) <= _MOST_FIELDS and all(" = " in label for label in labels)
+        return [label[:_LONGEST_TEXT].split(" = ", 1) for label in labels] if is_table else []
+
+    return selection, [replace(case, fields=fields(item)) for item, case in cases[:MOST_CASES]]
 
 
 def _wrong_parses(request: Request, tested: Sequence[Tested], database: str | None) -> tuple[str, list[Case]]:
@@ -152,5 +175,6 @@ def _render(
     evaluations: Mapping[str, Evaluation],
 ) -> bytes:
     tests = sorted(evaluations.values(), key=lambda test: test.title)
-    text = run_page(posixpath.basename(locate(run)[1]), header, manifest, metrics, tests)
+    verdict = verdict_of(files.find(run)) if VERDICT in header["files"] else None
+    text = run_page(posixpath.basename(locate(run)[1]), header, manifest, metrics, tests, verdict)
     return text.encode(errors="replace")  # a file's name need not be Unicode

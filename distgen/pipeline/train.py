@@ -3,7 +3,7 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 
 from distgen.addresses import absolute, join, redact
-from distgen.corpus.example import Corpus
+from distgen.corpus.example import Corpus, Example
 from distgen.errors import InputError
 from distgen.learning.table import check_size
 from distgen.meaning.language import Language
@@ -19,10 +19,14 @@ from distgen.model import files
 from distgen.model.files import Files, Lexicon
 from distgen.model.interface import Data
 from distgen.model.settings import FILE_SETTINGS, Settings
+from distgen.model.templates import CORRECTIONS, GIVEN, STORED, template_lines, with_templates
+from distgen.model.trial import trial_of, without_trial
+from distgen.pipeline.infer import Request, open_answerer
 from distgen.pipeline.publish import publish
 from distgen.pipeline.report import report_training
 from distgen.pipeline.shard import Census, take_census, write_shards
 from distgen.pipeline.validate import MAX_WORDS, check_lengths, open_language, without_bad_rows
+from distgen.pipeline.verdict import VERDICT, judge
 from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.storage import manifest, store
 from distgen.runtime.storage.store import Shard
@@ -50,6 +54,8 @@ class Plan:
     tokenizer: Tokenizer
     language: Language
     inputs: Mapping[str, str]  # content hashes
+    extras: Mapping[str, bytes]  # further files of the model: templates and corrections
+    templates: str  # where those came from
 
     def recorded_settings(self) -> dict[str, Any]:
         values = self.settings.recorded().items()
@@ -69,6 +75,8 @@ def plan(
     values: Mapping[str, Any],
     grammar: str | None = None,
     skip_bad: bool = False,
+    templates: str | None = None,
+    corrections: Sequence[Example] = (),
 ) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written.
 
@@ -102,9 +110,28 @@ def plan(
     if language.grammar:
         inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
     inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
-    planned = Plan(absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs)
+    extras = _extras(system, templates, corrections)
+    inputs |= {name: hashlib.sha256(content).hexdigest() for name, content in extras.items()}
+    planned = Plan(
+        absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs, extras, redact(templates or "")
+    )
     check_run(planned.out, planned.identity(), inputs)
     return planned
+
+
+def _extras(system: str, templates: str | None, corrections: Sequence[Example]) -> dict[str, bytes]:
+    """Templates keep their line numbers."""
+    rows = [(redact(own.place), own.meaning, own.texts[0]) for own in corrections]
+    found = {CORRECTIONS: json.dumps(rows, ensure_ascii=False, indent=1).encode()} if rows else {}
+    if templates and not registry.system(system).templates:
+        raise InputError(f"a {system} model has no templates; leave out --templates, or use --system auto")
+    if templates:
+        lines = {
+            int(own.place.rpartition(":")[2]): own.text
+            for own in template_lines(with_templates(Files(), templates)[GIVEN])
+        }
+        found[STORED] = "".join(f"{lines.get(n, '')}\n" for n in range(1, max(lines, default=0) + 1)).encode()
+    return found
 
 
 @contextmanager
@@ -135,7 +162,23 @@ def _train(run: Run, planned: Plan, workers: int) -> Files:
         run.upgrade(system.keeps_phase)
     data = _store_corpus(run, planned, workers)
     trained = system.train(run, data, planned.settings)
-    return trained | survey_values(run, data) if system.generator and GLOSSARY not in trained else trained
+    trained, trial = without_trial(trained), trial_of(trained)
+    trained |= survey_values(run, data) if system.generator and GLOSSARY not in trained else Files()
+    if STORED in planned.extras:
+        _check_templates(trained, planned)
+    if trial:
+        trained |= Files.of(
+            run.phase("verdict", lambda to: files.write_json(join(to, VERDICT), judge(*trial))), VERDICT
+        )
+    return trained
+
+
+def _check_templates(trained: Files, planned: Plan) -> None:
+    """Only a trained model can tell a field that it lacks. The error names the user's file, and not its copy."""
+    try:
+        open_answerer(Request(trained))
+    except InputError as error:
+        raise InputError(str(error).replace(redact(trained[STORED]), planned.templates)) from None
 
 
 def _describe(tokenizer: Tokenizer, is_found: bool) -> str:
@@ -158,6 +201,8 @@ def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
         store.write_table(join(folder, files.WORDS), pa.table({"word": vocabulary.words}))
         files.write_lexicon(join(folder, files.LEXICON), planned.lexicon)
         files.write_json(join(folder, files.LANGUAGE), planned.language.to_json())
+        for name, content in planned.extras.items():
+            store.write_bytes(join(folder, name), content)
         header = {"format": files.FORMAT, "system": planned.system, "settings": planned.recorded_settings()}
         files.write_json(join(folder, files.HEADER), header | {"tokenizer": planned.tokenizer.to_json()})
         return shards
@@ -167,7 +212,7 @@ def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
         tuple(shard for shard in phase.shards if shard.address == join(phase.address, part, f"{shard.name}.arrow"))
         for part in ("train", "dev")
     )
-    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON, files.LANGUAGE))
+    return Data(train, dev, Files.of(phase, files.HEADER, files.WORDS, files.LEXICON, files.LANGUAGE, *planned.extras))
 
 
 def _check_file(setting: str, address: str) -> str:

@@ -2,11 +2,46 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from contextlib import contextmanager, nullcontext
+from typing import Any, TypeVar
 
 from tqdm import tqdm
 
 Item = TypeVar("Item")
+
+# The first that a part of a phase's name is among says what is going on.
+_STAGES = {
+    "learning to read texts back": ("parser",),
+    "trying it on held-out rows": ("tuning", "fold", "mert", "beam", "verdict"),
+    "reading the rows": ("corpus", "pooled"),
+    "finding the values in the texts": ("glossary", "slots"),
+    "learning the sentences": ("statistics", "extraction", "rules", "lm", "exemplars"),
+    "saving the model": ("model",),
+}
+_ALIGNING = "matching words with meanings"
+_bars: list["tqdm[Any]"] = []
+
+
+@contextmanager
+def one_bar(is_wanted: bool) -> Iterator[None]:
+    """Within it, one line tells in plain words what a training does, in place of a bar for each phase."""
+    if not (is_wanted and sys.stderr and sys.stderr.isatty()):
+        yield
+        return
+    layout = "{desc} {elapsed}, step {n_fmt}"
+    with tqdm(desc="checking the rows", file=sys.stderr, leave=False, bar_format=layout) as bar:
+        _bars.append(bar)
+        try:
+            yield
+        finally:
+            _bars.clear()
+
+
+def begin_phase(name: str) -> None:
+    parts = {part.partition("-")[0] for part in name.split("/")}
+    for bar in _bars:
+        bar.set_description_str(next((words for words, own in _STAGES.items() if parts.intersection(own)), _ALIGNING))
+        bar.update()
 
 
 def progress(iterable: Iterable[Item], label: str, total: int | None = None) -> Iterator[Item]:
@@ -14,7 +49,12 @@ def progress(iterable: Iterable[Item], label: str, total: int | None = None) -> 
     if not (label and sys.stderr and sys.stderr.isatty()):
         yield from iterable
         return
-    with tqdm(desc=label, total=total, file=sys.stderr, leave=False, dynamic_ncols=True) as bar:
+    own = (
+        nullcontext(_bars[0])
+        if _bars
+        else tqdm(desc=label, total=total, file=sys.stderr, leave=False, dynamic_ncols=True)
+    )
+    with own as bar:
 
         def count(item: Item) -> Item:
             bar.update()

@@ -13,7 +13,8 @@ from typing import Any
 import pyarrow as pa
 
 from distgen.addresses import is_local, join, locate
-from distgen.runtime import meter
+from distgen.runtime import PHASES, meter
+from distgen.runtime.progress import begin_phase
 from distgen.runtime.storage import lock, store
 from distgen.runtime.storage.folder import RunFolder, resumable
 from distgen.runtime.storage.manifest import MANIFEST, Manifest, new_manifest, read_manifest
@@ -62,9 +63,10 @@ class Run:
         name = self._prefix + name
         address = join(self.address, name)
         if self._folder.is_finished(name):
-            log.log(logging.DEBUG if self.is_part else logging.INFO, "%s: already done", name)
+            log.log(logging.DEBUG if self.is_part else PHASES, "%s: already done", name)
         else:
             started = time.monotonic()
+            begin_phase(name)
             if is_local(address):
                 with store.explained("write", address):
                     locate(address)[0].create_dir(address)
@@ -73,9 +75,7 @@ class Run:
             seconds = time.monotonic() - started
             self._folder.finish(name, shards, seconds)
             self.tracker.metrics({f"{name}/seconds": seconds})
-            log.log(
-                logging.DEBUG if self.is_part and seconds < 1 else logging.INFO, "%s: done in %.1f s", name, seconds
-            )
+            log.log(logging.DEBUG if self.is_part and seconds < 1 else PHASES, "%s: done in %.1f s", name, seconds)
         return Phase(address, self._folder.shards(name))
 
     def is_finished(self, name: str) -> bool:

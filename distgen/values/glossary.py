@@ -22,6 +22,7 @@ from distgen.values.renderings.usage import render
 from distgen.values.symbols.occurrences import Occurrence, occurrences_of
 
 REQUIRED_SHARE = 0.8  # of the training texts must state a value, for a text without it to be flagged
+LEFT_OUT = "was not seen in training, and is left out"
 _UNKNOWN = Kind()
 
 
@@ -54,7 +55,7 @@ class Glossary:
         if unknown and not kept:
             names = ", ".join(name.removeprefix(f"{PLAIN_TYPE}.") for name in self.known.kinds)
             raise InputError(f"training had none of these fields; name them as it did: {names[:300]}")
-        return kept, tuple(f"the field '{name}' was not seen in training, and is left out" for name in unknown)
+        return kept, tuple(f"the field '{name}' {LEFT_OUT}" for name in unknown)
 
     def has_shape(self, meaning: str) -> bool:
         return stable_hash(self.shape(self.known_part(meaning)[0])) in self._shapes

@@ -1,9 +1,10 @@
 """The inputs of `generate` and `parse`: one for each line or row, in order, whether good, blank or bad."""
 
+import json
 import logging
 import sys
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from typing import Any, NamedTuple
 
 from distgen.addresses import redact
@@ -38,6 +39,7 @@ class Input(NamedTuple):
     place: str
     line: str  # a canonical meaning, or a text; empty if the line was blank or bad
     fault: str = ""  # what is wrong with it, and the remedy
+    cells: Mapping[str, Any] | None = None  # its row, if it has one
 
 
 def read_inputs(address: str | None, side: str, reading: Reading) -> Iterator[Input]:
@@ -119,22 +121,38 @@ def _of_table(tabular: Tabular, side: str, keep_last: bool) -> Iterator[Input]:
     blanks: list[Input] = []
     for place, cells in tabular.table.rows():
         if cells == {} and not keep_last and len(blanks) < _MOST_BLANKS:
-            blanks.append(Input(place, ""))
+            blanks.append(Input(place, "", cells={}))
             continue
         yield from blanks
         blanks.clear()
         if tabular.types and isinstance(cells, dict) and str(next(iter(cells.values()), "")).lower() in _TOTALS:
             log.warning("%s: this looks like a row of totals, and is answered like any other", place)
+        row = _row(cells, tabular.table.headings) if isinstance(cells, dict) else {}
         try:
-            yield Input(place, reader.read_row(tabular, usable(cells)) if cells else "")
+            yield Input(place, reader.read_row(tabular, usable(cells)) if cells else "", cells=row)
         except InputError as error:
-            yield Input(place, "", str(error))
+            yield Input(place, "", str(error), row)
+
+
+def _row(cells: Mapping[str, Any], headings: Iterable[str] = ()) -> dict[str, Any]:
+    """With the empty cells too. One that could not be read has the reason."""
+    return dict.fromkeys(headings, "") | {
+        key: str(own) if isinstance(own, InputError) else own for key, own in cells.items()
+    }
 
 
 def _of_items(items: Iterable[tuple[str, Any]], side: str, reading: Reading) -> Iterator[Input]:
     reader = ItemReader(_WANTED[side], reading)
     for place, item in items:
         try:
-            yield Input(place, reader.read(place, item))
+            yield Input(place, reader.read(place, item), cells=_keys(item))
         except InputError as error:
-            yield Input(place, "", str(error))
+            yield Input(place, "", str(error), _keys(item))
+
+
+def _keys(item: Any) -> dict[str, Any] | None:
+    """The row of an object, or of a line that holds one."""
+    if isinstance(item, str) and item.lstrip().startswith("{"):
+        with suppress(ValueError, RecursionError):
+            item = json.loads(item)
+    return _row({str(key): own for key, own in item.items()}) if isinstance(item, Mapping) else None

@@ -16,7 +16,7 @@ from distgen.corpus.tables.cells import (
     most,
     usual_words,
 )
-from distgen.corpus.tables.headings import MAYBE_MEANINGS, MEANINGS, TEXTS, folded
+from distgen.corpus.tables.headings import GIVEN, MAYBE_MEANINGS, MEANINGS, TEXT, TEXTS, folded, is_generated
 from distgen.corpus.tables.table import Table
 from distgen.errors import InputError
 
@@ -39,6 +39,7 @@ class Columns:
     meaning: str | None
     ignored: frozenset[str]
     categories: frozenset[str]
+    is_generated: bool = False  # by `generate`, so its texts may be a model's own
 
 
 def find_columns(table: Table, reading: Reading, wanted: Wanted) -> Columns:
@@ -49,8 +50,14 @@ def find_columns(table: Table, reading: Reading, wanted: Wanted) -> Columns:
         return None if column is None else _chosen(table, column, needed)
 
     ignored = {*filter(None, map(choose, reading.ignore_columns)), *_row_numbers(table, content)}
+    generated = is_generated(content)
+    references = (
+        own for own in content if folded(own) in (TEXT + GIVEN, *TEXTS) and usual_words(content[own]) >= _FEWEST_WORDS
+    )
+    ignored |= {*generated[1:], *(own for own in references if generated and own != generated[0])}
     categories = frozenset(filter(None, map(choose, reading.category_columns)))
-    text = choose(reading.text_column, wanted is not Wanted.MEANINGS)
+    text = choose(reading.text_column, wanted is not Wanted.MEANINGS and not generated)
+    text = generated[0] if generated and text not in content.keys() - ignored - {generated[0]} else text
     meaning = choose(reading.meaning_column, wanted is not Wanted.TEXTS)
     if text is not None and text == meaning:
         raise InputError(f"{table.place}: {text!r} is given for both the text and the meaning; choose two columns")
@@ -69,7 +76,7 @@ def find_columns(table: Table, reading: Reading, wanted: Wanted) -> Columns:
         has_fields = set(table.headings) - ignored - {text}
         if wanted is Wanted.NAMES or not has_fields:
             raise _missing(table, "meaning")
-    return Columns(text, meaning, frozenset(ignored), categories)
+    return Columns(text, meaning, frozenset(ignored), categories, bool(generated))
 
 
 def _chosen(table: Table, column: str | int, needed: bool) -> str | None:

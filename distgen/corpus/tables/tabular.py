@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from distgen.corpus.example import Row, make_positional_row, make_row, tidy
 from distgen.corpus.reading import Reading
@@ -40,9 +40,13 @@ class Tabular:
                     yield error.at(place)
                     continue
                 is_positional = not self.table.headed and self.columns.meaning is not None and len(texts) == 1
-                yield (
+                row = (
                     make_positional_row(meaning, texts[0], place) if is_positional else make_row(meaning, texts, place)
                 )
+                if not self.columns.is_generated:
+                    yield row
+                elif any(texts):  # or else the text was withheld, and nobody has written one
+                    yield row if isinstance(row, InputError) else replace(row, is_generated=True)
 
     def meaning(self, cells: Cells) -> str:
         """Empty if the row has none."""

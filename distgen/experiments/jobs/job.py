@@ -29,6 +29,7 @@ class Experiment:
     dev: str = ""
     test: str = ""
     test_split: str = ""  # the data set's split to test on, in place of the one called test
+    test_size: int = 0  # test on only so many random examples
     lexicon: str = ""
     grammar: str = ""
     database: str = ""
@@ -37,6 +38,7 @@ class Experiment:
     baseline: str = ""  # the experiment of this table that p-values compare it with
     size: int = 0  # train on only so many examples; `sizes = [...]` makes one experiment of each, and a curve
     pairs: int = 0  # train on only so many pairs of a meaning and one of its texts, and without the data set's dev
+    suggested: int = 0  # and on so many more of the other pairs, which `suggest` chooses for a model of those
     curve: str = ""
     standard_runs: int = 0  # so many of the data set's own cross-validation runs
     folds: int = 0  # cross-validate over train and dev, and leave the test set alone
@@ -129,6 +131,8 @@ def _experiment(defaults: Mapping[str, Any], entry: Mapping[str, Any], path: Pat
         raise InputError(f"seeds cannot be {experiment.seeds}; give one or more different numbers")
     if experiment.pairs < 0 or (experiment.pairs and (experiment.size or experiment.reuse)):
         raise InputError(f"pairs cannot be {experiment.pairs} here; give a number from 1, and no `size` or `reuse`")
+    if experiment.suggested < 0 or (experiment.suggested and not experiment.pairs):
+        raise InputError("suggested adds to `pairs`; give both a number from 1")
     others = ("test", "test_on_dev", "folds", "standard_runs")
     if experiment.test_split and (clash := next((key for key in others if values.get(key)), None)):
         raise InputError(f"test_split and {clash} both say what to test on; remove one")

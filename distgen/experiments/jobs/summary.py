@@ -51,7 +51,13 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
         figures |= _p_values(outcomes, theirs)
     signatures = scores[0]["signatures"] if scores else {}
     return Row(
-        experiment.table, experiment.name, figures, experiment.published, signatures, experiment.curve, experiment.size
+        experiment.table,
+        experiment.name,
+        figures,
+        experiment.published,
+        signatures,
+        experiment.curve,
+        experiment.size or experiment.pairs + experiment.suggested,
     )
 
 

@@ -1,15 +1,24 @@
 """An experiment's protocol: the separate trainings that it consists of, and their data."""
 
 import random
+import tempfile
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from distgen.corpus.catalogue.datasets import dataset
-from distgen.corpus.example import Corpus
+from distgen.corpus.example import Corpus, Example
+from distgen.corpus.loading.inputs import Input
 from distgen.corpus.loading.lexicon import Lexicon, read_lexicon
 from distgen.corpus.loading.opening import open_corpus
 from distgen.errors import InputError
 from distgen.experiments.jobs.job import Experiment
+from distgen.model import files
+from distgen.pipeline.infer import Request
+from distgen.pipeline.suggest import suggest
+from distgen.pipeline.train import carry_out, plan
+from distgen.runtime.workers.pool import InlinePool
+
+_POOL = 400  # inputs that `suggest` chooses from
 
 
 @dataclass(frozen=True)
@@ -33,8 +42,29 @@ def trials(experiment: Experiment) -> Iterator[Trial]:
                 examples = [replace(example, texts=(text,)) for example in examples for text in example.texts]
                 trial = trial if experiment.dev else replace(trial, dev=None)  # systems learn from dev too
             random.Random(trial.seed).shuffle(examples)
-            trial = replace(trial, train=examples[:count])
+            trial = replace(
+                trial,
+                train=examples[:count] + _suggested(experiment, trial, examples[:count], examples[count:][:_POOL]),
+            )
+        if experiment.test_size > 0 and len(test := list(trial.test or ())) > experiment.test_size:
+            trial = replace(trial, test=random.Random(0).sample(test, experiment.test_size))
         yield trial
+
+
+def _suggested(experiment: Experiment, trial: Trial, first: list[Example], others: list[Example]) -> list[Example]:
+    """The model sees only the meanings of the others."""
+    if not experiment.suggested:
+        return []
+    with tempfile.TemporaryDirectory(prefix="distgen-suggest-") as folder:
+        settings = {"seed": trial.seed, **experiment.settings}
+        planned = plan(
+            folder, first, None, lexicon_of(experiment), experiment.system, settings, resource(experiment, "grammar")
+        )
+        with carry_out(planned, InlinePool(), tracking=False):
+            questions = [Input(own.place, own.meaning) for own in others]
+            return [
+                others[n] for n in suggest(Request(files.find(folder)), questions, experiment.suggested, InlinePool())
+            ]
 
 
 def _whole_trials(experiment: Experiment) -> Iterator[Trial]:

@@ -27,6 +27,7 @@ class Pyfunc:
     address: str  # of a `model/` folder
     direction: str  # the default one
     records: bool  # whether its meanings are JSON
+    rows: bool = False  # whether it takes a table of fields
 
 
 def log_model(client: Any, run_id: str, pyfunc: Pyfunc) -> str:
@@ -81,7 +82,10 @@ def _write(pyfunc: Pyfunc, folder: Path, run_id: str, model_id: str) -> None:
 
 
 def _signature(pyfunc: Pyfunc) -> Any:
-    """Columns of any type let records through as objects; only string columns let MLflow read CSV."""
+    """Columns of any type let records through as objects; only string columns let MLflow read CSV.
+
+    A model that takes both objects and CSV can therefore name no inputs at all.
+    """
     from mlflow.models import ModelSignature
     from mlflow.types.schema import AnyType, Array, ColSpec, DataType, ParamSchema, ParamSpec, Schema
 
@@ -91,7 +95,7 @@ def _signature(pyfunc: Pyfunc) -> Any:
     outputs = {"meaning": string, "text": string, "flags": strings, "warnings": strings, "error": string}
     outputs |= {"support": string, "unsaid": strings}
     return ModelSignature(
-        Schema([ColSpec(kind, name, required=False) for name, kind in inputs.items()]),
+        None if pyfunc.rows else Schema([ColSpec(kind, name, required=False) for name, kind in inputs.items()]),
         Schema([ColSpec(kind, name) for name, kind in outputs.items()]),
         ParamSchema([ParamSpec("direction", string, pyfunc.direction), ParamSpec("strict", DataType.boolean, False)]),
     )

@@ -12,7 +12,7 @@ from distgen.hypergraph.search import weigh
 from distgen.learning.mert import WEIGHTS
 from distgen.model.derivation import respelled
 from distgen.model.files import Files
-from distgen.model.interface import GUESSED, Flag, Output, distinct
+from distgen.model.interface import COMPOSED, GUESSED, Flag, Output, distinct
 from distgen.ragged import ragged
 from distgen.runtime.storage import store
 from distgen.systems.auto.candidates import Candidate, Proposal, Source
@@ -24,11 +24,13 @@ from distgen.systems.auto.neighbours.texts import NeighbourTexts, retrieve
 from distgen.systems.auto.reranking.adequacy import adequacy
 from distgen.systems.auto.reranking.features import expectations, starting_weights
 from distgen.systems.auto.resources import Resources
+from distgen.systems.auto.rewording import Rewording
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.steering import Steering
 from distgen.text.language_model import LanguageModel, score_sentences
-from distgen.values.faithfulness import NEW_WORDING, OMITTED, Checker
+from distgen.values.faithfulness import ADDED, NEW_WORDING, OMITTED, Checker
 
+_FORBIDDEN_FAULTS = 10
 _FALLBACK_FAULTS = 1000  # of a text that is only there in case no other is
 
 
@@ -54,7 +56,7 @@ class AutoGenerator:
         self._structure = functools.lru_cache(maxsize=8192)(
             functools.partial(resources.mode.structure_features, resources.glossary)
         )
-        self._steering = Steering(resources)
+        self._steering, self._rewording = Steering(resources), Rewording(files, resources.glossary)
         self._is_lenient = settings.approximate_numbers and resources.glossary.known.is_loose()
         names, tuned = sources_of(resources.mode, settings), files.json(WEIGHTS) if WEIGHTS in files else {}
         self.weights = {name: tuned.get(name, start) for name, start in starting_weights(names, settings).items()}
@@ -62,19 +64,28 @@ class AutoGenerator:
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         proposed, best = self.search(line, k)
-        outputs = [
-            Output(
-                self.resources.glossary.tokenizer.join(tokens := self._tokens(proposed, row)),
-                score,
-                dict(zip(self.weights, proposed.features[row].tolist(), strict=True)),
-                proposed.warnings,
-                self._guesses(proposed.candidates[row]),
-                derivation=respelled(fullest_derivation(proposed.candidates[row]), tokens) if derive else None,
-                is_copy=any(own.is_copy and not own.doubt for own in proposed.candidates[row]),
-            )
-            for _, score, row in best
-        ]
-        return distinct(outputs)
+        return distinct(self._output(proposed, row, score, derive) for _, score, row in best)
+
+    def _output(self, proposed: CandidateList, row: int, score: float, derive: bool) -> Output:
+        """A text that a user's words have changed is judged as it was before."""
+        meaning, candidates = proposed.query.meaning, proposed.candidates[row]
+        tokens, reworded = self._rewording.reworded(meaning, self._tokens(proposed, row))
+        text = self.resources.glossary.tokenizer.join(tokens)
+        flags = (*self._guesses(candidates), *(Flag(ADDED, own) for own in self._rewording.violations(meaning, text)))
+        if reworded:
+            found = self._checker.check(meaning, self._text(proposed, row))
+            flags += tuple(flag for flag in found if flag.value not in reworded)
+        return Output(
+            text,
+            score,
+            dict(zip(self.weights, proposed.features[row].tolist(), strict=True)),
+            proposed.warnings,
+            flags,
+            respelled(fullest_derivation(candidates), tokens) if derive else None,
+            "" if not reworded else GUESSED if flags else COMPOSED,
+            self._checker.unsaid(meaning, self._text(proposed, row)) if reworded else (),
+            any(own.is_copy and not own.doubt for own in candidates),
+        )
 
     def search(self, meaning: str, k: int) -> tuple[CandidateList, list[tuple[int, float, int]]]:
         """If even the best text omits a symbol, the grammars search again, with a reward for that symbol's words."""
@@ -98,7 +109,7 @@ class AutoGenerator:
     def propose(self, meaning: str, omitted: Sequence[str] = ()) -> CandidateList:
         query = self.resources.templates.query(meaning)
         neighbours = retrieve(self.resources.exemplars, self.resources.templates, query, self._settings.neighbours)
-        bias = self._steering.bias(query, omitted)
+        bias = self._steering.bias(query, omitted, self._rewording.forbidden(meaning))
         proposals = {name: source.propose(query, neighbours, bias) for name, source in self._sources.items()}
         proposers: dict[Words, list[Candidate]] = {}
         copies = self._copies(query, neighbours, proposals)
@@ -118,7 +129,12 @@ class AutoGenerator:
         """Where most training texts would be flagged themselves, flags do not tell a good text from a bad one."""
         if self._is_lenient:
             return 0
-        return min(own.faults for own in proposed.candidates[row]) + len(self._flags(proposed, row))
+        known, forbidden = (
+            min(own.faults for own in proposed.candidates[row]),
+            self._rewording.forbidden(proposed.query.meaning),
+        )
+        violations = self._rewording.violations(proposed.query.meaning, self._text(proposed, row)) if forbidden else ()
+        return known + len(self._flags(proposed, row)) + _FORBIDDEN_FAULTS * len(violations)
 
     def _flags(self, proposed: CandidateList, row: int) -> tuple[Flag, ...]:
         """Those that rank a text. A search for familiar words would only hide that the form is new."""

@@ -19,6 +19,8 @@ from distgen.addresses import join
 from distgen.learning import examples
 from distgen.model.files import FORMAT, HEADER, LANGUAGE, LEXICON, WORDS, Files, find, save
 from distgen.model.interface import Data
+from distgen.model.templates import GIVEN
+from distgen.model.trial import without_trial
 from distgen.runtime.run import open_run
 from distgen.runtime.storage import store
 from distgen.runtime.workers.pool import InlinePool
@@ -40,7 +42,7 @@ def with_sentence_grammar(files: Files, seed: int, tunes: bool) -> Files:
             save(_learn(files, join(scratch, "run"), seed, tunes), join(scratch, "model"))
             if not folder.exists():  # another process may have been quicker
                 shutil.move(join(scratch, "model"), folder)
-    return find(str(folder)).overridden(dict(files.overrides))
+    return (find(str(folder)) | files.only(GIVEN)).overridden(dict(files.overrides))
 
 
 def _learn(files: Files, folder: str, seed: int, tunes: bool) -> Files:
@@ -54,7 +56,9 @@ def _learn(files: Files, folder: str, seed: int, tunes: bool) -> Files:
     with open_run(folder, settings={}, inputs={}, pool=InlinePool(), tracking=False) as run:
         data = Data(run.phase("corpus", write).shards, (), files.only(HEADER, WORDS, LEXICON, LANGUAGE))
         data = Data(data.train, (), data.files | survey_values(run, data))
-        return training.train(run, data, seed, tunes) if suits_sentence_grammar(data.files) else data.files
+        return (
+            without_trial(training.train(run, data, seed, tunes)) if suits_sentence_grammar(data.files) else data.files
+        )
 
 
 @functools.cache

@@ -1,7 +1,7 @@
 """Steering the grammars' search towards texts that account for their form."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from distgen.systems.auto.neighbours.templates import Query
 from distgen.systems.auto.resources import Resources
@@ -26,11 +26,12 @@ class Steering:
         symbols = Statement(self._glossary.occurrences(query.meaning), query.values, (), {}).symbols()
         return [n for word in self._accounts.unneeded(list(self._accounts.needs), symbols) for n in self._ids[word]]
 
-    def bias(self, query: Query, omitted: Iterable[str] = ()) -> dict[int, float]:
-        """Against unneeded words, and for those of the symbols that an earlier search left out."""
+    def bias(self, query: Query, omitted: Iterable[str], forbidden: Iterable[Sequence[str]]) -> dict[int, float]:
+        """Against unneeded and forbidden words, and for those of the symbols that an earlier search left out."""
         labels, wordings = set(omitted), self._accounts.wordings
         phrases = (
             (own for symbol in wordings if label_of(symbol) in labels for own in wordings[symbol]) if labels else ()
         )
         wanted = {number: _MISSING for phrase in phrases for number in self._ids.get(phrase, ())}
-        return wanted | dict.fromkeys(self.unneeded(query), _UNNEEDED)
+        banned = [number for words in forbidden if len(words) == 1 for number in self._ids.get(words[0], ())]
+        return wanted | dict.fromkeys([*self.unneeded(query), *banned], _UNNEEDED)

@@ -1,7 +1,7 @@
 """Training `auto`: learn the values; then a sentence grammar, or the parts that a reranker chooses between."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from distgen.generation.hold_out import hold_out, pool_parts
 from distgen.generation.language_models import texts_of, train_language_model, train_word_model
@@ -9,9 +9,10 @@ from distgen.meaning.notations.protocol import ANY_STRUCTURE
 from distgen.model.files import LANGUAGE, WORDS, Files
 from distgen.model.interface import Answerer, Data, Rule, System
 from distgen.model.settings import GeneratorSettings, Settings
+from distgen.model.trial import FEWEST_FOR_TRIAL, as_trial
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
-from distgen.systems.auto import listing, retrieval, slots
+from distgen.systems.auto import listing, retrieval, rewording, slots
 from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import learn_grammar
 from distgen.systems.auto.migration import with_sentence_grammar
@@ -25,6 +26,7 @@ from distgen.systems.auto.tuning import list_candidates, tune_grammar, tune_weig
 from distgen.systems.sentences import training as sentences
 from distgen.systems.sentences.listing import list_rules as list_sentences
 from distgen.systems.sentences.rules import RULES
+from distgen.systems.sentences.templates import rule_sets
 from distgen.systems.sentences.writing.generator import SentenceGenerator
 from distgen.values.learning.survey import survey_values
 
@@ -57,28 +59,45 @@ def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files
 def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
     """Folds are held out in turn, until enough examples have been; a large corpus needs only part of one."""
     size = sum(shard.rows for shard in data.train)
-    if settings.folds < 2 or size < _FEWEST_TO_TUNE:
+    if settings.folds < 2 or size < FEWEST_FOR_TRIAL:
         return Files()
     share, lists = min(1 / settings.folds, _ENOUGH_TO_TUNE / size), list[Shard]()
     sources, tuned = sources_of(mode_of(data.files.language()), settings), Files()
+    trial: tuple[Files, Sequence[Shard]] | None = None
     for fold in range(min(settings.folds, round(_ENOUGH_TO_TUNE / size / share))):
         part, bounds = run.within(f"fold-{fold}"), (fold * share, (fold + 1) * share)
         rest, held_out = hold_out(part, data, *bounds)
+        if not (rest.train and held_out):
+            continue
         files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
+        trial = trial or (files, held_out)
+        if size < _FEWEST_TO_TUNE:
+            return as_trial(*trial)
         for name in sources if settings.grammar_iterations and not fold else ():
             tuned |= tune_grammar(name, part.within(name), held_out, files, settings)
         lists += list_candidates(part, held_out, files | tuned, settings)
-    return tuned | tune_weights(run, lists, starting_weights(sources, settings), settings.seed)
+    tuned |= tune_weights(run, lists, starting_weights(sources, settings), settings.seed) if lists else Files()
+    return tuned | as_trial(trial[0] | tuned, trial[1]) if trial else tuned
 
 
 def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
     return (list(map(slots.class_of, words)) for words in texts_of(files, shard))
 
 
-def _open_generator(files: Files, settings: AutoSettings) -> Answerer:
+def _current(files: Files, settings: AutoSettings) -> Files:
     is_old = RULES not in files and suits_sentence_grammar(files)
     own = with_sentence_grammar(files, settings.seed, settings.folds > 1) if is_old else files
-    return SentenceGenerator(own, settings.obligatory) if RULES in own else AutoGenerator(files, settings)
+    return own if RULES in own else files
+
+
+def _open_generator(files: Files, settings: AutoSettings) -> Answerer:
+    files = _current(files, settings)
+    return SentenceGenerator(files, settings.obligatory) if RULES in files else AutoGenerator(files, settings)
+
+
+def _write_templates(files: Files, settings: AutoSettings) -> str:
+    files = _current(files, settings)
+    return rule_sets.write_templates(files) if RULES in files else rewording.write_templates(files)
 
 
 def _list_rules(files: Files, settings: AutoSettings) -> Iterator[Rule]:
@@ -102,6 +121,7 @@ AUTO = System(
     _open_parser,
     _has_parser,
     rests_on_values=True,
+    templates=_write_templates,
 )
 RETRIEVAL = System(
     Settings, ANY_STRUCTURE, retrieval.train, listing.list_examples, retrieval.Retrieval, rests_on_values=True

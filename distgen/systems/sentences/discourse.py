@@ -41,6 +41,7 @@ class Discourse:
     conjunction: list[str] = field(default_factory=list)
     stop: list[str] = field(default_factory=list)  # tokens that end a sentence within a text, and at its end
     last_stop: list[str] = field(default_factory=list)
+    language: str = ""  # the locale that fits its words best
     article: str = ""
     entities: dict[str, Entity] = field(default_factory=dict)
     articled: dict[str, bool] = field(default_factory=dict)  # by a name's first or last word

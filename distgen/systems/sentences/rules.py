@@ -19,6 +19,7 @@ PRONOUN, FIELD_NAME = "\x07", "\x08"  # tokens: for the entity last spoken of, a
 ARTICLE = "article"  # the style of a slot whose entity brings its own article
 PLAIN = "plain"  # and that of a slot for the value itself, whatever texts call it
 ANY_FIELD = "*"  # begins the predicate of a rule for any field
+CORRECTION, TEMPLATE = 1, 4  # the priorities of a corrected row's rules, and of a user's own
 NO_NODE = -(10**6)
 
 
@@ -64,11 +65,13 @@ class Evidence(NamedTuple):
     place: str  # of an example that has it
     seen: frozenset[int]  # hashes of the facts that it was met with
     consensus: float = 0.0  # known once the rules are merged
+    priority: int = 0  # of a rule that a user gave
 
     def __add__(self, other: "Evidence") -> "Evidence":  # type: ignore[override]
         best = min(self, other, key=lambda own: (own.support, own.place))
+        counts = self.weight + other.weight, self.opening + other.opening
         return Evidence(
-            best.support, self.weight + other.weight, self.opening + other.opening, best.place, self.seen | other.seen
+            best.support, *counts, best.place, self.seen | other.seen, 0.0, max(self.priority, other.priority)
         )
 
 
@@ -82,6 +85,7 @@ SCHEMA = pa.schema(
         ("place", pa.string()),
         ("seen", pa.list_(pa.int64())),
         ("consensus", pa.float64()),
+        ("priority", pa.int8()),
     ]
 )
 
@@ -106,13 +110,13 @@ def _hash(*parts: str) -> int:
 
 
 def table_of(rules: Iterable[tuple[SentenceRule, Evidence]]) -> pa.Table:
-    rows = [(rule.signature, json.dumps(rule), *own[:-2], sorted(own.seen), own.consensus) for rule, own in rules]
+    rows = [(rule.signature, json.dumps(rule), *own[:4], sorted(own.seen), *own[5:]) for rule, own in rules]
     return store.table_of(rows, SCHEMA)
 
 
 def rules_of(table: pa.Table | pa.RecordBatch) -> Iterator[tuple[SentenceRule, Evidence]]:
-    for _, rule, support, count, opening, place, seen, consensus in zip(*table.to_pydict().values(), strict=True):
-        yield read_rule(rule), Evidence(support, count, opening, place, frozenset(seen), consensus)
+    for _, rule, support, count, opening, place, seen, *rest in zip(*table.to_pydict().values(), strict=True):
+        yield read_rule(rule), Evidence(support, count, opening, place, frozenset(seen), *rest)
 
 
 def read_rule(written: str) -> SentenceRule:

@@ -20,6 +20,8 @@ from distgen.learning.mert import KBest, train_mert
 from distgen.model.files import Files, vocabulary_of, write_json
 from distgen.model.interface import Data
 from distgen.model.settings import GeneratorSettings
+from distgen.model.templates import CORRECTIONS, STORED
+from distgen.model.trial import FEWEST_FOR_TRIAL, as_trial
 from distgen.ragged import ragged
 from distgen.runtime.run import Phase, Run
 from distgen.runtime.storage import store
@@ -61,7 +63,7 @@ class _Parts(NamedTuple):
 def train(run: Run, data: Data, seed: int, tunes: bool, obligatory: str = "") -> Files:
     """`data.files` has the glossary."""
     size = sum(shard.rows for shard in data.train)
-    held_out = min(_HELD_OUT_SHARE, _MOST_HELD_OUT / size) if tunes and size >= _FEWEST_TO_TUNE else 0.0
+    held_out = min(_HELD_OUT_SHARE, _MOST_HELD_OUT / size) if tunes and size >= FEWEST_FOR_TRIAL else 0.0
     forests = build_forests(run, data)
     files = data.files | train_alignment(run, forests, data.files)
     files |= _survey(run, forests, files)
@@ -71,9 +73,11 @@ def train(run: Run, data: Data, seed: int, tunes: bool, obligatory: str = "") ->
     )
     _report_unexplained(extracted)
     model = data.files | files.only(DISCOURSE)
-    if held_out:
+    rows = hold_out(run.within("tuning"), data, 0, held_out)[1] if held_out else ()
+    if rows:
         trial = model | _grammar(run.within("tuning"), model, extracted, held_out)
-        model |= _tune(run, trial, hold_out(run.within("tuning"), data, 0, held_out)[1], seed)
+        tuned = _tune(run, trial.without(STORED), rows, seed) if size >= _FEWEST_TO_TUNE else Files()
+        model |= tuned | as_trial(trial | tuned, rows)
     return model | _grammar(run, model, extracted, 0.0)
 
 
@@ -96,12 +100,13 @@ def _sample(shard: Shard, shared: tuple[Files, float]) -> list[Text]:
 def _extract(shard: Shard, shared: _Parts) -> Shard:
     """The shard has the texts as the language model sees them. Their rules are beside it."""
     folder, files, held_out = shared
-    extractor = cached(
-        (files, Extractor),
-        lambda: Extractor(
-            glossary_of(files), Statistics.from_json(files.json(STATISTICS)), Discourse.from_json(files.json(DISCOURSE))
-        ),
-    )
+
+    def open_extractor() -> Extractor:
+        corrected = {place for place, _, _ in files.json(CORRECTIONS)} if CORRECTIONS in files else ()
+        known = Statistics.from_json(files.json(STATISTICS)), Discourse.from_json(files.json(DISCOURSE))
+        return Extractor(glossary_of(files), *known, corrected)
+
+    extractor = cached((files, Extractor), open_extractor)
     found: list[dict[rules.SentenceRule, rules.Evidence]] = [{}, {}]
     rows = []
     for text in aligned_texts(shard, files):

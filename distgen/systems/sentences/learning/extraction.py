@@ -1,7 +1,7 @@
 """From an aligned text to its sentence rules."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from distgen.meaning.values import ACT, SUBJECT, Fact
@@ -17,6 +17,7 @@ from distgen.systems.sentences.learning.vetting import Vetter
 from distgen.systems.sentences.rules import (
     ATTESTED,
     COMPOSED,
+    CORRECTION,
     FIELD_NAME,
     GUESSED,
     ITEM,
@@ -47,8 +48,11 @@ class Extracted(NamedTuple):
 
 
 class Extractor:
-    def __init__(self, glossary: Glossary, statistics: Statistics, discourse: Discourse) -> None:
-        self._discourse = discourse
+    def __init__(
+        self, glossary: Glossary, statistics: Statistics, discourse: Discourse, corrected: Container[str] = ()
+    ) -> None:
+        """`corrected` has the places of the rows that a user has corrected."""
+        self._discourse, self._corrected = discourse, corrected
         self._glossary, self._statistics, self._syntax = glossary, statistics, statistics.syntax
         self._cutter, self._name_of = SentenceCutter(glossary, statistics.cues), namer(set(glossary.words))
         self._vetter = Vetter(glossary, statistics, self._cutter)
@@ -78,11 +82,12 @@ class Extractor:
                     seen = frozenset(fact_hash(text.facts[fact], text.values) for fact in facts_of(variant.tokens))
                     weight = _WEIGHTS[variant.support]
                     is_opening = not number if variant.is_head else bool(self._names(variant.tokens)) / 2
-                    own = Evidence(variant.support, weight, weight * is_opening, text.place, seen)
+                    priority = CORRECTION * (text.place in self._corrected and variant.support == ATTESTED)
+                    own = Evidence(variant.support, weight, weight * is_opening, text.place, seen, 0.0, priority)
                     rules += [
                         (rule, own),
                         *(
-                            (general, own._replace(seen=name))
+                            (general, own._replace(seen=name, priority=0))
                             for general, name in self._for_any_field(text, rule, variant)
                         ),
                     ]

@@ -26,18 +26,23 @@ def merge_rules(table: pa.Table, texts: Mapping[str, int], consensus: Consensus)
         return table
     first = _run_starts(table["rule"])
     count, opening = (np.add.reduceat(floats(table[name]), first) for name in ("count", "opening"))
+    priority = np.maximum.reduceat(integers(table["priority"]), first)
     seen, starts = from_arrow(table["seen"]), np.append(first, table.num_rows)
     lists = Ragged(seen.first[starts], seen.values)
     signatures = _run_starts(table["signature"].take(first))
     group = np.searchsorted(signatures, np.arange(len(first)), "right") - 1
-    order = np.lexsort((-count, integers(table["support"])[first] // 2, group))
+    order = np.lexsort((-count, integers(table["support"])[first] // 2, -priority, group))
     names = table["signature"].take(first[signatures]).to_pylist()
     support = np.array([min(texts.get(symbol, 0) for symbol in name.split("\n")) for name in names])
     least = np.minimum(support / _TEXTS_PER_COUNT, _SURE_COUNT)[group[order]]
-    kept = order[(np.arange(len(order)) - signatures[group[order]] < _MOST_RULES) & (count[order] >= least)]
+    kept = order[
+        (np.arange(len(order)) - signatures[group[order]] < _MOST_RULES)
+        & ((count[order] >= least) | (priority[order] > 0))
+    ]
     remembered = [np.unique(row)[:_MOST_SEEN] if len(row) > 1 else row for row in take(lists, kept).rows()]
     columns = table.take(first[kept]).to_batches()[0].to_struct_array()
     own = {"count": count[kept], "opening": opening[kept], "seen": pa.array(remembered, SCHEMA.field("seen").type)}
+    own["priority"] = priority[kept].astype(np.int8)
     own["consensus"] = [consensus.of(read_rule(rule)) for rule in columns.field("rule").to_pylist()]
     return pa.table({name: own.get(name, columns.field(name)) for name in SCHEMA.names}, SCHEMA)
 

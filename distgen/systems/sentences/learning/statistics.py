@@ -222,7 +222,7 @@ def _learn_discourse(cut: Cut, statistics: Statistics, glossary: Glossary) -> Di
     found.descriptive = sorted(role for role, count in descriptive.items() if count >= _DESCRIPTIVE * roles[role])
     found.before = dict(sorted(before.items()))
     found.topics, found.plain_acts = [slot[1:] for slot in syntax.topics], statistics.plain_acts
-    found.verbs = sorted(syntax.verbs)
+    found.verbs, found.language = sorted(syntax.verbs), syntax.language
     found.openers = sorted({sentences[0].tokens[0].word for _, sentences in cut if sentences})
     usual = [list(own) for own, count in joins.most_common() if count]
     found.comma = next((own for own in usual if len(own) == 1 and is_comma(own[0])), [])

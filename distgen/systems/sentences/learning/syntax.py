@@ -41,6 +41,7 @@ class Syntax:
     joined: list[str] = field(default_factory=list)  # likely verbs, which are met after a conjunction
     relatives: list[str] = field(default_factory=list)
     conjunctions: list[str] = field(default_factory=list)
+    language: str = ""
     starters: list[str] = field(default_factory=list)  # pronouns, and the commonest words before a slot
     attaching: list[str] = field(default_factory=list)  # words that follow the values of several fields
     stems: list[str] = field(default_factory=list)  # words whose objects are coordinated, as in "has a desk and a lamp"
@@ -136,8 +137,8 @@ def _last_phrase(tokens: Sequence[Token]) -> tuple[str, ...] | None:
 def learn_syntax(texts: Sequence[tuple[Text, list[Sentence]]], field_words: Container[str]) -> Syntax:
     sentences = [(n, [token.word for token in own.tokens]) for _, cut in texts for n, own in enumerate(cut)]
     counts, found = Counter(word for _, words in sentences for word in words), Syntax()
-    language = locales.best_fit(locales.spelling_languages(), counts)
-    found.conjunctions = [word for word in locales.conjunctions(language) if word in counts]
+    found.language = locales.best_fit(locales.spelling_languages(), counts)
+    found.conjunctions = [word for word in locales.conjunctions(found.language) if word in counts]
     _learn_topics(found, [words for _, words in sentences], counts - _amounts(text for text, _ in texts))
     after_name = Counter(word for _, words in sentences if (word := _after_name(found, words)).isalpha())
     later = [words_of(s.tokens) for _, cut in texts for s in cut[1:] if len(s.tokens) > 1 and not is_question(s.ending)]

@@ -22,6 +22,7 @@ from distgen.systems.sentences.rules import (
     PREDICATE,
     PRONOUN,
     SENTENCE,
+    TEMPLATE,
     Evidence,
     Said,
     SentenceRule,
@@ -131,6 +132,9 @@ class Binder:
         misfit = self._misfit(group, content, facts, nodes)
         for score, features, entry in ranked:
             tokens, doubt = self._worded(entry.rule, content, nodes, corrects=not sure)
+            if entry.evidence.priority == TEMPLATE:
+                found += self._given(Phrase(entry, tokens or entry.rule.tokens, nodes, facts, features, score), content)
+                continue
             if tokens:
                 same = sum(own in entry.evidence.seen for own in hashes)
                 doubt = doubt or (self._private_word(entry.rule, content) if same < len(facts) else "")
@@ -142,6 +146,15 @@ class Binder:
                 if (sure == _SCANNED or len(found) == 2 * _SCANNED) and not content.is_triples:
                     break
         return sorted(found, key=lambda phrase: (phrase.guesses, -phrase.score))[:_KEPT]
+
+    def _given(self, phrase: Phrase, content: Content) -> list[Phrase]:
+        """A user's template is taken at its word, but needs a pronoun for its entity, and a statement's act."""
+        roles = {content.roles[node] for node in phrase.nodes.values() if node < 0 and content.acts[node]}
+        is_misplaced = "" in phrase.entry.rule.types and not roles <= {
+            *content.discourse.descriptive,
+            *content.discourse.plain_acts,
+        }
+        return [phrase] * (PRONOUN not in phrase.tokens and not is_misplaced)
 
     def _rank(self, group: Group) -> list[tuple[float, tuple[float, ...], Entry]]:
         if id(group) not in self._ranked:
@@ -164,6 +177,7 @@ class Binder:
             *roles,
             rule.idle,
             entry.evidence.consensus,
+            entry.evidence.priority * (len(rule.facts) - sum(fact.is_repeatable for fact in rule.facts) / 2),
             0,
             PRONOUN in rule.tokens,
         )

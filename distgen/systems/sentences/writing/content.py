@@ -13,6 +13,7 @@ from distgen.values.folding import fold
 from distgen.values.glossary import Glossary
 from distgen.values.renderings.dates import Date, moments
 from distgen.values.renderings.lists import Joining
+from distgen.values.renderings.patterns import by_pattern
 from distgen.values.renderings.usage import render
 
 MOST_FACTS = 60  # of one search, whose covers are the bits of an integer
@@ -76,10 +77,13 @@ class Content:
 
     def wording(self, node: int, style: str) -> str:
         value, glossary = self.values[node], self.glossary
+        if style.startswith(":"):
+            written = by_pattern(value.name, style[1:], self.discourse.language, glossary.tokenizer.decimal_comma)
+            return written or self.wording(node, "")
         if style == PLAIN and not (self.is_triples or value.items):
             return glossary.rendered(*value.identity)
         if value.items:
-            return glossary.say(value, Joining(*json.loads(style)) if style not in ("", PLAIN) else None)
+            return glossary.say(value, Joining(*json.loads(style)) if style.startswith("[") else None)
         if not self.is_triples or glossary.is_overridden(value):
             return glossary.in_slot(value)
         entity = self.discourse.entities.get(value.name)

@@ -13,7 +13,7 @@ from distgen.hypergraph.search import search
 from distgen.meaning.values import ACT, SUBJECT
 from distgen.ragged import ragged, take
 from distgen.systems.sentences.discourse import order_key
-from distgen.systems.sentences.rules import ITEM, MODIFIER, NO_NODE, PREDICATE, PRONOUN, SENTENCE, context_of
+from distgen.systems.sentences.rules import ITEM, MODIFIER, NO_NODE, PREDICATE, PRONOUN, SENTENCE, TEMPLATE, context_of
 from distgen.systems.sentences.writing import lattice
 from distgen.systems.sentences.writing.binding import Phrase
 from distgen.systems.sentences.writing.content import Content
@@ -172,4 +172,6 @@ class Coverer:
         is_named = content.is_triples or says & sum(content.topics.values()) or not content.topics
         is_usual = first in self._discourse.openers or first in ("", SLOT) or (is_slot(first) and is_named)
         is_act = any(said.predicate == ACT for said in phrase.entry.rule.facts)
+        if phrase.entry.evidence.priority == TEMPLATE:
+            return bool(is_named or is_usual or is_act)
         return phrase.entry.evidence.opening > 0 or is_act or bool(is_usual and is_named)

@@ -15,7 +15,8 @@ from distgen.model.files import Files
 from distgen.model.interface import GUESSED, Flag, Output, distinct
 from distgen.runtime.storage import store
 from distgen.systems.sentences.discourse import DISCOURSE, Discourse
-from distgen.systems.sentences.rules import ATTESTED, RULES, SENTENCE
+from distgen.systems.sentences.rules import ATTESTED, SENTENCE, TEMPLATE
+from distgen.systems.sentences.templates.rule_sets import rule_set
 from distgen.systems.sentences.writing.binding import Binder, Phrase
 from distgen.systems.sentences.writing.content import Content, parts_of
 from distgen.systems.sentences.writing.covering import Cover, Coverer, Step
@@ -50,7 +51,9 @@ class SentenceGenerator:
             self._discourse.fields_named(obligatory),
         )
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), self._vocabulary)
-        self._index = RuleIndex(files.table(RULES), self._language_model.cache, self._vocabulary)
+        self._index = RuleIndex(
+            rule_set(files, self.glossary, self._discourse), self._language_model.cache, self._vocabulary
+        )
         self.use(expanded(files.json(WEIGHTS_FILE) if WEIGHTS_FILE in files else TUNED))
 
     def use(self, weights: Sequence[float]) -> None:
@@ -115,6 +118,8 @@ class SentenceGenerator:
             steps = cover.steps if is_last else [*cover.steps[:-1], Step(tuple(self._discourse.stop))]
             draft, clashes = self._agreer.corrected(self.draft(content, steps))
             phrases = [step.phrase for step in steps if step.phrase]
+            given = {token for own in phrases if own.entry.evidence.priority == TEMPLATE for token in own.tokens}
+            clashes = [own for own in clashes if not given.issuperset(draft.tokens[own.start : own.stop])]
             doubts = [*(phrase.doubt for phrase in phrases if phrase.doubt), *self._agreer.doubts(draft, clashes)]
             doubts += ["the opening sentence"] * steps[0].is_misplaced
             said = {n for own in phrases for n in own.facts if own.tokens or content.facts[n].predicate == ACT}
@@ -176,6 +181,8 @@ def _origin(phrase: Phrase) -> str:
     rule, evidence = phrase.entry.rule, phrase.entry.evidence
     if not evidence.place:
         return "the field's name: no training sentence fits"
+    if evidence.priority == TEMPLATE:
+        return f"the template of {evidence.place}"
     known = (
         f"{rule.role} of {evidence.place}"
         if evidence.support == ATTESTED

@@ -13,10 +13,10 @@ from distgen.compiled import Floats
 # The features of a phrase come first, then those of its place in the text.
 WEIGHTS = {
     "rule": 0.3, "grouping": 0.1, "derived": -0.3, "words": 0.35, "sentences": -1.0, "predicates": -0.3, "items": -0.3,
-    "modifiers": -0.5, "idle_words": -0.5, "consensus": 1.0, "same_facts": 0.7, "pronouns": 0.3,
+    "modifiers": -0.5, "idle_words": -0.5, "consensus": 1.0, "given": 5.0, "same_facts": 0.7, "pronouns": 0.3,
     "disorder": -0.3, "repeats": -0.7, "position": 0.5, "unsaid": 1.5, "language_model": 1.0,
 }  # fmt: skip
-PHRASE_FEATURES = 12
+PHRASE_FEATURES = 13
 _STYLE = ("words", "sentences", "consensus", "same_facts", "disorder", "unsaid")
 TUNED = {"soundness": 1.0} | {name: WEIGHTS[name] for name in _STYLE}
 _LEAST_SOUNDNESS = 0.3  # of the largest weight

@@ -1,0 +1,1 @@
+"""The sentence rules as a file that users edit."""
