@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeAlias, overload
 
 from distgen.corpus.answer_tables import check_target
-from distgen.corpus.example import Corpus, Example
+from distgen.corpus.example import Corpus
 from distgen.corpus.loading.inputs import MEANING, TEXT, Input, as_inputs, is_single, read_inputs
 from distgen.corpus.loading.memory import Address, CorpusSource, LexiconSource, as_corpus, as_lexicon
 from distgen.corpus.reading import Reading
@@ -280,14 +280,14 @@ def train(
     values, names = {"seed": seed, **(settings or {})}, as_lexicon(lexicon, reading)
     grammar_file, templates_file = (os.fspath(own) if own else None for own in (grammar, templates))
 
-    def planning(own: Corpus, folder: str, corrections: Sequence[Example] = ()) -> Plan:
-        return plan(folder, own, tuning, names, system, values, grammar_file, skip_bad, templates_file, corrections)
+    def planning(own: Corpus, folder: str, *extras: Any) -> Plan:
+        return plan(folder, own, tuning, names, system, values, grammar_file, skip_bad, *extras)
 
     def train_into(own: Corpus, folder: str) -> None:
         with carry_out(planning(own, folder), InlinePool(), tracking=False):
             pass
 
-    whole, corrections = joined(corpora, train_into)
-    planned = planning(whole, os.fspath(out), corrections)
+    whole, corrections = joined(corpora, train_into, templates_file)
+    planned = planning(whole, os.fspath(out), templates_file, corrections)
     with open_pool(workers, address) as pool, carry_out(planned, pool, tracking):
         return load(out)

@@ -73,7 +73,7 @@ class Predictor:
             codes = [
                 name for name, own in fields.items() if isinstance(own, int | float) and name.casefold() in self._codes
             ]
-            error = f"row {number}: the code in '{''.join(codes[:1])}' came as a number, which loses zeros; send a JSON string"
+            error = f"row {number}: the code in '{''.join(codes[:1])}' came as a number; send it as a JSON string"
             rows.append(Row(row.meaning, "", [], [], error, "", []) if codes else row)
         return pd.DataFrame(rows, index=frame.index, columns=Row._fields, dtype=object)[self._columns]
 

@@ -14,6 +14,7 @@ from distgen.corpus.example import Corpus, Example, Row, raise_errors, rows_of, 
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
 from distgen.model import files
+from distgen.model.templates import with_templates
 from distgen.pipeline.infer import GENERATE, Request, directions, open_answerer, reply
 
 log = logging.getLogger(__name__)
@@ -34,7 +35,9 @@ class Joined:
         return (row for row in rows if isinstance(row, InputError) or row.place not in self.left_out)
 
 
-def joined(corpora: Sequence[Corpus], train_into: Callable[[Corpus, str], None]) -> tuple[Corpus, list[Example]]:
+def joined(
+    corpora: Sequence[Corpus], train_into: Callable[[Corpus, str], None], templates: str | None
+) -> tuple[Corpus, list[Example]]:
     """The corpus to learn from, and its corrected rows. A correction replaces any earlier row of its meaning."""
     written = [
         [row for row in rows_of(own) if isinstance(row, Example)] if _is_generated(own) else [] for own in corpora
@@ -53,10 +56,11 @@ def joined(corpora: Sequence[Corpus], train_into: Callable[[Corpus, str], None])
         model = files.find(folder)
         if GENERATE not in directions(model):
             return Joined(corpora), []
-        answerer, reader, latest = open_answerer(Request(model)), model.language().reader, dict[str, Example]()
+        answerers = [open_answerer(Request(own)) for own in {model, with_templates(model, templates)}]
+        reader, latest = model.language().reader, dict[str, Example]()
         for row in (row for rows in written for row in rows):
-            found = reply(answerer, 1, Input(row.place, row.meaning))
-            if isinstance(found, InputError) or not found or tidy_text(found[0].text) not in row.texts:
+            found = (reply(answerer, 1, Input(row.place, row.meaning)) for answerer in answerers)
+            if not any(isinstance(own, list) and own and tidy_text(own[0].text) in row.texts for own in found):
                 latest[_key(reader.conform, reader.canonical, row)] = row
     kept, every = (
         {row.place for row in latest.values()},

@@ -44,7 +44,18 @@ CASES = {
 def train_arguments(system, out):
     case = CASES[system]
     settings = [f"--set={name}={value}" for name, value in case.settings.items()]
-    return ["train", case.train, "--dev", case.dev, "--system", system.partition("+")[0], "--out", out, "--verbose", *settings]
+    return [
+        "train",
+        case.train,
+        "--dev",
+        case.dev,
+        "--system",
+        system.partition("+")[0],
+        "--out",
+        out,
+        "--verbose",
+        *settings,
+    ]
 
 
 def learned(run):

@@ -79,7 +79,7 @@ class AutoGenerator:
             text,
             score,
             dict(zip(self.weights, proposed.features[row].tolist(), strict=True)),
-            proposed.warnings,
+            proposed.warnings + self._rewording.missed(meaning, reworded),
             flags,
             respelled(fullest_derivation(candidates), tokens) if derive else None,
             "" if not reworded else GUESSED if flags else COMPOSED,

@@ -58,6 +58,15 @@ class Rewording:
                     done.add(symbol)
         return [word for token in found for word in (self._set[token[1:]] if token[0] == "\0" else [token])], done
 
+    def missed(self, meaning: str, done: set[str]) -> tuple[str, ...]:
+        """A warning for each symbol whose words could not be set."""
+        symbols = self._glossary.language.reader.symbols(meaning) if self._set else ()
+        return tuple(
+            f"no word of the text stands for '{own}', so its template was not used"
+            for own in symbols
+            if own in self._set.keys() - done
+        )
+
     def _read(self, line: Line) -> None:
         if not (found := _LINE.fullmatch(line.text)):
             raise InputError(f"{line.place}: cannot read this line; write `symbol = words` or `symbol != words`")

@@ -19,7 +19,7 @@ PRONOUN, FIELD_NAME = "\x07", "\x08"  # tokens: for the entity last spoken of, a
 ARTICLE = "article"  # the style of a slot whose entity brings its own article
 PLAIN = "plain"  # and that of a slot for the value itself, whatever texts call it
 ANY_FIELD = "*"  # begins the predicate of a rule for any field
-CORRECTION, TEMPLATE = 1, 4  # the priorities of a corrected row's rules, and of a user's own
+CORRECTION, TEMPLATE = 1, 20  # the priorities of a corrected row's rules, and of a user's own
 NO_NODE = -(10**6)
 
 

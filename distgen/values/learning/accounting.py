@@ -146,7 +146,8 @@ def _wordings(
                 is_new = not any(w in found[symbol] or _lift(with_phrase[w], having, size) >= _PAIR_LIFT for w in words)
                 is_evidence = is_sure and is_new and met > 1 and lift >= _PAIR_LIFT and share >= least
             else:
-                is_sure = is_sure or (len(having) <= 3 and share >= _MAIN_SHARE)
+                is_own = met == len(rows) >= 3 and 2 * len(having) <= size
+                is_sure = is_sure or ((len(having) <= 3 or is_own) and share >= _MAIN_SHARE)
                 is_evidence = is_sure and (
                     (lift >= _LIFT and share >= least) or (lift >= _LIFT / 2 and share >= _MAIN_SHARE)
                 )

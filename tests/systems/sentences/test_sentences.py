@@ -151,3 +151,10 @@ def test_a_corpus_of_one_sentence_shape_does_without_a_field(train_inline):
     first, second = best(model, {"name": "Zed", "town": "Bern"}), best(model, {"name": "Zed", "price": 9})
     assert (first.text, first.support) == ("Zed is in Bern.", "composed")
     assert (second.text, second.support) == ("Zed costs 9 euros.", "guessed")
+
+
+def test_a_list_that_is_said_in_two_sentences_is_not_said_by_one(train_inline):
+    rows = [({"name": name, "tags": ["pool", "sauna"]}, f"{name} has a pool. A sauna is there too.") for name in NAMES]
+    rows += [({"name": name, "tags": ["gym", "bar"]}, f"{name} offers gym and bar.") for name in NAMES[:6]]
+    found = best(train_inline(rows, system="auto"), {"name": "Zed", "tags": ["pool", "sauna"]})
+    assert "pool" in found.text and "sauna" in found.text

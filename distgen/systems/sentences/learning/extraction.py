@@ -209,6 +209,8 @@ class Extractor:
         if host != NO_NODE and variant.role == SENTENCE:
             words[0] = PRONOUN
         acts = self._acts(text, sentence, variant, facts)
+        if sentence.acts and sentence.ending and not acts and self._statistics.framed_acts:
+            return  # a piece of an act's question
         is_aside = variant.role == SENTENCE and not (acts or sentence.ending or syntax.subject_end(words))
         if (
             is_aside

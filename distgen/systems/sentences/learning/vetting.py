@@ -23,6 +23,8 @@ class Vetter:
         tokens, words = variant.tokens, words_of(variant.tokens)
         if tokens is not whole and (self._loses_words(text, whole, tokens) or self._loses_a_clause(whole, variant)):
             return False
+        if self._splits_a_list(text, tokens):
+            return False
         if variant.role != SENTENCE and text_has_fields([text]) and not set(words).isdisjoint(self._syntax.topics):
             return False
         if (
@@ -34,6 +36,15 @@ class Vetter:
         return not (
             self._runs_on(tokens) or self._suggests_a_value(text, tokens) or self._cutter.unexplained(text, tokens)
         )
+
+    def _splits_a_list(self, text: Text, tokens: Tokens) -> bool:
+        """Whether a list without a slot lacks an item here, which may be in another sentence."""
+        for value in (text.facts[number].value for number in facts_of(tokens)):
+            here, anywhere = ([own.word for own in part if own.value == value] for part in (tokens, text.tokens))
+            is_worded = bool(text.values[value].items) and not any(map(is_slot, here))
+            if is_worded and (len(here) < len(anywhere) or not here):
+                return True
+        return False
 
     def _loses_words(self, text: Text, whole: Tokens, tokens: Tokens) -> bool:
         """A fact keeps all its cues or none, so that no "not" is lost; and a value, the word that tells its field."""
