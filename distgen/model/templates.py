@@ -29,13 +29,21 @@ def with_templates(files: Files, address: str | None) -> Files:
 
 def template_lines(address: str) -> Iterator[Line]:
     """Without comments and blank lines."""
-    for number, line in read_lines(address):
+    for number, line in _lines(address):
         place = f"{redact(address)}:{number}"
         try:
             text = check_characters(" ".join(unicodedata.normalize("NFC", line).split()), _LONGEST_LINE)
         except InputError as error:
             raise error.at(place) from None
         yield from [Line(place, text)] * (text[:1] not in ("", "#"))
+
+
+def _lines(address: str) -> Iterator[tuple[int, str]]:
+    """Templates are written as UTF-8, and no option names another encoding."""
+    try:
+        yield from read_lines(address)
+    except InputError as error:
+        raise InputError(str(error).partition(", or name its code page")[0]) from None
 
 
 def lines_of(files: Files) -> list[Line] | None:
