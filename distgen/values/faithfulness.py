@@ -36,7 +36,7 @@ class Checker:
                 Flag(ADDED, word)
                 for word in (*accounts.unneeded(own.words, own.symbols()), *accounts.repeated(own.words))
             )
-            doubts += [*accounts.misordered(own), *[NEW_WORDING] * accounts.is_novel(own)]
+            doubts += [*accounts.misordered(own), *accounts.miscounted(own), *[NEW_WORDING] * accounts.is_novel(own)]
         return tuple(dict.fromkeys((*flags, *(Flag(GUESSED, doubt) for doubt in doubts))))
 
     def unsaid(self, meaning: str, text: str) -> tuple[str, ...]:

@@ -114,3 +114,12 @@ def test_the_grammars_can_be_tuned(train_inline, tmp_path):
     )
     assert model.generate(form(OSLO, LIMA, "(< (hour:i $0) 5:i)")) == "trips from oslo to lima before 5"
     assert json.loads((tmp_path / "run/model/forest_weights.json").read_text())["p_target"] != 1.0
+
+
+def test_a_noun_agrees_with_a_count_some_words_before_it(train_inline, tmp_path):
+    orders = itertools.product([1, 1, 2, 3], ["small", "large", "huge"])
+    rows = [(f"(order {n}:i {size}:s)", f"bring {n} {size} hot pie{'s' * (n > 1)}") for n, size in orders]
+    train_inline(rows, tmp_path / "run", system="auto", settings=QUICK)
+    checker = Checker(Glossary(files.find(str(tmp_path / "run"))))
+    assert "guessed 'pie' with its number" in map(str, checker.check("(order 7:i small:s)", "bring 7 small hot pie"))
+    assert not checker.check("(order 7:i small:s)", "bring 7 small hot pies")

@@ -30,6 +30,7 @@ from distgen.systems.auto.steering import Steering
 from distgen.text.language_model import LanguageModel, score_sentences
 from distgen.values.faithfulness import ADDED, NEW_WORDING, OMITTED, Checker
 
+_SPARE_CHECKS = 10  # texts beyond k that are checked, once one is without fault
 _FORBIDDEN_FAULTS = 10
 _FALLBACK_FAULTS = 1000  # of a text that is only there in case no other is
 
@@ -98,11 +99,11 @@ class AutoGenerator:
         return proposed, best
 
     def best(self, proposed: CandidateList, k: int) -> list[tuple[int, float, int]]:
-        """Faults, score and row of the k best: the fewest faults first. Checking stops once k have none."""
+        """Faults, score and row of the k best: the fewest faults first. Checking stops once enough have none."""
         scores, found, clean = weigh(proposed.features, np.array(list(self.weights.values()))), [], 0
         for row in np.argsort(-scores, kind="stable").tolist():
             found.append((self._faults(proposed, row), float(scores[row]), row))
-            if (clean := clean + (not found[-1][0])) == k:
+            if (clean := clean + (not found[-1][0])) == k or (clean and len(found) >= k + _SPARE_CHECKS):
                 break
         return sorted(found, key=lambda entry: entry[0])[:k]
 

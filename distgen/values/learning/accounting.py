@@ -66,11 +66,21 @@ def learn_accounts(statements: Sequence[Statement]) -> Accounts:
     found.doubled = sorted(
         word for word in shares if len(with_phrase.get(f"{word} {word}", ())) > len(with_phrase[word]) / 50
     )
+    found.singular = _singulars(statements)
     ngrams = [statement.ngrams() for statement in statements]
     texts = Counter(ngram for own in ngrams for ngram in set(own))
     usual = statistics.median_low(sum(texts[ngram] == 1 for ngram in own) for own in ngrams)
     found.ngrams, found.most_novel = sorted(texts), max(_NOVEL, usual + 1)
     return found
+
+
+def _singulars(statements: Sequence[Statement]) -> dict[str, bool]:
+    """Words that differ in their last letters only, of which one is met after 1 and the other after other numbers."""
+    counts = Counter(pair for statement in statements for pair in statement.counted())
+    loyal = [pair for pair, n in sorted(counts.items()) if n >= max(_FEWEST_COUNTED, 4 * counts[pair[0], not pair[1]])]
+    pairs = (own for own in itertools.combinations(loyal, 2) if own[0][1] != own[1][1])
+    stems = ((own, max(3, max(len(word) for word, _ in own) - 2)) for own in pairs)
+    return dict(pair for own, stem in stems if own[0][0][:stem] == own[1][0][:stem] for pair in own)
 
 
 def _rows(sets: Sequence[Mapping[str, int]]) -> dict[str, set[int]]:

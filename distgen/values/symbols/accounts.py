@@ -10,11 +10,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from distgen.meaning.values import Value
+from distgen.meaning.values import NUMERIC, Value
 from distgen.values.symbols.occurrences import VALUE, Occurrence
 
 AGAIN = "again"  # the place of a symbol that the form has had before
 _ORDER = 4
+_REACH = 5  # words from a number to the noun that it counts
 _ROLE_MARGIN = 2.0  # nats, by which two values have to fit each other's words better than their own
 
 
@@ -43,6 +44,17 @@ class Statement(NamedTuple):
         padded = ["", "", *self.words, ""]
         return [zlib.crc32(" ".join(padded[n : n + _ORDER]).encode()) for n in range(len(padded) - _ORDER + 1)]
 
+    def counted(self) -> Iterator[tuple[str, bool]]:
+        """Each word shortly after a number, and whether that number is 1."""
+        numbers = {
+            place: self.values[n].name for n, place in self.stated.items() if self.values[n].kind.endswith(NUMERIC)
+        }
+        for place, name in numbers.items():
+            following = itertools.takewhile(
+                lambda n: n not in numbers, range(place + 1, min(len(self.words), place + _REACH))
+            )
+            yield from ((self.words[n], name == "1") for n in following if self.words[n] != VALUE)
+
     def contexts(self, value: int) -> list[str]:
         """The words next to a value."""
         padded, place = ["", "", *self.words, ""], self.stated[value] + 2
@@ -63,6 +75,7 @@ class Accounts:
     roles: dict[str, dict[str, int]] = field(default_factory=dict)  # by place of a value: the counts of its contexts
     ngrams: list[int] = field(default_factory=list)  # of the training texts
     most_novel: int = 0  # n-grams of a text that may be new
+    singular: dict[str, bool] = field(default_factory=dict)  # forms of one word: whether it is the one for a count of 1
 
     def is_novel(self, statement: Statement) -> bool:
         """Whether the text joins words in more new ways than writers do. Most such texts are garbled."""
@@ -104,6 +117,10 @@ class Accounts:
                 gain = self._fit(one.place, there) + self._fit(other.place, here)
                 if gain > self._fit(one.place, here) + self._fit(other.place, there) + _ROLE_MARGIN:
                     yield f"the order of {first.name} and {second.name}"
+
+    def miscounted(self, statement: Statement) -> Iterator[str]:
+        pairs = statement.counted() if self.singular else ()
+        return (f"'{word}' with its number" for word, is_one in pairs if self.singular.get(word, is_one) != is_one)
 
     def _fit(self, place: str, contexts: Sequence[str]) -> float:
         return sum(math.log(self.roles[place].get(own, 0) + 0.5) for own in contexts)
