@@ -42,7 +42,7 @@ def test_evaluate_prints_scores_with_signatures_and_records_them(cli, run):
 
 def test_a_bad_row_exits_2_with_its_line_and_data_check_lists_all(cli, tmp_path):
     corpus = tmp_path / "corpus.tsv"
-    corpus.write_text("good\t(p a1)\nbad\t(p a1\nworse\t(p $4)\n")
+    corpus.write_text("good\t(p a1)\nbad\t(p a1\nworse\t(p a1))\n")
     status, out, err = cli("train", corpus, "--out", tmp_path / "run")
     assert (status, out) == (2, "") and f"{corpus}:2: the meaning ends" in err
     status, out, _ = cli("data", "check", corpus)

@@ -97,9 +97,10 @@ def test_wrong_parses_come_before_abstentions(run):
 def test_hostile_text_stays_text_and_credentials_stay_out(run):
     run = run.rename(run.with_name("<script>"))
     place, flags = f"s3://me:hunter2@bucket/{HOSTILE}:7", (Flag("added", HOSTILE),)
-    report(run, answered(f"o {HOSTILE}", f"r {HOSTILE}", f"m {HOSTILE}", place, flags))
+    meaning = f"(p:t {json.dumps(HOSTILE)}:e)"
+    report(run, answered(f"o {HOSTILE}", f"r {HOSTILE}", meaning, place, flags))
     page = Page(run / "report.html")
-    assert {f"{kind} {HOSTILE}" for kind in ("o", "r", "m", "added")} <= set(page.texts)
+    assert {meaning, *(f"{kind} {HOSTILE}" for kind in ("o", "r", "added"))} <= set(page.texts)
     assert f"s3://bucket/{HOSTILE}:7" in page.texts and not {"script", "img"} & page.tags
     assert not any(b"hunter2" in file.read_bytes() for file in run.rglob("*.*"))
 

@@ -10,6 +10,8 @@ from pathlib import Path
 
 # The project's dependencies but Ray, which only training needs. A copy shipped to a cluster has no metadata to ask.
 DEPENDENCIES = {
+    "anyascii": "",
+    "babel": "",
     "defusedxml": "",
     "filelock": "",
     "kenlm": "python_version < '3.13'",
@@ -28,6 +30,7 @@ DEPENDENCIES = {
     "tomli-w": "",
     "tqdm": "",
     "ufal-kenlm": "python_version >= '3.13'",
+    "unicode-rbnf": "",
 }
 
 

@@ -139,7 +139,10 @@ class AutoGenerator:
 
     def _flags(self, proposed: CandidateList, row: int) -> tuple[Flag, ...]:
         """Those that rank a text. A search for familiar words would only hide that the form is new."""
-        flags = self._checker.check(proposed.query.meaning, self._text(proposed, row))
+        meaning = proposed.query.meaning
+        flags = self._checker.check(meaning, text := self.resources.text(proposed.texts[row]))
+        if any(flag.kind == GUESSED and flag.value != NEW_WORDING for flag in flags):  # else no word is to be corrected
+            flags = flags if (better := self._text(proposed, row)) == text else self._checker.check(meaning, better)
         return tuple(flag for flag in flags if flag.value != NEW_WORDING)
 
     def _text(self, proposed: CandidateList, row: int) -> str:
