@@ -31,6 +31,7 @@ _FEWEST_COUNTED = 5  # texts of a word, to tell that it is not repeated
 _NOVEL = 2  # n-grams that any text may have new; a new pair of words makes three
 _FEWEST_UNSAID = 10  # occurrences of an operator, to believe that writers leave it out
 _IMPLIED = 0.85  # of a kind's values stand under one symbol
+_NEGATION = "not"
 _MANY_PLACES = 4
 _MOST_CONTEXTS = 200  # of a place
 
@@ -208,7 +209,9 @@ def _learn_omissions(found: Accounts, statements: Sequence[Statement], phrases: 
     contrastive = set(_contrastive(statements, {symbol for symbol, share in shares.items() if share >= _CONTRASTIVE}))
     for symbol, share in shares.items():
         places = [(place, said[symbol][place], times) for place, times in sorted(count[symbol].items())]
-        if share >= _USUAL or symbol in contrastive:
+        if symbol.lower().rstrip("_") == _NEGATION:  # as terms and trees spell it
+            found.optional[symbol] = []
+        elif share >= _USUAL or symbol in contrastive:
             found.optional[symbol] = [
                 place
                 for place, own, times in places
