@@ -8,7 +8,7 @@ import logging
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from distgen.corpus.example import Corpus, Example, Row, raise_errors, rows_of, tidy_text
 from distgen.corpus.loading.inputs import Input
@@ -22,17 +22,19 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Joined:
-    """Corpora one after the other, without the examples at some places."""
+    """Corpora one after the other, without the examples at some places; then some further examples."""
 
     parts: Sequence[Corpus]
     left_out: frozenset[str] = frozenset()
+    last: Sequence[Example] = ()
 
     def __iter__(self) -> Iterator[Example]:
         return raise_errors(self.rows())
 
     def rows(self) -> Iterator[Row]:
         rows = (row for part in self.parts for row in rows_of(part))
-        return (row for row in rows if isinstance(row, InputError) or row.place not in self.left_out)
+        yield from (row for row in rows if isinstance(row, InputError) or row.place not in self.left_out)
+        yield from self.last
 
 
 def joined(
@@ -57,22 +59,29 @@ def joined(
         if GENERATE not in directions(model):
             return Joined(corpora), []
         answerers = [open_answerer(Request(own)) for own in {model, with_templates(model, templates)}]
-        reader, latest = model.language().reader, dict[str, Example]()
+        reader, latest, new = model.language().reader, dict[str, Example](), set[str]()
         for row in (row for rows in written for row in rows):
             found = (reply(answerer, 1, Input(row.place, row.meaning)) for answerer in answerers)
             if not any(isinstance(own, list) and own and tidy_text(own[0].text) in row.texts for own in found):
-                latest[_key(reader.conform, reader.canonical, row)] = row
-    kept, every = (
-        {row.place for row in latest.values()},
-        (row for row in Joined(corpora).rows() if isinstance(row, Example)),
-    )
+                try:
+                    meaning, columns = reader.conform(row.meaning), reader.known_part(row.meaning)[1]
+                except InputError as error:
+                    raise error.at(row.place) from None
+                latest[reader.canonical(meaning)], new = replace(row, meaning=meaning), new.union(columns)
+    if new:
+        log.warning(
+            "only corrected rows have the fields %s, so their texts serve inputs that have those too; "
+            "give --ignore-column for one that is no data",
+            ", ".join(sorted(new)),
+        )
+    every = (row for row in Joined(corpora).rows() if isinstance(row, Example))
     left_out = {row.place for row in every if row.is_generated or _key(reader.conform, reader.canonical, row) in latest}
     log.info(
         "%d of %d generated rows have been corrected; the others are not learned from",
-        len(kept),
+        len(latest),
         sum(map(len, written)),
     )
-    return Joined(corpora, frozenset(left_out - kept)), list(latest.values())
+    return Joined(corpora, frozenset(left_out), list(latest.values())), list(latest.values())
 
 
 def _is_generated(corpus: Corpus) -> bool:

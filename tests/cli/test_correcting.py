@@ -193,3 +193,18 @@ def test_suggest_picks_inputs_for_different_lacks(cli, train_inline, tmp_path):
     status, out, _ = cli("suggest", tmp_path / "run", tmp_path / "pool.txt", "-n", 2, "--out", tmp_path / "write.csv")
     assert status == 0 and out.splitlines() == [lacks[0], lacks[2]]
     assert list(csv.DictReader((tmp_path / "write.csv").open())) == [{"meaning": own, "text": ""} for own in lacks[::2]]
+
+
+def test_a_comma_typed_into_a_text_does_not_shift_the_cells(cli, lamps, tmp_path):
+    cli("generate", lamps, NEW, "--out", table := tmp_path / "texts.csv")
+    table.write_text(table.read_text().replace("It is not dimmable", "No dimmer, alas"))
+    status, _, err = cli("train", EXAMPLES / "lamps.csv", table, "--out", tmp_path / "run", "--workers", 0)
+    assert status == 2 and "texts.csv:3: 'alas.' is no level of support" in err
+
+
+def test_a_correction_holds_whatever_the_case_of_its_headings(cli, lamps, tmp_path):
+    cli("generate", lamps, NEW, "--out", table := tmp_path / "texts.csv")
+    heading, rest = table.read_text().split("\n", 1)
+    table.write_text(f"{heading.upper()}\n{rest.replace('It is not dimmable', 'No dimmer')}")
+    model = distgen.train([EXAMPLES / "lamps.csv", table], tmp_path / "run", **INLINE)
+    assert model.table(NEW)[1]["text"].endswith("No dimmer.")

@@ -22,6 +22,9 @@ KILL_POINTS = [
 ]
 
 
+QUICKEST = ("forest-to-string", "records", "auto+records", "wasp")
+
+
 def manifest(run):
     return json.loads((run / "manifest.json").read_text())
 
@@ -82,7 +85,7 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
 def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, monkeypatch, workers):
     monkeypatch.setattr("distgen.runtime.workers.actors.FEWEST_FOR_TREE", 3)
     with open_pool(workers) as pool:
-        for system, case in (item for item in CASES.items() if workers == 2 or item[0] != "auto"):  # the slowest
+        for system, case in (item for item in CASES.items() if workers == 2 or item[0] in QUICKEST):
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))
             planned = plan(str(tmp_path / system), *corpora, {}, system.partition("+")[0], case.settings)
             with carry_out(planned, pool, tracking=False):

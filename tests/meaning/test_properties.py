@@ -12,6 +12,7 @@ from distgen.meaning.language import Language
 from distgen.meaning.notations.detection import detect
 from distgen.meaning.notations.lambda_calculus import goals, infix, prefix
 from distgen.meaning.notations.prolog import prolog
+from distgen.meaning.notations.protocol import Structure
 from distgen.meaning.notations.records import records
 from distgen.meaning.notations.registry import NOTATIONS
 from distgen.meaning.terms import from_key
@@ -99,8 +100,8 @@ def use(language, meaning):
         return
     language.reader.values(meaning), language.reader.shape(meaning)
     json.dumps(language.to_json(), ensure_ascii=False).encode()
-    if language.notation == "records":
-        records.write(records.read(meaning)).encode()
+    if language.structure is Structure.RECORDS:
+        language.reader.write(language.reader.read(meaning)).encode()
         return
     term = language.term(meaning)
     assert from_key(term.key) == term and language.canonical(meaning) is not None

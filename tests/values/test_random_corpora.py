@@ -70,7 +70,7 @@ def corpus(seed):
         yield json.dumps({"name": name, **values}), " ".join(text.split())
 
 
-@pytest.mark.parametrize("seed", [*range(21), *(pytest.param(n, marks=pytest.mark.job) for n in range(21, 210))])
+@pytest.mark.parametrize("seed", [*range(14), *(pytest.param(n, marks=pytest.mark.job) for n in range(14, 210))])
 def test_new_rows_are_written_as_the_corpus_would(seed, tmp_path):
     pairs = list(corpus(seed))
     model = distgen.train(pairs[:44], tmp_path, workers=0, tracking=False)

@@ -39,7 +39,7 @@ class Columns:
     meaning: str | None
     ignored: frozenset[str]
     categories: frozenset[str]
-    is_generated: bool = False  # by `generate`, so its texts may be a model's own
+    support: str = ""  # that column, in a table that `generate` wrote, whose texts may be a model's own
 
 
 def find_columns(table: Table, reading: Reading, wanted: Wanted) -> Columns:
@@ -76,7 +76,7 @@ def find_columns(table: Table, reading: Reading, wanted: Wanted) -> Columns:
         has_fields = set(table.headings) - ignored - {text}
         if wanted is Wanted.NAMES or not has_fields:
             raise _missing(table, "meaning")
-    return Columns(text, meaning, frozenset(ignored), categories, bool(generated))
+    return Columns(text, meaning, frozenset(ignored), categories, "".join(generated[1:2]))
 
 
 def _chosen(table: Table, column: str | int, needed: bool) -> str | None:

@@ -15,7 +15,7 @@ MAYBE_MEANINGS = frozenset({"form", "lf", "constant", "query", "program", "parse
 
 TEXT, SUPPORT, FLAGS = "text", "support", "flags"  # the columns that `generate` adds to a table
 OURS, GIVEN = "distgen ", " (given)"  # before the last two, and after the input's own `text`, where a name is taken
-_LEVELS = ("attested", "composed", "guessed")
+LEVELS = ("attested", "composed", "guessed")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -29,9 +29,8 @@ def is_generated(content: Mapping[str, Sequence[object]]) -> list[str]:
     headings = {folded(own): own for own in content}
     for names in ([TEXT, prefix + SUPPORT, prefix + FLAGS] for prefix in (OURS, "")):
         if all(own in headings for own in names):
-            return [headings[own] for own in names] * all(
-                str(own).lower() in _LEVELS for own in content[headings[names[1]]]
-            )
+            levels = [str(own).lower() in LEVELS for own in content[headings[names[1]]]]
+            return [headings[own] for own in names] if any(levels) or not levels else []
     return []
 
 

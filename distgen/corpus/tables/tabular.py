@@ -10,7 +10,7 @@ from distgen.corpus.reading import Reading
 from distgen.corpus.tables.cells import Cell, as_cell, compact, usable
 from distgen.corpus.tables.column_types import ColumnType, shown_mark
 from distgen.corpus.tables.columns import Columns, Wanted, find_columns
-from distgen.corpus.tables.headings import folded
+from distgen.corpus.tables.headings import LEVELS, folded
 from distgen.corpus.tables.record_lines import canonical_meaning
 from distgen.corpus.tables.table import Cells, Table, check_width
 from distgen.errors import InputError
@@ -43,8 +43,12 @@ class Tabular:
                 row = (
                     make_positional_row(meaning, texts[0], place) if is_positional else make_row(meaning, texts, place)
                 )
-                if not self.columns.is_generated:
+                if not self.columns.support:
                     yield row
+                elif (level := str(cells.get(self.columns.support, ""))).lower() not in ("", *LEVELS):
+                    yield InputError(
+                        f"{place}: {level[:40]!r} is no level of support; put a text with commas in double quotes"
+                    )
                 elif any(texts):  # or else the text was withheld, and nobody has written one
                     yield row if isinstance(row, InputError) else replace(row, is_generated=True)
 

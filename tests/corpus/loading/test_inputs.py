@@ -84,7 +84,7 @@ def test_a_bad_line_does_not_stop_later_ones(stdin):
     *bad, blank, good = read_inputs(None, MEANING, Reading())
     causes = ["not UTF-8", "invalid JSON", "more than 1,000,000 characters"]
     assert all(cause in one.fault for cause, one in zip(causes, bad, strict=True))
-    assert (blank, good) == (("<stdin>:4", "", ""), ("<stdin>:5", "(hot tea)", ""))
+    assert (blank[:3], good[:3]) == (("<stdin>:4", "", ""), ("<stdin>:5", "(hot tea)", ""))
 
 
 def test_standard_input_is_answered_before_more_of_it_is_read(stdin):

@@ -67,7 +67,7 @@ class Grammar:
         return "ungrammatical", words
 
 
-@pytest.mark.parametrize("seed", [*range(10), *(pytest.param(n, marks=pytest.mark.job) for n in range(10, 100))])
+@pytest.mark.parametrize("seed", [*range(7), *(pytest.param(n, marks=pytest.mark.job) for n in range(7, 100))])
 def test_an_unflagged_text_says_exactly_its_facts(seed, train_inline):
     grammar = Grammar(seed)
     rows = [grammar.row([1, 2, 3]) for _ in range(120)]
