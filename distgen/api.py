@@ -27,6 +27,7 @@ from distgen.runtime.storage import store
 from distgen.runtime.workers.launch import open_batch_pool, open_pool
 from distgen.runtime.workers.pool import InlinePool
 from distgen.systems import registry
+from distgen.values.database_names import with_names
 
 __all__ = ["Explanation", "Flag", "Model", "Output", "Reading", "Rule", "Step", "load", "train"]
 
@@ -80,21 +81,25 @@ class Model:
         return self._best(Request(self._files, GENERATE, strict=strict), meanings, reading, workers, address)
 
     @overload
-    def parse(self, texts: str) -> str: ...
+    def parse(self, texts: str, *, strict: bool = False) -> str: ...
     @overload
     def parse(
         self,
         texts: Iterable[Any],
         *,
+        strict: bool = False,
         reading: Reading | None = None,
         workers: int | None = 0,
         address: str | None = None,
     ) -> list[str]: ...
     def parse(
-        self, texts: Any, *, reading: Reading | None = None, workers: int | None = 0, address: str | None = None
+        self, texts: Any, *, strict: bool = False, reading: Reading | None = None, workers: int | None = 0, address: str | None = None
     ) -> str | list[str]:
-        """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains."""
-        return self._best(Request(self._files, PARSE), texts, reading, workers, address)
+        """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains.
+
+        With `strict`, it abstains from a doubtful parse too.
+        """
+        return self._best(Request(self._files, PARSE, strict=strict), texts, reading, workers, address)
 
     def texts(
         self, meaning: Meaning | Sequence[Mapping[str, Any]], k: int = 10, *, strict: bool = False
@@ -189,6 +194,8 @@ class Model:
         from distgen.pipeline.evaluate import answer_corpus, score
 
         corpus, request = as_corpus(test, "test", reading), Request(self._files, direction or self.directions[0])
+        if database and request.direction == PARSE:
+            request = request._replace(files=with_names(self._files, os.fspath(database)))
         with open_batch_pool(workers, address) as pool:
             tested = answer_corpus(request, corpus, pool, files.find(os.fspath(parser)) if parser else None, contrasts)
             return score(request, tested, os.fspath(database) if database else None)
@@ -263,6 +270,7 @@ def train(
     reading: Reading | None = None,
     skip_bad: bool = False,
     templates: Address | None = None,
+    database: Address | None = None,
 ) -> Model:
     """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`.
 
@@ -288,6 +296,6 @@ def train(
             pass
 
     whole, corrections = joined(corpora, train_into, templates_file)
-    planned = planning(whole, os.fspath(out), templates_file, corrections)
+    planned = planning(whole, os.fspath(out), templates_file, corrections, os.fspath(database) if database else None)
     with open_pool(workers, address) as pool, carry_out(planned, pool, tracking):
         return load(out)

@@ -12,6 +12,7 @@ import pandas as pd
 
 from distgen.api import Model, Output, load
 from distgen.corpus.tables.cells import as_cell
+from distgen.model.interface import GUESSED
 from distgen.errors import InputError
 from distgen.runtime.tracking.mlflow_model import UNNAMED, promised_columns, refusal
 from distgen.values.glossary import Glossary
@@ -108,6 +109,7 @@ class Predictor:
     def _answer(self, line: str, asked: _Asked) -> Output:
         parsing = asked.side == "text"
         outputs = self.model.meanings(line, 1) if parsing else self.model.texts(line, 1, strict=asked.strict)
+        outputs = [] if parsing and asked.strict and outputs and outputs[0].support == GUESSED else outputs
         return outputs[0] if outputs else Output("", 0.0, {}, (_ABSTAINS,))
 
 

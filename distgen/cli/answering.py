@@ -16,6 +16,7 @@ from distgen.model.templates import with_templates
 from distgen.pipeline import tables
 from distgen.pipeline.infer import GENERATE, PARSE, WITHHELD, Request, directions, responses
 from distgen.runtime.workers.launch import open_batch_pool
+from distgen.values.database_names import read_names, with_names
 from distgen.values.glossary import LEFT_OUT
 
 log = logging.getLogger(__name__)
@@ -54,7 +55,8 @@ def _answer_table(arguments: Namespace, request: Request) -> int:
 
 
 def parse(arguments: Namespace) -> int:
-    return _answer_lines(arguments, Request(files.find(arguments.run), PARSE), TEXT)
+    stored = files.find(arguments.run).overridden(read_names(arguments.database) if arguments.database else {})
+    return _answer_lines(arguments, Request(stored, PARSE, strict=arguments.strict), TEXT)
 
 
 def _answer_lines(arguments: Namespace, request: Request, side: str) -> int:
@@ -81,6 +83,8 @@ def evaluate(arguments: Namespace) -> None:
 
     stored, corpus = files.find(arguments.run), as_corpus(arguments.test, "test", reading_of(arguments))
     request = Request(with_templates(stored, arguments.templates), arguments.direction or directions(stored)[0])
+    if request.direction == PARSE:
+        request = request._replace(files=with_names(request.files, arguments.database))
     with open_batch_pool(arguments.workers, arguments.address) as pool:
         parser = files.find(arguments.parser) if arguments.parser else None
         tested = answer_corpus(request, corpus, pool, parser, not arguments.no_contrasts)

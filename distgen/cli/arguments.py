@@ -26,6 +26,7 @@ def parser() -> argparse.ArgumentParser:
     train.add_argument("--dev", metavar="FILE", help="tuning data (default: a part of TRAIN)")
     train.add_argument("--lexicon", metavar="FILE", help="the wordings of names")
     _add_grammar(train)
+    _add_database(train)
     train.add_argument("--seed", metavar="N", type=int, default=0, help="the same seed gives the same model")
     train.add_argument("--set", metavar="KEY=VALUE", type=_setting, action="append", default=[], help="a setting")
     train.add_argument("--skip-bad", action="store_true", help="count bad rows and go on, instead of stopping")
@@ -47,6 +48,9 @@ def parser() -> argparse.ArgumentParser:
             answer.add_argument("--out", metavar="TABLE", help=f"write the rows with their texts: {_TABLES}")
             _add_overrides(answer)
             _add_templates(answer)
+        else:
+            answer.add_argument("--strict", action="store_true", help="abstain rather than give a doubtful parse")
+            _add_database(answer)
         add_reading(answer)
         _add_pool(answer, default=0)
 
@@ -65,7 +69,7 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument("test", metavar="TEST", help="a corpus of meanings and texts")
     evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
     _add_direction(evaluate)
-    evaluate.add_argument("--database", metavar="FILE", help="GeoQuery's geobase, to score parses by their answers")
+    evaluate.add_argument("--database", metavar="FILE", help="an SQLite file or GeoQuery's geobase, to score parses by their answers")
     evaluate.add_argument(
         "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
     )
@@ -131,6 +135,10 @@ def _add_run(command: argparse.ArgumentParser) -> None:
 
 def _add_grammar(command: argparse.ArgumentParser) -> None:
     command.add_argument("--grammar", metavar="FILE", help="the productions of a variable-free meaning language")
+
+
+def _add_database(command: argparse.ArgumentParser) -> None:
+    command.add_argument("--database", metavar="FILE", help="an SQLite file, whose names the parser of SQL then knows")
 
 
 def _add_direction(command: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ class Reading:
 
     format: str | None = None
     encoding: str | None = None  # of the files that are not Unicode, such as "cp1252"
-    sheet: str | None = None  # of a workbook, or the key of the array in a JSON object
+    sheet: str | None = None  # of a workbook, the key of the array in a JSON object, or a split of SQL questions
     text_column: str | int | None = None
     meaning_column: str | int | None = None
     ignore_columns: Sequence[str | int] = ()

@@ -43,6 +43,7 @@ _EXPLANATIONS = {
     "precision": "% of the answers that are right",
     "recall": "% of the inputs that get a right answer",
     "f": "the harmonic mean of those two",
+    "strict_match": "% of the parses that --strict keeps that equal their reference",
     "exact_match": "% of the parses that equal their reference",
 }
 _UNITS = {"cpu": "CPU s", "s": "s", "ms": "ms", "mb": "MB", "kb": "kB", "bleu": "BLEU"}  # that may end a figure's name

@@ -19,15 +19,15 @@ def _untrained() -> Reranker:
 
 
 def train_log_linear(shards: Sequence[Shard]) -> Reranker:
-    """Fit the weights by L-BFGS. Every list must have a correct candidate."""
+    """Fit the weights by L-BFGS. A list without a correct candidate teaches nothing."""
     from scipy.optimize import minimize
     from scipy.sparse import vstack
     from threadpoolctl import threadpool_limits
 
     ranker = _untrained()
-    if not shards:
+    if not (parts := [part for part in map(_read, shards) if len(part[-1])]):
         return ranker
-    matrices, *columns = zip(*map(_read, shards), strict=True)
+    matrices, *columns = zip(*parts, strict=True)
     counts, (base, correct, sizes) = vstack(matrices, "csr"), map(np.concatenate, columns)
     used, first = np.unique(counts.indices), offsets(sizes)[:-1]
     counts = counts[:, used]
@@ -56,4 +56,6 @@ def _read(shard: Shard) -> tuple[Any, ...]:
     counts = csr_matrix((np.ones(len(rows.values)), rows.values, rows.first), (rows.size, FEATURES))
     counts.sum_duplicates()
     firsts = first[:-1].repeat(sizes)
-    return counts - counts[firsts], base - base[firsts], correct, sizes
+    is_useful = np.diff(offsets(correct)[first]) > 0
+    kept = np.flatnonzero(is_useful.repeat(sizes))
+    return counts[kept] - counts[firsts[kept]], (base - base[firsts])[kept], correct[kept], sizes[is_useful]

@@ -6,7 +6,7 @@ from typing import Any
 from distgen.errors import InputError
 from distgen.meaning import tree_terms
 from distgen.meaning.notations.forms import FormNotation, Keys
-from distgen.meaning.notations.productions import TreeNotation
+from distgen.meaning.notations.productions import FixedTreeNotation, TreeNotation
 from distgen.meaning.notations.protocol import Notation, Structure
 from distgen.meaning.notations.registry import NOTATIONS, names_of
 from distgen.meaning.terms import Term
@@ -35,8 +35,8 @@ class Language:
         self.has_trees = isinstance(self.reader, TreeNotation)
         self.has_variables = self.structure is Structure.GOALS  # in its trees
         if grammar:
-            if self.structure is not Structure.TREE:
-                raise InputError(f"a grammar is for variable-free meanings, and these are {name}; leave it out")
+            if self.structure is not Structure.TREE or isinstance(self.reader, FixedTreeNotation):
+                raise InputError(f"a grammar is for variable-free calls and lists, and these are {name}; leave it out")
             self._trees.grammar = grammar
 
     def require(self, structures: Sequence[Structure], system: str) -> None:

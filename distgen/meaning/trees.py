@@ -7,8 +7,9 @@ number, has another arrow: `StateName => ' new york '`. A tree's tokens are its 
 import functools
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
+from urllib import parse
 
 from distgen.errors import InputError
 from distgen.meaning.syntax import MAX_NESTING, MAX_TOKENS, check_width, matches, too_deep, too_long, unescaped
@@ -17,7 +18,7 @@ SLOT = "*n:"
 QUOTES = ("'", '"')
 OPENING, CLOSING = ("(", "{", "["), (")", "}", "]")
 _REST = "@"  # begins the category of what binarising split off
-_TOKEN = re.compile(r"""'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.)*"|[^\s(){}\[\],'"]+|\S""")
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.|'')*'|"(?:[^"\\]|\\.)*"|(?:[^\s(){}\[\],'"]|(?<=\w)'(?=\w))+|\S""")
 _ESCAPE = re.compile(r"\\(.)")
 _DOUBLED_QUOTE = re.compile(r"(\\.)|''")
 _SPACE = "␣"  # in a label, a space of a name that does more than part two words
@@ -67,6 +68,24 @@ class Production(NamedTuple):
 def production(label: str) -> Production:
     category, arrow, *template = label.split(" ")
     return Production(category, tuple(template), arrow == "=>")
+
+
+def as_token(name: str) -> str:
+    """A name as one token of a template; `urllib.parse.unquote` gives it back."""
+    return re.sub(r"[\s%]|\*(?=n:)|^'", lambda found: parse.quote(found[0], safe=""), name)
+
+
+def joined(parts: Sequence[Tree]) -> Tree:
+    """Trees of one category, as one of that category in which their order does not matter."""
+    category = production(parts[0].label).category
+    template = (SLOT + category, "and") * len(parts)
+    return Tree(Production(category, template[:-1]).label, tuple(parts)) if len(parts) > 1 else parts[0]
+
+
+def is_joint(own: Production) -> bool:
+    """Whether it is the top of what `joined` gives for several trees."""
+    size = len(own.template) // 2
+    return size > 0 and own.template == (*(SLOT + own.category, "and") * size, SLOT + own.category)
 
 
 def is_number(token: str) -> bool:

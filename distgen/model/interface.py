@@ -48,6 +48,7 @@ class Output:
     support: str = ""  # of a text: "attested", "composed" or "guessed"
     unsaid: tuple[str, ...] = ()  # the facts that a text leaves out
     is_copy: bool = False  # of a training text for a meaning of the same shape, with the values exchanged
+    confidence: float | None = None  # of a parse: the chance that it is right, going by held-out folds
 
     def notes(self) -> list[str]:
         """What its reader should be told."""

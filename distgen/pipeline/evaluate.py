@@ -1,6 +1,7 @@
 """Testing a stored model: answer a corpus's inputs, then score the answers."""
 
 import dataclasses
+import functools
 import logging
 from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple
@@ -12,13 +13,14 @@ from distgen.corpus.example import Corpus, Example
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
 from distgen.evaluation.geoquery import Database
-from distgen.evaluation.parse_metrics import agreements, score_parses
+from distgen.evaluation.parse_metrics import Denote, agreements, score_parses
+from distgen.evaluation.sqlite import SqliteDatabase, is_sqlite
 from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.learning import bleu
 from distgen.model.files import Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Flag, Output
 from distgen.pipeline.contrasts import FIGURES, Outcomes, contrast_scores, tell_apart
-from distgen.pipeline.infer import PARSE, Request, directions, replies
+from distgen.pipeline.infer import PARSE, Request, canonical_of, directions, replies
 from distgen.pipeline.slot_errors import SlotErrors, slot_errors
 from distgen.ragged import Ragged, ragged
 from distgen.runtime.progress import progress
@@ -30,7 +32,7 @@ from distgen.values.glossary import Glossary
 log = logging.getLogger(__name__)
 
 _LEVELS, _STRICT = (ATTESTED, COMPOSED, GUESSED), "strict"
-OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate", *FIGURES} | {
+OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate", "strict_match", *FIGURES} | {
     f"{part}_{figure}"
     for part in (*_LEVELS, _STRICT)
     for figure in ("share", "bleu", "slot_error_rate", "slot_error_texts")
@@ -100,13 +102,7 @@ def score(
     """Figures by name, and under "signatures" how each was computed. Parses are run against the `database`."""
     outputs = [t.output for t in tested]
     if request.direction == PARSE:
-        canonical, answer = request.files.language().canonical, _database(database).answer if database else None
-        for example, *_ in tested:
-            try:
-                canonical(example.meaning), answer and answer(example.meaning)
-            except InputError as error:
-                raise error.at(example.place) from None
-        scores = score_parses(outputs, [t.example.meaning for t in tested], canonical, answer)
+        scores = _score_parses(request, tested, database)
     else:
         scores = score_texts(outputs, [t.example.texts for t in tested], request.files.tokenizer().unsegmented, only)
         scores |= _by_shape(request, tested) | _faithfulness(request, tested) | _by_support(request, tested)
@@ -117,6 +113,45 @@ def score(
         **{name: found.value for name, found in scores.items()},
         "signatures": {name: found.signature for name, found in scores.items() if found.signature},
     }
+
+
+def _score_parses(request: Request, tested: Sequence[Tested], database: str | None) -> dict[str, Score]:
+    """With the figures of those that `--strict` keeps, if the parser has a confidence."""
+    canonical, answer = canonical_of(request.files), _answers(request, tested, database) if database else None
+    for example, *_ in tested:
+        try:
+            canonical(example.meaning), answer and answer(example.meaning)
+        except InputError as error:
+            raise error.at(example.place) from None
+    golds = [t.example.meaning for t in tested]
+    scores = score_parses([t.output for t in tested], golds, canonical, answer)
+    if any(t.support for t in tested):
+        trusted = [t.output if t.support != GUESSED else "" for t in tested]
+        kept = sum(map(bool, trusted))
+        scores[f"{_STRICT}_share"] = Score(100 * kept / len(tested))
+        scores |= {f"{_STRICT}_match": Score(100 * sum(agreements(trusted, golds, canonical)) / kept)} if kept else {}
+    return scores
+
+
+def _answers(request: Request, tested: Sequence[Tested], address: str) -> Denote:
+    """A few references that SQLite cannot run are compared as they are written."""
+    if not is_sqlite(address):
+        return cached((Database, address), lambda: Database.load(address)).answer
+    if (language := request.files.language()).notation != "sql":
+        raise InputError(f"an SQLite database runs SQL, and these meanings are {language.notation}; leave it out")
+    run, faults = cached((SqliteDatabase, address), lambda: functools.cache(SqliteDatabase(address).answer)), {}
+    for example, *_ in tested:
+        try:
+            run(example.meaning)
+        except InputError as error:
+            faults[example.meaning] = error.at(example.place)
+    if faults and 2 * len(faults) > len({t.example.meaning for t in tested}):
+        raise next(iter(faults.values()))
+    if faults:  # said once, however many figures are computed
+        message = f"{len(faults)} reference(s) must be matched exactly; the first is {next(iter(faults.values()))}"
+        cached(message, lambda: log.warning("%s", message))
+    unrun = set(map(language.canonical, faults))
+    return lambda query: key if (key := language.canonical(query)) in unrun else run(query)
 
 
 def _by_shape(request: Request, tested: Sequence[Tested]) -> dict[str, Score]:
@@ -184,7 +219,7 @@ def statistics(
 ) -> tuple[Ints, Callable[[Ints], float]]:
     """A row for each example, and what turns a sum of rows into the main figure: BLEU, or F."""
     if request.direction == PARSE:
-        denote = _database(database).answer if database else request.files.language().canonical
+        denote = _answers(request, tested, database) if database else canonical_of(request.files)
         correct = agreements([t.output for t in tested], [t.example.meaning for t in tested], denote)
         rows = [(right, 1 + bool(t.output)) for right, t in zip(correct, tested, strict=True)]
         return np.array(rows, np.int64), lambda sums: float(200 * sums[0] / sums[1])
@@ -198,7 +233,3 @@ def statistics(
 
 def as_metrics(scores: dict[str, Any]) -> dict[str, float]:
     return {f"test/{name}": value for name, value in scores.items() if isinstance(value, int | float)}
-
-
-def _database(address: str) -> Database:
-    return cached((Database, address), lambda: Database.load(address))

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
+from distgen.model.confidence import calibration_of
 from distgen.model.derivation import Step
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Answerer, Output, distinct
@@ -43,7 +44,7 @@ class Request(NamedTuple):
     files: Files
     direction: str = GENERATE
     settings: tuple[tuple[str, Any], ...] = ()  # to use instead of those that it was trained with
-    strict: bool = False  # give no text that has flags
+    strict: bool = False  # give no text that has flags, and no doubtful parse
 
 
 def directions(files: Files) -> list[str]:
@@ -54,7 +55,11 @@ def directions(files: Files) -> list[str]:
 def check_direction(request: Request) -> None:
     if request.direction not in directions(request.files):
         name = request.files.json(HEADER)["system"]
-        raise InputError(f"this {name} model cannot {request.direction}; train one with another --system")
+        is_records = name == "auto" and request.files.language().notation == "records"
+        remedy = "--set parse_records=true" if is_records else "another --system"
+        raise InputError(f"this {name} model cannot {request.direction}; train one with {remedy}")
+    if request.direction == PARSE and request.strict and not calibration_of(request.files):
+        raise InputError("this model's parser has no confidence to be strict by; train it again, with --system auto")
 
 
 def open_answerer(request: Request) -> Answerer:
@@ -67,11 +72,27 @@ def open_answerer(request: Request) -> Answerer:
         raise InputError(f"a {header['system']} model has no templates; train one with --system auto")
     exact = {"approximate_numbers": False} if request.strict and "approximate_numbers" in header["settings"] else {}
     answerer = opener(request.files, system.settings.parse(header["settings"] | dict(request.settings) | exact))
-    return (
-        _Checked(answerer, Checker(Glossary(request.files)), request.strict, _corrections(request.files))
-        if request.direction == GENERATE
-        else answerer
-    )
+    if request.direction == GENERATE:
+        return _Checked(answerer, Checker(Glossary(request.files)), request.strict, _corrections(request.files))
+    return _Trusted(answerer) if request.strict else answerer
+
+
+def canonical_of(files: Files) -> Callable[[str], str]:
+    """What gives equal meanings one spelling. A parser may have learned of more equalities than the notation has."""
+    parser = cached((files, PARSE), lambda: open_answerer(Request(files, PARSE)))
+    return getattr(parser, "canonical", files.language().canonical)
+
+
+class _Trusted(NamedTuple):
+    """A parser that abstains where its best parse is doubtful."""
+
+    parser: Answerer
+
+    def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
+        outputs = self.parser.answer(line, k, derive)
+        if outputs and outputs[0].support == GUESSED:
+            return [dataclasses.replace(outputs[0], text="", score=-math.inf, features={}, derivation=None)]
+        return outputs
 
 
 def _corrections(files: Files) -> dict[str, tuple[str, str]]:
@@ -228,11 +249,11 @@ class Responder:
             "support": output.support,
             "unsaid": list(output.unsaid),
         }
-        return found | (checks if self._key == "text" else {})
+        return found | (checks if self._key == "text" else {"confidence": output.confidence})
 
     def _parses_back(self, meaning: str, text: str) -> bool:
         assert self._parser is not None
-        canonical = self._glossary.language.canonical
+        canonical = getattr(self._parser, "canonical", self._glossary.language.canonical)
         try:
             return any(canonical(parse.text) == canonical(meaning) for parse in self._parser.answer(text, 1))
         except InputError:  # too long to parse

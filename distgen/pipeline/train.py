@@ -36,6 +36,7 @@ from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.database_names import DATABASE_NAMES, stored_names
 from distgen.values.knowledge import GLOSSARY
 from distgen.values.learning.survey import survey_values
 
@@ -54,7 +55,7 @@ class Plan:
     tokenizer: Tokenizer
     language: Language
     inputs: Mapping[str, str]  # content hashes
-    extras: Mapping[str, bytes]  # further files of the model: templates and corrections
+    extras: Mapping[str, bytes]  # further files of the model: templates, corrections and names
     templates: str  # where those came from
 
     def recorded_settings(self) -> dict[str, Any]:
@@ -77,6 +78,7 @@ def plan(
     skip_bad: bool = False,
     templates: str | None = None,
     corrections: Sequence[Example] = (),
+    database: str | None = None,
 ) -> Plan:
     """Raises for whatever is wrong with the inputs, before any worker starts or any file is written.
 
@@ -111,6 +113,9 @@ def plan(
         inputs["grammar"] = hashlib.sha256(json.dumps(language.grammar.source).encode()).hexdigest()
     inputs |= {key: _check_file(key, address) for key in FILE_SETTINGS if (address := getattr(settings, key, ""))}
     extras = _extras(system, templates, corrections)
+    if database and language.notation != "sql":
+        raise InputError(f"a database gives names to SQL, and these meanings are {language.notation}; use --lexicon")
+    extras |= {DATABASE_NAMES: stored_names(database)} if database else {}
     inputs |= {name: hashlib.sha256(content).hexdigest() for name, content in extras.items()}
     planned = Plan(
         absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs, extras, redact(templates or "")

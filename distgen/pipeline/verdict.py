@@ -11,6 +11,7 @@ from distgen.corpus.loading.inputs import Input
 from distgen.errors import InputError
 from distgen.learning import examples
 from distgen.meaning.notations.records.records import PLAIN_TYPE
+from distgen.model.confidence import calibration_of
 from distgen.model.files import Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Output
 from distgen.model.templates import CORRECTIONS
@@ -62,7 +63,11 @@ def judge(trial: Files, held_out: pa.Table) -> dict[str, Any]:
 
 
 def verdict_of(files: Files) -> dict[str, Any] | None:
-    return files.json(VERDICT) if VERDICT in files else None
+    if VERDICT not in files:
+        return None
+    parsing = calibration_of(files)
+    figures = {name: getattr(parsing, name) for name in ("rows", "accuracy", "kept", "kept_accuracy")} if parsing else {}
+    return dict(files.json(VERDICT)) | ({"parsing": figures} if figures.get("rows") else {})
 
 
 def describe(verdict: Mapping[str, Any]) -> list[str]:
@@ -76,7 +81,12 @@ def describe(verdict: Mapping[str, Any]) -> list[str]:
     for sample in verdict["samples"]:
         lines.append(f'  "{" ".join(sample["text"].split())}" ({", ".join(sample["flags"]) or sample["support"]})')
     lines += [f"Fields not found in the texts: {', '.join(verdict['not_found'])}"] * bool(verdict["not_found"])
-    return lines + [f"Fields mostly not said: {', '.join(verdict['not_said'])}"] * bool(verdict["not_said"])
+    lines += [f"Fields mostly not said: {', '.join(verdict['not_said'])}"] * bool(verdict["not_said"])
+    if parsing := verdict.get("parsing"):
+        lines += [f"Parsing {parsing['rows']} texts that were held out:", f"  {parsing['accuracy']:3.0f} % match exactly"]
+        kept = f"  {parsing['kept']:3.0f} % would be kept by --strict"
+        lines.append(kept + f", and {parsing['kept_accuracy']:.0f} % of those match" * bool(parsing["kept"]))
+    return lines
 
 
 def next_step(verdict: Mapping[str, Any] | None, run: str, generates: bool) -> str:

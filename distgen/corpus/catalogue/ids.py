@@ -1,5 +1,6 @@
-"""Lists of example ids, one to a line, which define splits and folds."""
+"""Lists of example ids or positions, which define splits and folds."""
 
+import json
 from collections.abc import Iterable, Iterator
 
 from distgen.corpus.example import Example
@@ -18,6 +19,14 @@ def listed_examples(examples: Iterable[Example], ids: Source) -> Iterator[Exampl
     if unseen:
         id, number = next(iter(unseen.items()))
         raise InputError(f"{ids.name}:{number}: no example has the id {id!r}; remove it, or use this list's own corpus")
+
+
+def at_positions(examples: Iterable[Example], address: str, key: str) -> list[Example]:
+    """Those whose positions a JSON object lists under the key."""
+    wanted, numbered = json.loads("".join(line for _, line in Source(address))).get(key), dict(enumerate(examples))
+    if not isinstance(wanted, list) or not numbered.keys() >= set(wanted):
+        raise InputError(f"{address}: {key!r} lists no positions below {len(numbered)}; use this list's own corpus")
+    return [numbered[position] for position in sorted(wanted)]
 
 
 def hold_out(examples: list[Example], test_ids: Source) -> tuple[list[Example], list[Example]]:

@@ -54,6 +54,9 @@ class Part:
     group: bool = False  # whether examples with the same meaning become one
     subset_language: str | None = None  # examples with no text in it are left out
     ids: str | None = None  # a file that lists the examples to keep
+    positions: tuple[str, str] | None = None  # a JSON file, and its key that lists them by position, from 0
+    sheet: str | None = None
+    where: tuple[str, str] | None = None  # a column of a table, and what it holds in the rows to keep
     rewrite: Rewrite | None = None
     text_column: str | int | None = None
     meaning_column: str | int | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
-from distgen.corpus.catalogue.ids import listed_examples
+from distgen.corpus.catalogue.ids import at_positions, listed_examples
 from distgen.corpus.catalogue.manifest import Part
 from distgen.corpus.example import Corpus, Example, make_row, raise_errors
 from distgen.corpus.formats.paired import read_paired
@@ -31,15 +31,21 @@ def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:
         texts = Source(address_of(part.texts.file), part.texts.member)
         reader = partial(read_paired, texts=texts, meaning_of=_line_notation(part), quoted=part.texts.quoted)
         return _Selection(FileCorpus(Source(address, part.member), reader), part, ids)
-    corpus = open_corpus(
+    corpus: Corpus = open_corpus(
         address,
         part.format,
-        reading=Reading(text_column=part.text_column, meaning_column=part.meaning_column),
+        reading=Reading(sheet=part.sheet, text_column=part.text_column, meaning_column=part.meaning_column),
         member=part.member,
         text_language=part.text_language,
         meaning_language=part.meaning_language,
         subset_language=part.subset_language,
     )
+    if part.where:
+        column, wanted = part.where
+        cells = open_corpus(address, part.format, reading=Reading(text_column=column, meaning_column=part.meaning_column))
+        corpus = [example for example, own in zip(corpus, cells, strict=True) if own.texts == (wanted,)]
+    if part.positions:
+        corpus = at_positions(corpus, address_of(part.positions[0]), part.positions[1])
     return _Selection(corpus, part, ids)
 
 

@@ -9,6 +9,7 @@ from distgen.corpus.formats.act_rows import as_act_objects
 from distgen.corpus.formats.arrow import table_of_parquet
 from distgen.corpus.formats.delimited import delimited_grid
 from distgen.corpus.formats.json_document import json_items
+from distgen.corpus.formats.text2sql import as_question_objects
 from distgen.corpus.formats.workbook import sheet_grids
 from distgen.corpus.lines import Lines
 from distgen.corpus.loading.jsonl import jsonl_items
@@ -38,6 +39,8 @@ def open_table(source: Source, format: str, reading: Reading, wanted: Wanted, li
         items = json_items(source, reading.sheet) if format == "json" else partial(jsonl_items, lines, name)
         if objects := as_act_objects(items, reading):
             announce([(logging.INFO, f"{name}: each row's first text is read; --text-column 3 reads the second")])
+            table = table_of_objects(objects, name)
+        elif objects := as_question_objects(items, reading.sheet, name):
             table = table_of_objects(objects, name)
         elif isinstance(next(items(), (name, None))[1], list):
             table = table_of_grid(partial(_arrays, items), name, reading, wanted)

@@ -17,6 +17,7 @@ Cell: TypeAlias = Any
 """A trimmed string (empty if missing), a number, a list or a dictionary; or an InputError, raised if it is used."""
 
 _FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
+_QUERY = re.compile(r"SELECT\s.*\sFROM\s.*|(?i:select\s(?=.*[*=_(]).*\sfrom\s.*[^.?!]|\[\s*IN:.*\])", re.S)  # or an intent
 _RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
 _ACTS = re.compile(r"\?\w+ ?\(.*\)|\w+ \( (?:\w+ = .*)?\)", re.S)  # the spellings that are no plain call
 _INTRICATE = re.compile(r"\([^()']*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")
@@ -85,7 +86,7 @@ def is_number(cell: Cell) -> bool:
 def is_form(cell: Cell) -> bool:
     """Whether it looks like a meaning: a logical form, a typed constant, records, acts or triples."""
     if isinstance(cell, str):
-        return bool(_FORM.fullmatch(cell)) or _is_facts(cell)
+        return bool(_FORM.fullmatch(cell) or _QUERY.fullmatch(cell)) or _is_facts(cell)
     is_records = isinstance(cell, list) and bool(cell) and isinstance(cell[0], Mapping)
     return isinstance(cell, dict) or is_records or holds_triples(cell)
 

@@ -10,7 +10,7 @@ TEXTS = frozenset(
     | {"ref", "refs", "reference", "references", "description", "summary", "caption"}
 )
 MEANINGS = frozenset({"meaning", "meanings", "mr", "mrl", "logical form", "meaning representation"})
-MAYBE_MEANINGS = frozenset({"form", "lf", "constant", "query", "program", "parse", "formula", "funql", "prolog"})
+MAYBE_MEANINGS = frozenset({"form", "lf", "constant", "query", "program", "parse", "formula", "funql", "prolog", "sql"})
 """A field or a text may have one of these too."""
 
 TEXT, SUPPORT, FLAGS = "text", "support", "flags"  # the columns that `generate` adds to a table

@@ -20,10 +20,6 @@ _HABIT_SHARE = 0.25  # of the sample must show a mark, for it to be the corpus's
 _RIVAL_SHARE = 1 / 3  # of the sample must be in another notation, for those meanings to be more than bad rows
 _WITHOUT_MEANINGS = "funql"  # any would do, since the reader of the corpus reports that it is empty
 _UNSUPPORTED = {
-    "SQL": re.compile(
-        r"(?i)^\s*(?:select\s+[^\s(]|insert\s+into\s|delete\s+from\s|update\s+\S+\s+set\s|with\s+\w+\s+as\b)"
-    ),
-    "bracketed intents": re.compile(r"(?i)^\s*\[\s*IN:"),
     "AMR": re.compile(r"^\s*\(\s*(?:[a-z]+\d*\s*/\s*[\w-]+\s+:\w|[a-z]\d*\s+/\s+[\w-]{2,}\s*\)\s*$)"),
     "regular expressions": re.compile(
         r"\.\s?\*|[)\]][*+?]|[)\]]\s[*+]\s*(?:$|\))|[)\]]\s?\{\s?\d+\s?,|\[[^\[\]\s]*(?:a-z|A-Z|0-9)"

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from distgen.meaning import trees
 from distgen.meaning.notations.forms import FormNotation
 from distgen.meaning.notations.protocol import Structure
-from distgen.meaning.terms import COMMUTATIVE, Term
+from distgen.meaning.terms import COMMUTATIVE, CONNECTIVES, Term
 from distgen.meaning.tree_grammar import TreeGrammar
 from distgen.meaning.tree_induction import IsOpen, induce
 from distgen.meaning.tree_terms import Naming, as_term, grammar_naming, induced_naming
@@ -124,6 +124,17 @@ class TreeNotation(FormNotation[Tree]):
 
     def _is_open(self, place: str, word: str) -> bool:
         return len(self._words.get(place, ())) >= _OPEN_AT
+
+
+class FixedTreeNotation(TreeNotation):
+    """A notation whose own syntax fixes its productions. A subclass gives `_tree`, `write` and `learn`."""
+
+    def _note_leaves(self, tree: Tree) -> None:
+        self._literals.update(node.label for node in trees.nodes(tree) if production(node.label).is_value)
+
+    @functools.cached_property
+    def _naming(self) -> Naming:
+        return Naming(by_words=lambda own: own.symbol in CONNECTIVES, as_type=lambda _: False)
 
 
 def _commutes(own: Production) -> bool:

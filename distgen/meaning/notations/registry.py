@@ -6,6 +6,8 @@ from typing import Any
 from distgen.meaning.notations.acts.notation import Acts
 from distgen.meaning.notations.funql.notation import Funql
 from distgen.meaning.notations.infix.notation import Infix
+from distgen.meaning.notations.intents.notation import Intents
+from distgen.meaning.notations.sql.notation import Sql
 from distgen.meaning.notations.lambda_calculus.notation import LambdaCalculus
 from distgen.meaning.notations.prolog.notation import Prolog
 from distgen.meaning.notations.protocol import Notation, Structure
@@ -19,6 +21,8 @@ _REGISTERED: tuple[type[Notation[Any]], ...] = (
     Prolog,
     Funql,
     Sexpr,
+    Sql,
+    Intents,
     Records,
     Triples,
     Acts,

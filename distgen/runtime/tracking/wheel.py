@@ -26,6 +26,7 @@ DEPENDENCIES = {
     "regex": "",
     "sacrebleu": "",
     "scipy": "",
+    "sqlglot": "",
     "threadpoolctl": "",
     "tomli-w": "",
     "tqdm": "",

@@ -22,4 +22,5 @@ class AutoSettings(Settings):
     regression: bool = True
     obligatory: str = added(dataclasses.field(default=""))  # fields that every text says, with commas; or "all"
     grammar_iterations: int = added(within(0, 0, 100))  # of MERT for each grammar, on the first fold
-    parser: bool = True  # for logical forms
+    parser: bool = True  # for logical forms, dialogue acts and nested objects
+    parse_records: bool = added(dataclasses.field(default=False))  # and for any other records

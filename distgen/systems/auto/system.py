@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from distgen.generation.hold_out import hold_out, pool_parts
 from distgen.generation.language_models import texts_of, train_language_model, train_word_model
-from distgen.meaning.notations.protocol import ANY_STRUCTURE
+from distgen.meaning.notations.protocol import ANY_STRUCTURE, Structure
 from distgen.model.files import LANGUAGE, WORDS, Files
 from distgen.model.interface import Answerer, Data, Rule, System
 from distgen.model.settings import GeneratorSettings, Settings
@@ -18,9 +18,12 @@ from distgen.systems.auto.grammars import learn_grammar
 from distgen.systems.auto.migration import with_sentence_grammar
 from distgen.systems.auto.modes.choice import mode_of, suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import store_exemplars
-from distgen.systems.auto.parsing.parser import RANKER, AutoParser, train_parser
+from distgen.systems.auto.parsing.parser import AutoParser, train_parser
 from distgen.systems.auto.reranking.adequacy import learn_adequacy
 from distgen.systems.auto.reranking.features import starting_weights
+from distgen.systems.auto.ranking import RANKER
+from distgen.systems.auto.spans.parser import FRAMES, SpanParser
+from distgen.systems.auto.spans.training import train_span_parser
 from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_grammar, tune_weights
 from distgen.systems.sentences import training as sentences
@@ -37,13 +40,20 @@ _LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
 
 def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = pool_parts(run, data)
-    parses = settings.parser and mode_of(data.files.language()).has_parser
-    parser = train_parser(run.within(_PARSER), data).named(_PARSER) if parses else Files()
+    parser = _train_parser(run.within(_PARSER), data, settings).named(_PARSER) if settings.parser else Files()
     data = Data(data.train, (), data.files | survey_values(run, data))
     if suits_sentence_grammar(data.files):
-        return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory)
+        return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory) | parser
     slotted = slots.delexicalise_corpus(run, data)
     return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
+
+
+def _train_parser(run: Run, data: Data, settings: AutoSettings) -> Files:
+    language = data.files.language()
+    if language.structure in (Structure.TERM, Structure.GOALS):
+        return train_parser(run, data)
+    is_wanted = mode_of(language).wants_parser(language, settings.parse_records)
+    return train_span_parser(run.within("spans"), data, settings.seed) if is_wanted else Files()
 
 
 def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
@@ -104,8 +114,9 @@ def _list_rules(files: Files, settings: AutoSettings) -> Iterator[Rule]:
     return list_sentences(files) if RULES in files else listing.list_rules(files, settings)
 
 
-def _open_parser(files: Files, _: AutoSettings) -> AutoParser:
-    return AutoParser(files.part(_PARSER))
+def _open_parser(files: Files, _: AutoSettings) -> Answerer:
+    own = files.part(_PARSER)
+    return SpanParser(own) if FRAMES in own else AutoParser(own)
 
 
 def _has_parser(files: Files) -> bool:

@@ -1,6 +1,8 @@
 """Prolog as a notation: a tree of productions for the parsers, and a lambda term for everything else."""
 
+import logging
 import re
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +13,9 @@ from distgen.meaning.notations.protocol import Fit, Structure, unquoted
 from distgen.meaning.terms import Term
 from distgen.meaning.trees import Tree, production
 
+log = logging.getLogger(__name__)
+
+_LIKE_NAME, _MOST_WARNINGS = re.compile(r"[^\W\d_]{2}\w*"), 5
 _OUTLINE = re.compile(r"\s*\w+\(")
 _VARIABLE = re.compile(r"(?<=[(,])\s*([A-Z]\d*)\s*(?=[,)])")
 
@@ -22,6 +27,7 @@ class Prolog(TreeNotation):
     def __init__(self) -> None:
         super().__init__()
         self._heads: set[str] = set()  # of the corpus's forms, such as `answer`
+        self._warned: set[str] = set()
 
     @staticmethod
     def detect(meaning: str) -> Fit:
@@ -35,7 +41,12 @@ class Prolog(TreeNotation):
         return self.term(meaning)
 
     def learn(self, meaning: str) -> None:
-        self._heads.add(prolog.head_of(prolog.parse(meaning)))
+        self._heads.add(prolog.head_of(tree := prolog.parse(meaning)))
+        uses = Counter(own.name for own in prolog.variables(tree))
+        for name in sorted(own for own, count in uses.items() if count == 1 and _LIKE_NAME.fullmatch(own)):
+            if name not in self._warned and len(self._warned) < _MOST_WARNINGS:
+                self._warned.add(name)
+                log.warning("%s is read as a variable, and occurs once in its form; if it is a name, write '%s'", name, name)
         self._term(meaning)
         super().learn(meaning)
 

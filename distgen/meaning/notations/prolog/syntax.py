@@ -14,7 +14,8 @@ NOT = "not"
 _NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?")
 _QUOTED = re.compile(r"'(?:[^'\\]|\\.|'')*'", re.DOTALL)
 _WORD = re.compile(r"[^\W\d]\w*")
-_TOKEN = re.compile(rf"{_WORD.pattern}|{_QUOTED.pattern}|{_NUMBER.pattern}|\\\+|\S", re.DOTALL)
+_LOOSE_ATOM = re.compile(r"[^\W\dA-Z_]\w*(?:[-+#./&@]+[^\WA-Z_]\w*|['’]\w+)*[+#]*")  # c++, node.js, o'hare
+_TOKEN = re.compile(rf"{_LOOSE_ATOM.pattern}|{_WORD.pattern}|{_QUOTED.pattern}|{_NUMBER.pattern}|\\\+|\S", re.DOTALL)
 _ESCAPE = re.compile(r"""\\([\\'" ])|'(')""")
 
 
@@ -83,7 +84,7 @@ def _sequence(tokens: Tokens, closing: str = "") -> tuple[Tree, ...]:
 
 def _term(tokens: Tokens) -> Tree:
     token = tokens.peek()
-    if _WORD.fullmatch(token) or _QUOTED.fullmatch(token):
+    if _WORD.fullmatch(token) or _LOOSE_ATOM.fullmatch(token) or _QUOTED.fullmatch(token):
         return _named(tokens)
     if _NUMBER.fullmatch(token):
         return _number(tokens)

@@ -28,6 +28,7 @@ _AND = Constant("and", types.CONNECTIVE)
 _NOT = Constant("not", "<t,t>")
 _EXISTS = Constant("exists", "<<e,t>,t>")
 _OPEN = Constant("_", "<e,e>")  # an argument left open before others; a function, so that it is no value
+_EMPTY, _LAST, _MORE = Constant("[]", "<e,e>"), "[_]", "[_|_]"  # of a list
 _ATOM, _INNER = "atom_", "()"  # the type of a number in quotes, and the function that marks a repeated functor
 
 
@@ -142,11 +143,19 @@ def _argument(tree: Tree, scope: _Scope) -> Term:
             raise InputError(f"the variable {tree.name} is in no goal; make it the argument of a predicate")
         return Variable(scope.bound.index(tree))
     if isinstance(tree, tuple):
-        raise InputError(f"the list {write(tree)} has no lambda term; write it as a compound")
+        return _list(tree, scope)
     if isinstance(tree, Compound):
         return _entity(tree, scope)
     is_quoted_number = isinstance(tree, str) and is_number(tree)
     return Constant(_name(tree), _ATOM if is_quoted_number else ENTITY, write(tree))
+
+
+def _list(items: Sequence[Tree], scope: _Scope) -> Term:
+    """Each item but the last is a function of those after it."""
+    if not items:
+        return _EMPTY
+    first, rest = _argument(items[0], scope), [_list(items[1:], scope)] if items[1:] else []
+    return _call(_MORE if rest else _LAST, [first, *rest], [items[0], *[()] * len(rest)], ENTITY)
 
 
 def _entity(tree: Compound, scope: _Scope) -> Term:

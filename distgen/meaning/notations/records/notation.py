@@ -1,6 +1,7 @@
 """Records as a notation. Another spelling of them overrides `name`, `detect`, `read` and `write`."""
 
 import functools
+import re
 from collections import Counter
 from collections.abc import Mapping
 from decimal import Decimal
@@ -73,6 +74,11 @@ class Records(Notation[Scenario]):
     def display(self, meaning: str) -> str:
         """A line for each field that training had."""
         return "\n".join(self.labels(self.known_part(meaning)[0] or meaning))
+
+    def is_nested(self) -> bool:
+        """Whether the corpus's meanings are objects that hold other objects."""
+        plain = [field for type_, field, _ in self._fields.to_json() if type_ == PLAIN_TYPE]
+        return any(re.search(r"\w\.\w", field) for field in plain)
 
     def to_json(self) -> dict[str, Any]:
         return {"fields": self._fields.to_json()}

@@ -4,6 +4,7 @@ import itertools
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from distgen.meaning.language import Language
 from distgen.meaning.terms import Application, Constant, Lambda, Term, constants, from_key
 from distgen.meaning.values import Value
 from distgen.systems.auto.modes.protocol import MARK, Mode
@@ -15,7 +16,10 @@ _MOST_SLOTS = 16  # of a kind in one form; further values stay as they are
 
 
 class FormMode(Mode):
-    sources, has_parser, has_sentences = ("forest", "phrases"), True, False
+    sources, has_sentences = ("forest", "phrases"), False
+
+    def wants_parser(self, language: Language, is_asked: bool) -> bool:
+        return True
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         numbered = [f"{own}{MARK}{n}{again}" for own in classes for n in range(_MOST_SLOTS) for again in ("", REPEATED)]

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from distgen.meaning.language import Language
 from distgen.meaning.values import Value
 from distgen.values.finding import Mention
 from distgen.values.glossary import Glossary
@@ -13,8 +14,10 @@ MARK = "ǂ"  # begins the token of a slot
 
 class Mode(Protocol):
     sources: tuple[str, ...]  # of candidates, by the names of their settings
-    has_parser: bool
     has_sentences: bool  # whether the sentence grammar can say its meanings
+
+    def wants_parser(self, language: Language, is_asked: bool) -> bool:
+        """Whether to train one for these meanings, given whether the user has asked for one."""
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         """Every token that a slot of these classes can have."""

@@ -5,6 +5,9 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from distgen.meaning.language import Language
+from distgen.meaning.notations.acts.notation import Acts
+from distgen.meaning.notations.records.notation import Records
 from distgen.meaning.values import Value
 from distgen.systems.auto.modes.protocol import Mode
 from distgen.values.finding import Mention
@@ -12,7 +15,12 @@ from distgen.values.glossary import Glossary
 
 
 class RecordMode(Mode):
-    sources, has_parser, has_sentences = (), False, True
+    sources, has_sentences = (), True
+
+    def wants_parser(self, language: Language, is_asked: bool) -> bool:
+        """Acts and nested objects are what requests are parsed into; the rows of a table seldom are."""
+        reader = language.reader
+        return isinstance(reader, Acts) or (isinstance(reader, Records) and (is_asked or reader.is_nested()))
 
     def slot_tokens(self, classes: Sequence[str]) -> list[str]:
         return list(classes)

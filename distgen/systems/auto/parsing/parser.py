@@ -1,4 +1,7 @@
-"""The parser of `auto`: a reranked hybrid-tree model and a WASP grammar both propose meanings, and both score them."""
+"""A reranked hybrid-tree model and a WASP grammar both propose meanings, and both score them.
+
+It is trained for forms with variables. Models of format 1 have it for variable-free forms too.
+"""
 
 import dataclasses
 import functools
@@ -8,7 +11,9 @@ from collections.abc import Iterator
 
 from distgen.addresses import join
 from distgen.errors import InputError
-from distgen.learning.log_linear import train_log_linear
+from distgen.learning.calibration import Evidence, log_odds
+from distgen.model.confidence import calibration_of, with_confidence
+from distgen.systems.auto.ranking import RANKER, fold_bounds, train_ranker
 from distgen.learning.reranker import Reranker, linear_score
 from distgen.meaning import trees
 from distgen.meaning.inference import split_symbol
@@ -26,6 +31,7 @@ from distgen.systems.auto.parsing.proposer import (
     KBEST,
     UNKNOWN,
     Proposer,
+    chances,
     held_out_lists,
     train_proposer,
     with_features,
@@ -38,9 +44,7 @@ from distgen.values.name_classes import Sentence
 
 log = logging.getLogger(__name__)
 
-RANKER = "ranker.arrow"
 _FOLDS = 5
-_MOST_LISTS = 1000  # k-best lists that the reranker is trained on
 _MOST_FOR_GRAMMAR = 1500  # examples; WASP's forests grow with the square of the corpus
 _POSTERIOR_FLOOR = 0.05  # added to a meaning's posterior under WASP, so that WASP has no veto
 
@@ -49,18 +53,14 @@ def train_parser(run: Run, data: Data) -> Files:
     given, size = data.files, sum(shard.rows for shard in data.train)
     data = data if given.language().has_trees else as_goals(run, data)
     files = train_proposer(run, data)
-    folds = range(min(_FOLDS, max(1, _MOST_LISTS * _FOLDS // size)))
-    width = min(1 / _FOLDS, _MOST_LISTS / size)
-    lists = [s for n in folds for s in held_out_lists(run.within(f"fold-{n}"), data, n * width, (n + 1) * width)]
-    ranker = run.phase(
-        "ranker", lambda folder: store.write_table(join(folder, RANKER), train_log_linear(lists).to_arrow())
-    )
+    folds = [held_out_lists(run.within(f"fold-{n}"), data, *own) for n, own in enumerate(fold_bounds(size, _FOLDS))]
+    ranker = train_ranker(run, folds)
     if size <= _MOST_FOR_GRAMMAR:
         files = train_grammar(run.within("wasp"), data, files, _wasp_settings(files))
     else:
         log.info("%d examples are over %d, so the parser does without a WASP grammar", size, _MOST_FOR_GRAMMAR)
     own = (entry for entry in files.addresses if entry not in given.addresses and entry[0] not in (FILLERS, SKIPPED))
-    return Files(tuple(own)) | Files.of(ranker, RANKER)
+    return Files(tuple(own)) | ranker
 
 
 def _wasp_settings(files: Files) -> WaspSettings:
@@ -71,6 +71,7 @@ class AutoParser:
     def __init__(self, files: Files) -> None:
         self._tokenizer, self._language, self._proposer = files.tokenizer(), files.language(), Proposer(files)
         self._weights = Reranker.from_arrow(files.table(RANKER)).weights
+        self._calibration = calibration_of(files)
         self._wasp = WaspParser(files, _wasp_settings(files)) if MAXENT in files else None
         self._dialect = Dialect(**files.json(DIALECT)) if DIALECT in files else None
         self._key = functools.lru_cache(maxsize=4096)(self._language.canonical)
@@ -81,12 +82,17 @@ class AutoParser:
         if all(token == UNKNOWN for token in sentence.tokens):
             return []
         warnings = (f"guessed at unknown words: {' '.join(unknown)}",) if unknown else ()
-        found: dict[str, Output] = {}
-        for candidate, parts in sorted(self._scored(sentence, k), key=lambda pair: -sum(pair[1].values())):
-            if len(found) < k and (written := self._written(meaning_of(self._language, candidate.tree))):
+        found, evidence, scored = dict[str, Output](), [], list(self._scored(sentence, k))
+        odds = log_odds([parts["hybrid_tree"] for _, parts in scored])
+        judged = zip(scored, odds, chances([candidate for candidate, _ in scored]), strict=True)
+        for (candidate, parts), *support in sorted(judged, key=lambda entry: -sum(entry[0][1].values())):
+            written = self._written(meaning_of(self._language, candidate.tree)) if len(found) < k else None
+            if written and written[0] not in found:
                 steps = self._steps(candidate, sentence, words) if derive else None
-                found.setdefault(written[0], Output(written[1], sum(parts.values()), parts, warnings, derivation=steps))
-        return list(found.values())
+                found[written[0]] = Output(written[1], sum(parts.values()), parts, warnings, derivation=steps)
+                evidence.append(Evidence(support[0], support[1], len(unknown), False))
+        outputs = list(found.values())
+        return with_confidence(outputs, evidence, self._calibration) if self._calibration else outputs
 
     def _steps(self, candidate: Candidate, sentence: Sentence, words: list[str]) -> Step:
         steps = self._proposer.steps(candidate, sentence, words)

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from distgen.addresses import join
+from distgen.systems.auto.ranking import HeldOut, write_lists
 from distgen.generation.hold_out import hold_out
 from distgen.learning import examples
 from distgen.learning.alignment import Aligner, train_aligner
@@ -19,9 +21,9 @@ from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import Features, symbols
 from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
-from distgen.systems.hybrid_tree.system import train_model, write_candidates
+from distgen.systems.hybrid_tree.system import train_model
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.values.name_classes import Sentence, abstract_corpus, survey_mentions, tokens_of
+from distgen.values.name_classes import MAX_TOKENS, Sentence, abstract_corpus, survey_mentions, tokens_of
 
 KBEST = 30
 _SETTINGS = HybridTreeSettings(rerank=False)
@@ -72,7 +74,7 @@ def held_out_lists(run: Run, data: Data, low: float, high: float) -> list[Shard]
     if not rest.train or not held_out:
         return []
     files = train_proposer(run, rest)
-    phase = run.phase("candidates", lambda to: list(run.pool.map(_propose, held_out, (to, files), "candidates")))
+    phase = run.phase("lists", lambda to: list(run.pool.map(_propose, held_out, (to, files), "candidates")))
     return [shard for shard in phase.shards if shard.rows]
 
 
@@ -98,20 +100,26 @@ def _encode(files: Files, aligner: Aligner | None, meaning: str, sentence: Sente
 def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
     folder, files = shared
     proposer, vocabulary = cached((files, Proposer), lambda: Proposer(files)), files.vocabulary()
-    places, lists, correct = [], [], []
-    for pair in examples.pairs(shard):
-        sentence = proposer.read(vocabulary.decode(pair.words.tolist()))[0]
-        candidates, right = _labelled_candidates(proposer, pair.meaning, sentence)
-        if any(right):
-            places.append(pair.place)
-            lists.append(with_features(candidates, sentence))
-            correct.append(list(map(int, right)))
-    return write_candidates(folder, shard, places, lists, correct)
+    lists = []
+    for pair in (pair for pair in examples.pairs(shard) if len(pair.words) <= MAX_TOKENS):
+        sentence, unknown = proposer.read(vocabulary.decode(pair.words.tolist()))
+        proposed = proposer.candidates(sentence, KBEST)
+        candidates, right = _labelled_candidates(proposer, pair.meaning, sentence, proposed)
+        features, scores = [c.features for c in with_features(candidates, sentence)], [c.log_probability for c in candidates]
+        familiar = [False] * len(proposed)
+        lists.append(HeldOut(pair.place, features, scores, right, len(proposed), len(unknown), chances(proposed), familiar))
+    return write_lists(join(folder, f"{shard.name}.arrow"), lists, shard.cost)
 
 
-def _labelled_candidates(proposer: Proposer, meaning: str, sentence: Sentence) -> tuple[list[Candidate], list[bool]]:
+def chances(candidates: Sequence[Candidate]) -> list[float]:
+    """Their log probabilities, given that one of them is right."""
+    scores = np.array([candidate.log_probability for candidate in candidates])
+    return (scores - np.logaddexp.reduce(scores)).tolist()  # type: ignore[no-any-return]
+
+
+def _labelled_candidates(proposer: Proposer, meaning: str, sentence: Sentence, candidates: list[Candidate]) -> tuple[list[Candidate], list[bool]]:
     """The k best candidates and which are correct. If none is, the reference's Viterbi hybrid tree is added."""
-    language, candidates = proposer.language, proposer.candidates(sentence, KBEST)
+    language = proposer.language
     gold = tree_of(language, meaning)
     key, wanted = language.canonical(meaning), symbols(gold)
     right = [symbols(c.tree) == wanted and language.canonical(meaning_of(language, c.tree)) == key for c in candidates]

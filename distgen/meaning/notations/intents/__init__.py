@@ -1,0 +1,1 @@
+"""Bracketed intents and slots, as in the TOP corpora."""

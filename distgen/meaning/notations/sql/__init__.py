@@ -1,0 +1,1 @@
+"""SQL queries: reading them through sqlglot, naming their tables, and leaving out what follows from the rest."""
