@@ -27,7 +27,7 @@ from distgen.runtime.storage import store
 from distgen.runtime.workers.launch import open_batch_pool, open_pool
 from distgen.runtime.workers.pool import InlinePool
 from distgen.systems import registry
-from distgen.values.database_names import with_names
+from distgen.values.copying.database import with_names
 
 __all__ = ["Explanation", "Flag", "Model", "Output", "Reading", "Rule", "Step", "load", "train"]
 
@@ -93,7 +93,13 @@ class Model:
         address: str | None = None,
     ) -> list[str]: ...
     def parse(
-        self, texts: Any, *, strict: bool = False, reading: Reading | None = None, workers: int | None = 0, address: str | None = None
+        self,
+        texts: Any,
+        *,
+        strict: bool = False,
+        reading: Reading | None = None,
+        workers: int | None = 0,
+        address: str | None = None,
     ) -> str | list[str]:
         """The meaning of a text, or a list of meanings for several. It is empty where the parser abstains.
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from distgen.api import Model, Output, load
 from distgen.corpus.tables.cells import as_cell
-from distgen.model.interface import GUESSED
 from distgen.errors import InputError
+from distgen.model.interface import GUESSED
 from distgen.runtime.tracking.mlflow_model import UNNAMED, promised_columns, refusal
 from distgen.values.glossary import Glossary
 

@@ -16,7 +16,7 @@ from distgen.model.templates import with_templates
 from distgen.pipeline import tables
 from distgen.pipeline.infer import GENERATE, PARSE, WITHHELD, Request, directions, responses
 from distgen.runtime.workers.launch import open_batch_pool
-from distgen.values.database_names import read_names, with_names
+from distgen.values.copying.database import read_names, with_names
 from distgen.values.glossary import LEFT_OUT
 
 log = logging.getLogger(__name__)

@@ -69,7 +69,9 @@ def parser() -> argparse.ArgumentParser:
     evaluate.add_argument("test", metavar="TEST", help="a corpus of meanings and texts")
     evaluate.add_argument("--json", action="store_true", help="print the scores as one JSON object")
     _add_direction(evaluate)
-    evaluate.add_argument("--database", metavar="FILE", help="an SQLite file or GeoQuery's geobase, to score parses by their answers")
+    evaluate.add_argument(
+        "--database", metavar="FILE", help="an SQLite file or GeoQuery's geobase, to score parses by their answers"
+    )
     evaluate.add_argument(
         "--parser", metavar="RUN", help="a model that parses the texts back (default: RUN, if it can)"
     )

@@ -30,7 +30,8 @@ _DEMO_LINES = 4
 
 def train(arguments: Namespace) -> None:
     options = {
-        name: getattr(arguments, name) for name in ("system", "dev", "lexicon", "grammar", "database", "workers", "address", "seed")
+        name: getattr(arguments, name)
+        for name in ("system", "dev", "lexicon", "grammar", "database", "workers", "address", "seed")
     }
     options |= {"skip_bad": arguments.skip_bad, "templates": arguments.templates, "reading": reading_of(arguments)}
     with one_bar(not (arguments.verbose or arguments.quiet)):

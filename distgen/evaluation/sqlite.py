@@ -34,13 +34,17 @@ class SqliteDatabase:
         deadline = time.monotonic() + self._seconds
         try:
             with closing(sqlite3.connect(self._uri, uri=True)) as connection:
-                connection.set_authorizer(lambda action, *_: sqlite3.SQLITE_OK if action in _READING else sqlite3.SQLITE_DENY)
+                connection.set_authorizer(
+                    lambda action, *_: sqlite3.SQLITE_OK if action in _READING else sqlite3.SQLITE_DENY
+                )
                 connection.set_progress_handler(lambda: time.monotonic() > deadline, 1000)
                 connection.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, _LONGEST_CELL)
                 rows = connection.execute(query).fetchmany(MOST_ROWS + 1)
         except sqlite3.Error as error:
             cause = f"it took over {self._seconds:g} s" if time.monotonic() > deadline else str(error)
-            raise InputError(f"{self._name} cannot run this query ({cause}); correct it, or give its database") from None
+            raise InputError(
+                f"{self._name} cannot run this query ({cause}); correct it, or give its database"
+            ) from None
         if len(rows) > MOST_ROWS:
             raise InputError(f"this query gives over {MOST_ROWS:,} rows of {self._name}; narrow it")
         return frozenset(Counter(rows).items())
@@ -56,8 +60,11 @@ class SqliteDatabase:
                 )
                 for table, column in columns.fetchall():
                     own, source = ('"' + name.replace('"', '""') + '"' for name in (column, table))
-                    query = f"SELECT DISTINCT {own} FROM {source} WHERE typeof({own}) = 'text' AND length({own}) <= ? ORDER BY 1 LIMIT ?"
+                    is_name = f"typeof({own}) = 'text' AND length({own}) <= ?"
+                    query = f"SELECT DISTINCT {own} FROM {source} WHERE {is_name} ORDER BY 1 LIMIT ?"
                     if values := [value for (value,) in connection.execute(query, (_LONGEST_NAME, _MOST_NAMES))]:
                         yield f"{table}.{column}".lower(), values
         except sqlite3.Error as error:
-            raise InputError(f"{self._name}: cannot read this database ({error}); check that sqlite3 opens it") from None
+            raise InputError(
+                f"{self._name}: cannot read this database ({error}); check that sqlite3 opens it"
+            ) from None

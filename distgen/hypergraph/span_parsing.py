@@ -19,6 +19,8 @@ SILENT = -1
 EDGE, START, MIDDLE, STOP = range(4)  # the columns of an implied edge
 _MARGINS = (5.0, 9.0, 14.0, 21.0, 30.0)  # natural logarithms
 
+_ANY_NUMBER = 1 << 62
+
 
 class SpanGrammar(NamedTuple):
     graph: SpanGraph  # edges of two tails, then the others by the level of their heads
@@ -54,7 +56,7 @@ def parse(grammar: SpanGrammar, chart: Floats, placed: Ints | None, k: int) -> P
     if best == -np.inf:
         return Parses(np.zeros(0), [])
     for margin in _MARGINS if k > 1 else (1e-3,):
-        implied, scores = _near_best(grammar, chart, best - margin)
+        implied, scores = _near_best(grammar, chart, best - margin, _ANY_NUMBER)
         graph, targets, order = _write_out(grammar, implied, placed, chart.shape[1])
         found = kbest(graph, targets, scores[order], k)
         sure = int((found.scores >= best - margin).sum())
@@ -65,11 +67,15 @@ def parse(grammar: SpanGrammar, chart: Floats, placed: Ints | None, k: int) -> P
     return Parses(found.scores[:sure], [step[step[:, 0] != SILENT] for step in steps])
 
 
-def forest(grammar: SpanGrammar, chart: Floats) -> tuple[Hypergraph, Ints, Ints] | None:
-    """Every derivation of a grammar and a chart whose scores are all 0; and each edge's symbol and first word."""
+def forest(grammar: SpanGrammar, chart: Floats, most_edges: int = _ANY_NUMBER) -> tuple[Hypergraph, Ints, Ints] | None:
+    """Every derivation of a grammar and a chart whose scores are all 0; and each edge's symbol and first word.
+
+    None if there are no derivations, or if they take more edges than allowed.
+    """
     if _fill(grammar, chart) == -np.inf:
         return None
-    implied, _ = _near_best(grammar, chart, -1.0)
+    if not 0 < len(implied := _near_best(grammar, chart, -1.0, most_edges)[0]) <= most_edges:
+        return None
     graph, _, order = _write_out(grammar, implied, None, chart.shape[1])
     return graph, grammar.symbol[implied[order, EDGE]], implied[order, START]
 
@@ -102,8 +108,11 @@ def _levels(heads: Ints, tails: Ints, nodes: int) -> Ints:
 
 
 @kernel
-def _near_best(grammar: SpanGrammar, chart: Floats, threshold: float) -> tuple[Ints, Floats]:
-    """The implied edges on derivations that reach the threshold, and their scores with their leaves'."""
+def _near_best(grammar: SpanGrammar, chart: Floats, threshold: float, most: int) -> tuple[Ints, Floats]:
+    """The implied edges on derivations that reach the threshold, and their scores with their leaves'.
+
+    The search ends soon after it has found `most`.
+    """
     graph, size = grammar.graph, chart.shape[1]
     slack = np.zeros(chart.shape, np.float32)  # by how much the best derivation through a cell clears it, plus 1
     reached = np.zeros((graph.nodes, size), np.bool_)  # [node, width]
@@ -115,7 +124,7 @@ def _near_best(grammar: SpanGrammar, chart: Floats, threshold: float) -> tuple[I
     for width in range(size - 1, 0, -1):
         for edge in range(len(graph.head) - 1, -1, -1):
             head, left, right = graph.head[edge], graph.left[edge], graph.right[edge]
-            for i in range(size - width if reached[head, width] else 0):
+            for i in range(size - width if reached[head, width] and len(found) <= most else 0):
                 j = i + width
                 for k in (
                     range(j, j + (slack[head, i, j] >= 1))

@@ -1,5 +1,6 @@
 """Turns what speaks for an answer into the chance that it is right, and finds the chance from which to trust it."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
@@ -46,12 +47,14 @@ def calibrate(answers: Sequence[tuple[Evidence | None, bool]]) -> Calibration:
     given = [(evidence, is_right) for evidence, is_right in answers if evidence]
     fitted = Calibration(_logistic_regression(given), 1.0, len(answers), 0.0, 0.0, 0.0)
     right, percent = 0, 100 / max(1, len(answers))
-    for count, (confidence, is_right) in enumerate(sorted(((fitted.confidence(e), r) for e, r in given), reverse=True), 1):
-        right += is_right
+    ranked, count = sorted(((fitted.confidence(evidence), is_right) for evidence, is_right in given), reverse=True), 0
+    for confidence, ties in itertools.groupby(ranked, lambda answer: answer[0]):
+        outcomes = [is_right for _, is_right in ties]
+        count, right = count + len(outcomes), right + sum(outcomes)
         if confidence >= _LEAST and right - math.sqrt(count * PRECISION * (1 - PRECISION)) >= PRECISION * count:
             fitted = fitted._replace(threshold=confidence, kept=count * percent, kept_accuracy=100 * right / count)
     is_all_kept = fitted.kept >= len(given) * percent > 0
-    return fitted._replace(accuracy=right * percent, threshold=_LEAST if is_all_kept else round(fitted.threshold, 6))
+    return fitted._replace(accuracy=right * percent, threshold=_LEAST if is_all_kept else fitted.threshold)
 
 
 def _row(evidence: Evidence) -> list[float]:

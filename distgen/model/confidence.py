@@ -22,7 +22,10 @@ def with_confidence(outputs: Sequence[Output], evidence: Sequence[Evidence], cal
     for output, own in zip(outputs, evidence, strict=True):
         confidence = calibration.confidence(own)
         is_trusted = confidence >= calibration.threshold
-        doubt = (f"the parse is doubtful: its confidence is {confidence:.2f}",) * (not is_trusted)
+        cause = f"its confidence is {confidence:.2f}" if calibration.kept else "too few held-out parses were right"
+        doubt = (f"the parse is doubtful: {cause}",) * (not is_trusted)
         support = COMPOSED if is_trusted else GUESSED
-        found.append(dataclasses.replace(output, warnings=output.warnings + doubt, support=support, confidence=confidence))
+        found.append(
+            dataclasses.replace(output, warnings=output.warnings + doubt, support=support, confidence=confidence)
+        )
     return found

@@ -36,7 +36,7 @@ from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
-from distgen.values.database_names import DATABASE_NAMES, stored_names
+from distgen.values.copying.database import DATABASE_NAMES, stored_names
 from distgen.values.knowledge import GLOSSARY
 from distgen.values.learning.survey import survey_values
 

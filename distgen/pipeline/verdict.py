@@ -66,7 +66,9 @@ def verdict_of(files: Files) -> dict[str, Any] | None:
     if VERDICT not in files:
         return None
     parsing = calibration_of(files)
-    figures = {name: getattr(parsing, name) for name in ("rows", "accuracy", "kept", "kept_accuracy")} if parsing else {}
+    figures = (
+        {name: getattr(parsing, name) for name in ("rows", "accuracy", "kept", "kept_accuracy")} if parsing else {}
+    )
     return dict(files.json(VERDICT)) | ({"parsing": figures} if figures.get("rows") else {})
 
 
@@ -83,7 +85,10 @@ def describe(verdict: Mapping[str, Any]) -> list[str]:
     lines += [f"Fields not found in the texts: {', '.join(verdict['not_found'])}"] * bool(verdict["not_found"])
     lines += [f"Fields mostly not said: {', '.join(verdict['not_said'])}"] * bool(verdict["not_said"])
     if parsing := verdict.get("parsing"):
-        lines += [f"Parsing {parsing['rows']} texts that were held out:", f"  {parsing['accuracy']:3.0f} % match exactly"]
+        lines += [
+            f"Parsing {parsing['rows']} texts that were held out:",
+            f"  {parsing['accuracy']:3.0f} % match exactly",
+        ]
         kept = f"  {parsing['kept']:3.0f} % would be kept by --strict"
         lines.append(kept + f", and {parsing['kept_accuracy']:.0f} % of those match" * bool(parsing["kept"]))
     return lines

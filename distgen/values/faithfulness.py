@@ -36,7 +36,8 @@ class Checker:
                 Flag(ADDED, word)
                 for word in (*accounts.unneeded(own.words, own.symbols()), *accounts.repeated(own.words))
             )
-            doubts += [*accounts.misordered(own), *accounts.miscounted(own), *[NEW_WORDING] * accounts.is_novel(own)]
+            doubts += [*accounts.misordered(own), *accounts.miscounted(own), *accounts.broken_off(own.words)]
+            doubts += [NEW_WORDING] * accounts.is_novel(own)
         return tuple(dict.fromkeys((*flags, *(Flag(GUESSED, doubt) for doubt in doubts))))
 
     def unsaid(self, meaning: str, text: str) -> tuple[str, ...]:
@@ -128,7 +129,8 @@ def statement_of(glossary: Glossary, meaning: str, passage: Passage, mentions: S
     words, places = words_around(passage, [mention[:2] for mention in mentions])
     values = glossary.values(meaning)
     stated = {mention.value: place for mention, place in zip(reversed(mentions), reversed(places), strict=True)}
-    return Statement(glossary.occurrences(meaning), values, words, stated)
+    inside = [atom for mention in mentions if mention.is_learned for atom in mention_key(mention, passage)]
+    return Statement(glossary.occurrences(meaning), values, words, stated, inside)
 
 
 def draft_of(glossary: Glossary, values: Sequence[Value], passage: Passage, mentions: Sequence[Mention]) -> Draft:

@@ -38,9 +38,13 @@ class Finder:
     def find(self, values: Sequence[Value], passage: Passage) -> list[Mention]:
         """From left to right. Longer wordings come first, and values worded alike go by the words beside them."""
         rivals: dict[Span, list[Mention]] = {}
-        amounts = self.amounts(passage)
+        amounts, found = self.amounts(passage), dict[tuple[str, str], list[Mention]]()
         for number, value in ((number, value) for number, value in enumerate(values) if value.is_literal):
-            for mention in self._of_list(value, passage) if value.items else self._of_value(value, passage, amounts):
+            if value.items or value.identity not in found:
+                found[value.identity] = (
+                    self._of_list(value, passage) if value.items else self._of_value(value, passage, amounts)
+                )
+            for mention in found[value.identity]:
                 rivals.setdefault(Span(*mention[:2]), []).append(mention._replace(value=number))
         for span, mentions in self._by_context(values, passage, amounts):
             rivals[span] = mentions

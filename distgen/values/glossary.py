@@ -44,6 +44,7 @@ class Glossary:
         self.values = functools.lru_cache(maxsize=256)(self._values)
         self.facts = functools.lru_cache(maxsize=256)(self.language.reader.facts)
         self.occurrences = functools.lru_cache(maxsize=256)(self._occurrences)
+        self.unseen_symbols = functools.lru_cache(maxsize=256)(self._unseen_symbols)
         self.shape = functools.lru_cache(maxsize=4096)(self.language.reader.shape)
 
     def kind(self, value: Value) -> Kind:
@@ -60,7 +61,7 @@ class Glossary:
     def has_shape(self, meaning: str) -> bool:
         return stable_hash(self.shape(self.known_part(meaning)[0])) in self._shapes
 
-    def unseen_symbols(self, meaning: str) -> list[str]:
+    def _unseen_symbols(self, meaning: str) -> list[str]:
         """The predicates and operators of a form that training never had."""
         known = self.known.symbols
         return [] if known is None else [name for name in self.language.reader.symbols(meaning) if name not in known]

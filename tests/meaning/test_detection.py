@@ -18,6 +18,8 @@ EXAMPLES = {
     "prolog": "answer(A,(state(A),big(A)))",
     "funql": "answer(stateid('ohio'))",
     "sexpr": "(lamps (price (gt $7)))",
+    "sql": "SELECT name FROM city WHERE size > 5",
+    "intents": "[IN:RAIN Is it wet in [SL:PLACE Oslo ] ]",
     "records": '{"name": "Desk"}',
     "triples": '[["Oslo", "country", "Norway"]]',
     "acts": "inform(name='Blue Door';area=north) @ request(day=?)",
@@ -65,8 +67,6 @@ def test_the_whole_sample_decides(meanings, name):
         ("(w / want-01 :ARG0 (b / boy))", "AMR"),
         ("(.*dog.*)&([0-9]{2,})", "regular expressions"),
         ("( [A-Z] ) *", "regular expressions"),
-        ("SELECT COUNT(*) FROM city WHERE population > 150000", "SQL"),
-        ("[IN:GET_WEATHER Is it cold in [SL:LOCATION Oslo ] ]", "bracketed intents"),
         ("just some words", "no notation"),
     ],
 )

@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 import pytest
 
 from distgen.errors import InputError
+from distgen.meaning.language import Language
 from distgen.meaning.notations.lambda_calculus import infix
 from distgen.meaning.notations.prolog import prolog
 from distgen.meaning.notations.prolog.prolog import AND, Compound, Var
@@ -89,3 +90,22 @@ def test_every_public_form_prints_back_and_reads_alike_in_disguise(public_data):
         assert prolog.parse(prolog.write(tree)) == tree
         assert prolog.canonical(other) == prolog.canonical(text)
         assert prolog.read(other) == prolog.read(text)
+
+
+@pytest.mark.parametrize("atom", ["c++", "c#", "node.js", "tcl/tk", "o'hare", "well-known"])
+def test_an_atom_needs_no_quotes_for_its_marks(atom):
+    quoted = atom.replace("'", "''")
+    language = Language("prolog")
+    language.learn(bare := f"answer(A,(uses(A,B),const(B,{atom})))")
+    assert language.term(bare) == language.term(f"answer(A,(uses(A,B),const(B,'{quoted}')))")
+    assert [value.name for value in language.reader.values(bare)] == [atom]
+
+
+def test_lists_that_differ_have_different_terms():
+    lists = ["[]", "[a]", "[a,b]", "[b,a]", "[a,[b]]", "[[a],b]", "a"]
+    assert len({prolog.read(f"answer(A,show(A,{own}))") for own in lists}) == len(lists)
+
+
+def test_a_name_that_is_read_as_a_variable_draws_a_warning(caplog):
+    Language("prolog").learn("answer(A,(shop(A),in(A,Oslo),has(A,B),near(A,_Any)))")
+    assert [message.split()[0] for message in caplog.messages] == ["Oslo"]

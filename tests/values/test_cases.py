@@ -11,8 +11,6 @@ from distgen.corpus.loading.inputs import read_inputs
 CASES = Path(__file__).parents[1] / "cases"
 REFUSED = {  # with what the error names
     "shop-word-in-number": "'wide'",
-    "form-prolog-atoms": "train.jsonl:1",
-    "form-prolog-list": "train.jsonl:1",
 }
 MAY_BE_WITHHELD = {"form-unseen-operator"}
 

@@ -42,7 +42,9 @@ def open_part(part: Part, address_of: Callable[[str], str]) -> Corpus:
     )
     if part.where:
         column, wanted = part.where
-        cells = open_corpus(address, part.format, reading=Reading(text_column=column, meaning_column=part.meaning_column))
+        cells = open_corpus(
+            address, part.format, reading=Reading(text_column=column, meaning_column=part.meaning_column)
+        )
         corpus = [example for example, own in zip(corpus, cells, strict=True) if own.texts == (wanted,)]
     if part.positions:
         corpus = at_positions(corpus, address_of(part.positions[0]), part.positions[1])

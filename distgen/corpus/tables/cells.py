@@ -17,7 +17,9 @@ Cell: TypeAlias = Any
 """A trimmed string (empty if missing), a number, a list or a dictionary; or an InputError, raised if it is used."""
 
 _FORM = re.compile(r"\((?![-\d.,]*\)$).*\)|\w+\(.*\)\.?|(?:λ|\\|lambda )\s*\$?\w+\s*[.:].*\(.*|[^\s:]+:[a-z_]+", re.S)
-_QUERY = re.compile(r"SELECT\s.*\sFROM\s.*|(?i:select\s(?=.*[*=_(]).*\sfrom\s.*[^.?!]|\[\s*IN:.*\])", re.S)  # or an intent
+_QUERY = re.compile(
+    r"SELECT\s.*\sFROM\s.*|(?i:select\s(?=.*[*=_(]).*\sfrom\s.*[^.?!]|\[\s*IN:.*\])", re.S
+)  # or an intent
 _RECORDS = re.compile(r'\[\s*\{.*|\{\s*".*|\w[\w .-]*+\[[^\[\]]*+\](?:\s*,.*\])?', re.S)
 _ACTS = re.compile(r"\?\w+ ?\(.*\)|\w+ \( (?:\w+ = .*)?\)", re.S)  # the spellings that are no plain call
 _INTRICATE = re.compile(r"\([^()']*+[(']|[$λ\\]|\w:\w[^()]{0,80}\)")

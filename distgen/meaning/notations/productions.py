@@ -134,7 +134,11 @@ class FixedTreeNotation(TreeNotation):
 
     @functools.cached_property
     def _naming(self) -> Naming:
-        return Naming(by_words=lambda own: own.symbol in CONNECTIVES, as_type=lambda _: False)
+        """A column that equals a name is the type of that name."""
+        return Naming(
+            by_words=lambda own: own.symbol in CONNECTIVES or own.template.count("(") <= 1,
+            as_type=lambda own: own.template[1:-1] == ("=",),
+        )
 
 
 def _commutes(own: Production) -> bool:

@@ -7,12 +7,12 @@ from distgen.meaning.notations.acts.notation import Acts
 from distgen.meaning.notations.funql.notation import Funql
 from distgen.meaning.notations.infix.notation import Infix
 from distgen.meaning.notations.intents.notation import Intents
-from distgen.meaning.notations.sql.notation import Sql
 from distgen.meaning.notations.lambda_calculus.notation import LambdaCalculus
 from distgen.meaning.notations.prolog.notation import Prolog
 from distgen.meaning.notations.protocol import Notation, Structure
 from distgen.meaning.notations.records.notation import Records
 from distgen.meaning.notations.sexpr.notation import Sexpr
+from distgen.meaning.notations.sql.notation import Sql
 from distgen.meaning.notations.triples.notation import Triples
 
 _REGISTERED: tuple[type[Notation[Any]], ...] = (

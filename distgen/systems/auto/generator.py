@@ -31,6 +31,7 @@ from distgen.text.language_model import LanguageModel, score_sentences
 from distgen.values.faithfulness import ADDED, NEW_WORDING, OMITTED, Checker
 
 _SPARE_CHECKS = 10  # texts beyond k that are checked, once one is without fault
+_MOST_CHECKS = 80  # and while none is
 _FORBIDDEN_FAULTS = 10
 _FALLBACK_FAULTS = 1000  # of a text that is only there in case no other is
 
@@ -103,7 +104,9 @@ class AutoGenerator:
         scores, found, clean = weigh(proposed.features, np.array(list(self.weights.values()))), [], 0
         for row in np.argsort(-scores, kind="stable").tolist():
             found.append((self._faults(proposed, row), float(scores[row]), row))
-            if (clean := clean + (not found[-1][0])) == k or (clean and len(found) >= k + _SPARE_CHECKS):
+            if (clean := clean + (not found[-1][0])) == k or len(found) >= k + (
+                _SPARE_CHECKS if clean else _MOST_CHECKS
+            ):
                 break
         return sorted(found, key=lambda entry: entry[0])[:k]
 

@@ -21,7 +21,13 @@ from distgen.runtime.storage.store import Shard, carried_shard
 RANKER = "ranker.arrow"
 _MOST_LISTS = 1000  # that the reranker is trained on
 _SCHEMA = pa.schema(
-    [*reranker.SCHEMA, ("proposed", pa.int32()), ("unknown", pa.int32()), ("chances", pa.list_(pa.float64())), ("familiar", pa.list_(pa.bool_()))]
+    [
+        *reranker.SCHEMA,
+        ("proposed", pa.int32()),
+        ("unknown", pa.int32()),
+        ("chances", pa.list_(pa.float64())),
+        ("familiar", pa.list_(pa.bool_())),
+    ]
 )
 
 
@@ -49,14 +55,18 @@ def write_lists(address: str, lists: Sequence[HeldOut], cost: float) -> Shard:
     nested = pa.ListArray.from_arrays(offsets([len(own.features) for own in lists]).astype("int32"), features)
     columns = {name: [getattr(own, name) for own in lists] for name in _SCHEMA.names}
     correct = [list(map(int, own.correct)) for own in lists]
-    return store.write_shard(address, pa.table(columns | {"features": nested, "correct": correct}, schema=_SCHEMA), cost)
+    return store.write_shard(
+        address, pa.table(columns | {"features": nested, "correct": correct}, schema=_SCHEMA), cost
+    )
 
 
 def train_ranker(run: Run, folds: Sequence[Sequence[Shard]]) -> Files:
     """Each fold's answers for the calibration come from a reranker that was trained on the other folds."""
 
     def work(folder: str) -> None:
-        tasks = [carried_shard("ranker", pa.table({"place": [f"fold {n}"], "fold": [n]}), 1) for n in range(-1, len(folds))]
+        tasks = [
+            carried_shard("ranker", pa.table({"place": [f"fold {n}"], "fold": [n]}), 1) for n in range(-1, len(folds))
+        ]
         answers = [answer for own in run.pool.map(_train, tasks, (folder, folds)) for answer in own]
         write_json(join(folder, CALIBRATION), calibrate(answers)._asdict())
 
@@ -74,7 +84,12 @@ def _train(task: Shard, shared: tuple[str, Sequence[Sequence[Shard]]]) -> list[t
 def _answers(shard: Shard, ranker: Reranker) -> Iterator[tuple[Evidence | None, bool]]:
     lists = read_lists(shard)
     for first, row in zip(lists.first.tolist(), shard.read().drop_columns("features").to_pylist(), strict=False):
-        if not (scores := [linear_score(lists.features.row(first + n), row["scores"][n], ranker.weights) for n in range(row["proposed"])]):
+        if not (
+            scores := [
+                linear_score(lists.features.row(first + n), row["scores"][n], ranker.weights)
+                for n in range(row["proposed"])
+            ]
+        ):
             yield None, False
             continue
         best = scores.index(max(scores))

@@ -19,12 +19,12 @@ from distgen.systems.auto.migration import with_sentence_grammar
 from distgen.systems.auto.modes.choice import mode_of, suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import store_exemplars
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
+from distgen.systems.auto.ranking import RANKER
 from distgen.systems.auto.reranking.adequacy import learn_adequacy
 from distgen.systems.auto.reranking.features import starting_weights
-from distgen.systems.auto.ranking import RANKER
+from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.spans.parser import FRAMES, SpanParser
 from distgen.systems.auto.spans.training import train_span_parser
-from distgen.systems.auto.settings import AutoSettings
 from distgen.systems.auto.tuning import list_candidates, tune_grammar, tune_weights
 from distgen.systems.sentences import training as sentences
 from distgen.systems.sentences.listing import list_rules as list_sentences
@@ -34,7 +34,7 @@ from distgen.systems.sentences.writing.generator import SentenceGenerator
 from distgen.values.learning.survey import survey_values
 
 _PARSER = "parser"
-_FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 600
+_FEWEST_TO_TUNE, _ENOUGH_TO_TUNE = 100, 250
 _LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
 
 

@@ -26,7 +26,7 @@ from distgen.systems.auto.settings import AutoSettings
 
 # An example's features and statistics are those of its candidates, row after row.
 SCHEMA = pa.schema([("place", pa.string()), ("features", pa.list_(pa.float64())), ("statistics", pa.list_(pa.int32()))])
-_CANDIDATES_KEPT = 60  # candidates of an example
+_CANDIDATES_KEPT = 30  # candidates of an example
 _EFFORT = Effort(restarts=0, resamples=10)
 _SHARES = (0.5, 0.25, 0.1, 0.0)  # of the starting weights; the first is taken that costs little
 _CHANCE_GAIN = 0.7  # BLEU: about what tuning a dozen weights gains on a few hundred examples by chance

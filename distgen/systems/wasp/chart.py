@@ -47,9 +47,11 @@ class Chart:
             chart[[self._nodes[name] for name in names if name in self._nodes], position, position + 1] = 0.0
         return chart
 
-    def forest(self, readings: Sequence[Iterable[str]], word_features: Ints) -> Hypergraph | None:
-        """All derivations, with a feature as each edge's rule; None if there are none."""
-        found = span_parsing.forest(self.grammar, self.leaves(readings, np.zeros(len(readings))))
+    def forest(
+        self, readings: Sequence[Iterable[str]], word_features: Ints, most_edges: int = 1 << 62
+    ) -> Hypergraph | None:
+        """All derivations, with a feature as each edge's rule; None if there are none, or too many."""
+        found = span_parsing.forest(self.grammar, self.leaves(readings, np.zeros(len(readings))), most_edges)
         if found is None:
             return None
         graph, symbol, start = found

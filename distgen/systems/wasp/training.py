@@ -2,6 +2,7 @@
 
 import functools
 import json
+import logging
 from collections import Counter
 from collections.abc import Iterator
 
@@ -39,6 +40,10 @@ from distgen.values.name_classes import (
 
 MAXENT, FILLERS, SIGNATURES = "maxent.arrow", "fillers.json", "signatures.json"
 SKIPPED = "skipped.json"
+log = logging.getLogger(__name__)
+
+_MOST_EDGES, _FEWEST_EDGES = 24_000_000, 10_000  # of all forests together, at 36 bytes each; and what any may have
+_CAUSES = {"underived": "its rules cannot derive", "too_large": "have too many derivations"}
 _MOST_FILLERS = 60
 
 Aligners = tuple[Aligner, Aligner]  # of words given symbols, and of symbols given words
@@ -76,7 +81,18 @@ def train_grammar(run: Run, data: Data, files: Files, settings: WaspSettings) ->
         store.write_table(join(folder, MAXENT), pa.table({"feature": used, "weight": weights[used]}))
 
     def parse_corpus(folder: str) -> list[Shard]:
-        return list(run.pool.map(_parse, data.train, (folder, files, aligners, settings), "forests"))
+        most = max(_FEWEST_EDGES, _MOST_EDGES // sum(shard.rows for shard in data.train))
+        parts = list(run.pool.map(_parse, data.train, ((folder, files, aligners, settings), most), "forests"))
+        lost = sum((own for _, own in parts), Counter[str]())
+        run.metrics({f"forests/{cause}": lost[cause] for cause in _CAUSES})
+        for cause, count in sorted(lost.items()):
+            log.log(
+                logging.INFO if run.is_part else logging.WARNING,
+                "WASP does not weigh %d pair(s) that %s",
+                count,
+                _CAUSES[cause],
+            )
+        return [shard for shard, _ in parts]
 
     files |= Files.of(run.phase("rules", collect_rules), RULES, FILLERS, SKIPPED)
     forests = run.phase("forests", parse_corpus).shards
@@ -157,18 +173,21 @@ def _extract(shard: Shard, shared: _Shared) -> tuple[str, Counter[tuple[str, ...
     return address, fillers, tokens
 
 
-def _parse(shard: Shard, shared: _Shared) -> Shard:
-    """An example that the rules cannot derive takes no part in the weighing."""
-    folder, files, _, settings = shared
-    grammar, rows = cached((files, Grammar), lambda: Grammar(files, settings)), []
-    for place, sentence, parses in _parses(shard, shared):
+def _parse(shard: Shard, given: tuple[_Shared, int]) -> tuple[Shard, Counter[str]]:
+    """The forests, and for each cause the number of pairs that have none and so take no part in the weighing."""
+    (folder, files, _, settings), most_edges = given
+    grammar, rows, lost = cached((files, Grammar), lambda: Grammar(files, settings)), [], Counter[str]()
+    for place, sentence, parses in _parses(shard, given[0]):
         words = grammar.word_features(sentence.tokens)
-        if len(words) <= MAX_TOKENS and (
-            gold := grammar.gold_chart(sentence, parses).forest(list(gold_readings(sentence)), words)
-        ):
-            every = grammar.parsing_chart(sentence).forest(readings(sentence), words)
-            rows += [(place, (gold, every))] if every else []
-    return maxent.write_forests(join(folder, f"{shard.name}.arrow"), rows)
+        if len(words) > MAX_TOKENS:
+            lost["too_large"] += 1
+        elif not (gold := grammar.gold_chart(sentence, parses).forest(list(gold_readings(sentence)), words)):
+            lost["underived"] += 1
+        elif every := grammar.parsing_chart(sentence).forest(readings(sentence), words, most_edges):
+            rows.append((place, (gold, every)))
+        else:
+            lost["too_large"] += 1
+    return maxent.write_forests(join(folder, f"{shard.name}.arrow"), rows), lost
 
 
 def _signatures(run: Run, data: Data, settings: WaspSettings) -> Files:

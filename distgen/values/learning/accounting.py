@@ -32,6 +32,7 @@ _NOVEL = 2  # n-grams that any text may have new; a new pair of words makes thre
 _FEWEST_UNSAID = 10  # occurrences of an operator, to believe that writers leave it out
 _IMPLIED = 0.85  # of a kind's values stand under one symbol
 _NEGATION = "not"
+_FEWEST_FOR_EDGES = 30  # texts of a word, to tell that it begins or ends none
 _MANY_PLACES = 4
 _MOST_CONTEXTS = 200  # of a place
 
@@ -67,6 +68,9 @@ def learn_accounts(statements: Sequence[Statement]) -> Accounts:
     found.doubled = sorted(
         word for word in shares if len(with_phrase.get(f"{word} {word}", ())) > len(with_phrase[word]) / 50
     )
+    common = sorted(word for word in shares if len(with_phrase[word]) >= _FEWEST_FOR_EDGES)
+    firsts, lasts = ({own.words[end] for own in statements if own.words} for end in (0, -1))
+    found.never_first, found.never_last = ([word for word in common if word not in ends] for ends in (firsts, lasts))
     found.singular = _singulars(statements)
     ngrams = [statement.ngrams() for statement in statements]
     texts = Counter(ngram for own in ngrams for ngram in set(own))
@@ -197,7 +201,7 @@ def _learn_omissions(found: Accounts, statements: Sequence[Statement], phrases: 
     """An operator, or a symbol with a rival in its places, changes the sense. Where it is unsaid, a writer slips."""
     said, count = defaultdict[str, Counter[str]](Counter), defaultdict[str, Counter[str]](Counter)
     for statement, own in zip(statements, phrases, strict=True):
-        for symbol, place, is_said in said_symbols(statement, found.wordings, own):
+        for symbol, place, is_said in said_symbols(statement, found.wordings, Counter(own) + Counter(statement.inside)):
             said[symbol][place] += is_said
             count[symbol][place] += 1
     shares = {

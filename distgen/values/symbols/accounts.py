@@ -26,6 +26,7 @@ class Statement(NamedTuple):
     values: Sequence[Value]
     words: Sequence[str]
     stated: Mapping[int, int]  # for each value that the text has, its place among the words
+    inside: Sequence[str] = ()  # the words of wordings that were learned for one value, and may say a symbol too
 
     def symbols(self) -> Counter[str]:
         """With each order of arguments, and each kind of value."""
@@ -76,6 +77,12 @@ class Accounts:
     ngrams: list[int] = field(default_factory=list)  # of the training texts
     most_novel: int = 0  # n-grams of a text that may be new
     singular: dict[str, bool] = field(default_factory=dict)  # forms of one word: whether it is the one for a count of 1
+    never_first: list[str] = field(default_factory=list)  # common words that begin no text
+    never_last: list[str] = field(default_factory=list)
+
+    def broken_off(self, words: Sequence[str]) -> Iterator[str]:
+        yield from (f"a beginning with '{word}'" for word in words[:1] if word in self.never_first)
+        yield from (f"an ending in '{word}'" for word in words[-1:] if word in self.never_last)
 
     def is_novel(self, statement: Statement) -> bool:
         """Whether the text joins words in more new ways than writers do. Most such texts are garbled."""
@@ -87,7 +94,7 @@ class Accounts:
 
     def unsaid(self, statement: Statement) -> Iterator[tuple[str, bool]]:
         """The symbols without words, and whether the text has to have those."""
-        phrases = statement.phrases()
+        phrases = statement.phrases() + Counter(statement.inside)
         for symbol, place, is_said in said_symbols(statement, self.wordings, phrases):
             if not is_said and symbol in self.optional:
                 is_due = symbol not in self.free and place not in self.optional[symbol]

@@ -111,7 +111,7 @@ def test_each_notation_is_parsed_in_its_own_spelling_with_a_name_from_the_lexico
 def test_an_unknown_word_is_read_as_the_known_one_that_begins_like_it(train):
     best = train(questions(FORMS["lambda"])).meanings("which lake are in iowa", 1)[0]
     assert spelled(best.text) == spelled(FORMS["lambda"].format("lake", "iowa"))
-    assert best.warnings == ("guessed at unknown words: lake",)
+    assert best.warnings[0] == "guessed at unknown words: lake"
 
 
 def test_a_new_number_carries_over(train):

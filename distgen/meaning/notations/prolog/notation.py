@@ -46,7 +46,9 @@ class Prolog(TreeNotation):
         for name in sorted(own for own, count in uses.items() if count == 1 and _LIKE_NAME.fullmatch(own)):
             if name not in self._warned and len(self._warned) < _MOST_WARNINGS:
                 self._warned.add(name)
-                log.warning("%s is read as a variable, and occurs once in its form; if it is a name, write '%s'", name, name)
+                log.warning(
+                    "%s is read as a variable, and occurs once in its form; if it is a name, write '%s'", name, name
+                )
         self._term(meaning)
         super().learn(meaning)
 

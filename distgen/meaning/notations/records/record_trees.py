@@ -1,7 +1,7 @@
 """Records and dialogue acts as trees of productions, for a parser; and such trees as meanings again.
 
-    Record -> call name = *n:call.name ( *n:Field )
-    Field -> arguments.city = *n:call.arguments.city
+Record -> call name = *n:call.name ( *n:Field )
+Field -> arguments.city = *n:call.arguments.city
 """
 
 import json
@@ -51,7 +51,10 @@ class Layout(NamedTuple):
         for node in _members(tree.children[0]):
             type_ = unquote(production(node.label).template[0])
             fields = sorted(_fields(node), key=lambda field: order[f"{type_}.{field[0]}"])
-            if any(len(own) > 1 and self.fields[f"{type_}.{name}"] != "list" for name, own in records.grouped(fields).items()):
+            if any(
+                len(own) > 1 and self.fields[f"{type_}.{name}"] != "list"
+                for name, own in records.grouped(fields).items()
+            ):
                 raise InputError("a field has two values")
             found.append(Record(type_, tuple(fields)))
         return tuple(sorted(found, key=lambda record: record.type != PLAIN_TYPE))
@@ -67,7 +70,13 @@ class Layout(NamedTuple):
                 _holder(whole, record.type).setdefault(record.type.rpartition(".")[2], []).append(own)
             for name, values in records.grouped(record.fields).items():
                 kind = self.fields[f"{record.type}.{name}"]
-                value = values if kind == "list" else _TRUTHS.get(str(values[0]), values[0]) if kind == "truth" else values[0]
+                value = (
+                    values
+                    if kind == "list"
+                    else _TRUTHS.get(str(values[0]), values[0])
+                    if kind == "truth"
+                    else values[0]
+                )
                 _holder(own, name)[name.rpartition(".")[2]] = value
         return json.dumps(whole, ensure_ascii=False)
 
@@ -80,7 +89,8 @@ class Layout(NamedTuple):
                 parts += field
             else:
                 others.append(_node("Field", field))
-        return _node("Record", [as_token(record.type), *parts, *(["(", trees.joined(others), ")"] if others else [])])
+        parts += ["(", trees.joined(others), ")"] if others else []
+        return _node("Record", [as_token(record.type), *parts])
 
 
 def _node(category: str, parts: Sequence[str | Tree]) -> Tree:
@@ -97,7 +107,10 @@ def _fields(node: Tree) -> Iterator[tuple[str, Value]]:
     slots = (place for place, token in enumerate(template) if token.startswith(SLOT))
     for place, child in zip(slots, node.children, strict=True):
         if (leaf := production(child.label)).is_value:
-            yield unquote(template[place - 2]), leaf.value if leaf.template[0] == "'" else records.number_value(float(leaf.value))
+            yield (
+                unquote(template[place - 2]),
+                leaf.value if leaf.template[0] == "'" else records.number_value(float(leaf.value)),
+            )
         else:
             yield from (field for member in _members(child) for field in _fields(member))
 

@@ -39,14 +39,21 @@ def _named(query: Query, outer: Mapping[str, str], by_values: bool) -> Query:
     for name in table_names(query):
         groups.setdefault(_base(name), []).append(name)
     taken = {outer[name] for name in _owners(query) if name in outer}
-    free = [list(itertools.islice((n for n in _numbered(base) if n not in taken), len(own))) for base, own in groups.items()]
+    free = [
+        list(itertools.islice((n for n in _numbered(base) if n not in taken), len(own))) for base, own in groups.items()
+    ]
     is_few = math.prod(math.factorial(len(own)) for own in free) <= _MOST_NAMINGS
     orders = itertools.product(*map(itertools.permutations, free)) if is_few else [free]
     old = [name for own in groups.values() for name in own]
     options = [
-        _renamed(query, {**outer, **dict(zip(old, itertools.chain(*order), strict=True))}, by_values) for order in orders
+        _renamed(query, {**outer, **dict(zip(old, itertools.chain(*order), strict=True))}, by_values)
+        for order in orders
     ]
-    return options[0] if len(options) == 1 else min(options, key=lambda own: (write((own,), True), by_values and write((own,))))
+    return (
+        options[0]
+        if len(options) == 1
+        else min(options, key=lambda own: (write((own,), True), by_values and write((own,))))
+    )
 
 
 def _renamed(query: Query, names: Mapping[str, str], by_values: bool) -> Query:

@@ -12,10 +12,13 @@ from distgen.meaning import trees
 from distgen.meaning.notations.productions import FixedTreeNotation
 from distgen.meaning.notations.protocol import Fit
 from distgen.meaning.notations.sql import queries
+from distgen.meaning.notations.sql.chains import as_chain
 from distgen.meaning.notations.sql.joins import Joins
 from distgen.meaning.notations.sql.naming import normalised
 from distgen.meaning.notations.sql.queries import Item, Phrase, Query
 from distgen.meaning.notations.sql.query_trees import as_statement, as_tree
+from distgen.meaning.terms import Term
+from distgen.meaning.tree_terms import as_term
 from distgen.meaning.trees import Tree
 
 log = logging.getLogger(__name__)
@@ -61,6 +64,9 @@ class Sql(FixedTreeNotation):
     def restore(self, content: Mapping[str, Any]) -> None:
         super().restore(content)
         self._joins = Joins(content["joins"])
+
+    def _term(self, meaning: str) -> Term:
+        return as_term(trees.binarise(as_chain(self.tree(meaning))), self._naming)
 
     def _tree(self, meaning: str) -> Tree:
         return trees.checked(as_tree(normalised(_read(meaning), by_values=False), self._joins))

@@ -86,7 +86,9 @@ def write(phrase: Phrase, masked: bool = False) -> str:
             word = "?" if masked else "'" + item.value.replace("'", "''") + "'" if item.is_string else item.value
         else:
             word = _select(item, masked) if isinstance(item, Query) else item
-        is_call = word == "(" and text.rpartition(" ")[2].rpartition("(")[2] not in _BEFORE_BRACKETS and text[-1:].isalnum()
+        is_call = (
+            word == "(" and text.rpartition(" ")[2].rpartition("(")[2] not in _BEFORE_BRACKETS and text[-1:].isalnum()
+        )
         text += word if not text or text[-1] == "(" or word in (")", ",") or is_call else f" {word}"
     return text
 

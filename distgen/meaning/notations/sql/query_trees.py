@@ -31,9 +31,9 @@ from distgen.meaning.notations.sql.queries import (
 )
 from distgen.meaning.trees import SLOT, Production, Tree, as_token, joined, production
 
-_QUERY, _CONDITION, _STATEMENT = "Query", "Condition", "Statement"
-_FROM, _ON, _WHERE, _THEN = _CLAUSES = "from", "on", "where", "then"  # reserved in SQL, so no identifier is one
-_NEXT, _LIKEWISE = ";", ("likewise",)
+QUERY, _CONDITION, _STATEMENT = "Query", "Condition", "Statement"
+_FROM, _ON, WHERE, _THEN = CLAUSES = "from", "on", "where", "then"  # reserved in SQL, so no identifier is one
+_NEXT, LIKEWISE = ";", ("likewise",)
 
 
 def as_tree(statement: Phrase, joins: Joins) -> Tree:
@@ -56,17 +56,19 @@ def _child(item: Item, joins: Joins, is_repeated: bool = False) -> Tree:
     if not any(map(owner, item.head)) or joins.plan(item) != (item.tables, item.joins):
         parts += [_FROM, *_listed(item.tables), *([_ON, *_listed(item.joins)] if item.joins else [])]
     if is_repeated:
-        parts += [_WHERE, *_LIKEWISE]
+        parts += [WHERE, *LIKEWISE]
     elif item.conditions:
-        parts += [_WHERE, joined(list(_conditions(item, joins)))]
-    return _node(_QUERY, [*parts, *([_THEN, *item.tail] if item.tail else [])], joins)
+        parts += [WHERE, joined(list(_conditions(item, joins)))]
+    return _node(QUERY, [*parts, *([_THEN, *item.tail] if item.tail else [])], joins)
 
 
 def _conditions(query: Query, joins: Joins) -> Iterator[Tree]:
     has_repeated = False
     for number, condition in enumerate(query.conditions):
         repeated = query.tables, query.conditions[:number] + query.conditions[number + 1 :]
-        inner = next((own for own in condition if isinstance(own, Query) and (own.tables, own.conditions) == repeated), None)
+        inner = next(
+            (own for own in condition if isinstance(own, Query) and (own.tables, own.conditions) == repeated), None
+        )
         if inner is None or has_repeated or isinstance(condition, Connective):
             yield _condition(condition, joins)
         else:
@@ -90,7 +92,7 @@ def _listed(phrases: Sequence[Phrase]) -> list[Item]:
 
 def as_statement(tree: Tree, joins: Joins) -> Phrase:
     """Raises an InputError if some table cannot be joined with the others."""
-    statement = (_item(tree),) if production(tree.label).category == _QUERY else _phrase(_parts(tree))
+    statement = (_item(tree),) if production(tree.label).category == QUERY else _phrase(_parts(tree))
     return tuple(_completed(item, joins, frozenset()) for item in statement)
 
 
@@ -108,7 +110,7 @@ def _item(tree: Tree) -> Item:
         return Literal(own.value, own.template[0] == "'")
     clauses: dict[str, list[str | Tree]] = {"": (current := [])}
     for part in _parts(tree):
-        if part in _CLAUSES:
+        if part in CLAUSES:
             current = clauses[str(part)] = []
         else:
             current.append(part)
@@ -116,7 +118,7 @@ def _item(tree: Tree) -> Item:
         tuple(_phrase(list(own)) for is_mark, own in itertools.groupby(clauses.get(name, ()), _is_next) if not is_mark)
         for name in (_FROM, _ON)
     )
-    where = [_LIKEWISE if isinstance(own, str) else _read_condition(own) for own in clauses.get(_WHERE, ())]
+    where = [LIKEWISE if isinstance(own, str) else _read_condition(own) for own in clauses.get(WHERE, ())]
     conditions = where[0].parts if where and isinstance(where[0], Connective) and where[0].name == AND else tuple(where)
     return Query(_phrase(clauses[""]), tables, links, conditions, _phrase(clauses.get(_THEN, ())))
 
@@ -147,4 +149,4 @@ def _completed(item: Item, joins: Joins, outer: frozenset[str], repeated: tuple[
 
 
 def _repeats(item: Item) -> bool:
-    return isinstance(item, Query) and item.conditions == (_LIKEWISE,)
+    return isinstance(item, Query) and item.conditions == (LIKEWISE,)

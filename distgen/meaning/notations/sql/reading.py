@@ -11,7 +11,18 @@ from sqlglot.errors import ErrorLevel, ParseError, SqlglotError
 
 from distgen.errors import InputError
 from distgen.meaning.notations.sql.naming import DERIVED, unique_name
-from distgen.meaning.notations.sql.queries import AND, NOT, OR, Condition, Connective, Item, Literal, Phrase, Query, owner
+from distgen.meaning.notations.sql.queries import (
+    AND,
+    NOT,
+    OR,
+    Condition,
+    Connective,
+    Item,
+    Literal,
+    Phrase,
+    Query,
+    owner,
+)
 from distgen.meaning.syntax import MAX_CHARACTERS, check_width, matches, too_deep
 from distgen.meaning.trees import is_number
 
@@ -95,7 +106,9 @@ class _Reader:
     def _compared(self, literal: Any, scope: _Scope) -> str:
         comparison = literal.find_ancestor(*_COMPARISONS, exp.Select)
         sides = (comparison.this, comparison.expression) if isinstance(comparison, _COMPARISONS) else ()
-        return next((self._column(own, scope) for own in sides if isinstance(own, exp.Column) and not _is_string(own)), "")
+        return next(
+            (self._column(own, scope) for own in sides if isinstance(own, exp.Column) and not _is_string(own)), ""
+        )
 
     def _column(self, node: exp.Column, scope: _Scope) -> str:
         name = "*" if node.is_star else _identifier(node.this)
@@ -131,11 +144,12 @@ class _Reader:
         return Query(words[: cut - 1], tuple(sources), links, others, words[cut + 1 :]), fields
 
     def _source(self, node: Any, own: dict[str, _Table], outer: _Scope) -> Phrase:
+        body: Phrase
         alias, fields = node.alias_or_name.lower(), dict[str, str]()
         if isinstance(node, exp.Table) and isinstance(node.this, exp.Identifier):
             base, body = _identifier(node.this), (".".join(map(_identifier, node.parts)),)
-        elif isinstance(node, exp.Subquery) and isinstance(node.unnest(), exp.Select):
-            query, fields = self._select(node.unnest(), outer)
+        elif isinstance(node, exp.Subquery) and isinstance(inner := node.unnest(), exp.Select):
+            query, fields = self._select(inner, outer)
             base, body = DERIVED, ("(", query, ")")
         elif isinstance(node, exp.Subquery) and isinstance(node.unnest(), exp.Query):
             base, body = DERIVED, ("(", *self.phrase(node.unnest(), outer), ")")

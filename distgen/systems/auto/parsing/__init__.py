@@ -1,1 +1,1 @@
-"""The parser of `auto` for forms with variables: a hybrid-tree model and a WASP grammar propose meanings, which are then reranked."""
+"""The parser of `auto` for forms with variables: a hybrid-tree model and a WASP grammar, reranked."""

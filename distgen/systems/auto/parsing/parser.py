@@ -9,21 +9,19 @@ import logging
 import math
 from collections.abc import Iterator
 
-from distgen.addresses import join
 from distgen.errors import InputError
+from distgen.generation.hold_out import without_long_texts
 from distgen.learning.calibration import Evidence, log_odds
-from distgen.model.confidence import calibration_of, with_confidence
-from distgen.systems.auto.ranking import RANKER, fold_bounds, train_ranker
 from distgen.learning.reranker import Reranker, linear_score
 from distgen.meaning import trees
 from distgen.meaning.inference import split_symbol
 from distgen.meaning.notations.lambda_calculus import goals
 from distgen.meaning.notations.lambda_calculus.dialect import Dialect
+from distgen.model.confidence import calibration_of, with_confidence
 from distgen.model.derivation import Step
 from distgen.model.files import Files
 from distgen.model.interface import Data, Output
 from distgen.runtime.run import Run
-from distgen.runtime.storage import store
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import symbols
 from distgen.systems.auto.parsing.lambdas import DIALECT, as_goals
@@ -36,6 +34,7 @@ from distgen.systems.auto.parsing.proposer import (
     train_proposer,
     with_features,
 )
+from distgen.systems.auto.ranking import RANKER, fold_bounds, train_ranker
 from distgen.systems.hybrid_tree.parser import Candidate
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import LambdaWaspSettings, WaspSettings
@@ -50,9 +49,12 @@ _POSTERIOR_FLOOR = 0.05  # added to a meaning's posterior under WASP, so that WA
 
 
 def train_parser(run: Run, data: Data) -> Files:
-    given, size = data.files, sum(shard.rows for shard in data.train)
+    given = data.files
+    data = without_long_texts(run, data)
+    if not data.train:
+        return Files()
     data = data if given.language().has_trees else as_goals(run, data)
-    files = train_proposer(run, data)
+    files, size = train_proposer(run, data), sum(shard.rows for shard in data.train)
     folds = [held_out_lists(run.within(f"fold-{n}"), data, *own) for n, own in enumerate(fold_bounds(size, _FOLDS))]
     ranker = train_ranker(run, folds)
     if size <= _MOST_FOR_GRAMMAR:

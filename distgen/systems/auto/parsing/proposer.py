@@ -7,7 +7,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from distgen.addresses import join
-from distgen.systems.auto.ranking import HeldOut, write_lists
 from distgen.generation.hold_out import hold_out
 from distgen.learning import examples
 from distgen.learning.alignment import Aligner, train_aligner
@@ -19,11 +18,12 @@ from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
 from distgen.systems.auto.parsing.chains import meaning_of, tree_of
 from distgen.systems.auto.parsing.features import Features, symbols
+from distgen.systems.auto.ranking import HeldOut, write_lists
 from distgen.systems.hybrid_tree.parser import Candidate, HybridTreeParser
 from distgen.systems.hybrid_tree.settings import HybridTreeSettings
 from distgen.systems.hybrid_tree.system import train_model
 from distgen.systems.hybrid_tree.tree_formalism import encode
-from distgen.values.name_classes import MAX_TOKENS, Sentence, abstract_corpus, survey_mentions, tokens_of
+from distgen.values.name_classes import Sentence, abstract_corpus, survey_mentions, tokens_of
 
 KBEST = 30
 _SETTINGS = HybridTreeSettings(rerank=False)
@@ -101,13 +101,18 @@ def _propose(shard: Shard, shared: tuple[str, Files]) -> Shard:
     folder, files = shared
     proposer, vocabulary = cached((files, Proposer), lambda: Proposer(files)), files.vocabulary()
     lists = []
-    for pair in (pair for pair in examples.pairs(shard) if len(pair.words) <= MAX_TOKENS):
+    for pair in examples.pairs(shard):
         sentence, unknown = proposer.read(vocabulary.decode(pair.words.tolist()))
         proposed = proposer.candidates(sentence, KBEST)
         candidates, right = _labelled_candidates(proposer, pair.meaning, sentence, proposed)
-        features, scores = [c.features for c in with_features(candidates, sentence)], [c.log_probability for c in candidates]
+        features, scores = (
+            [c.features for c in with_features(candidates, sentence)],
+            [c.log_probability for c in candidates],
+        )
         familiar = [False] * len(proposed)
-        lists.append(HeldOut(pair.place, features, scores, right, len(proposed), len(unknown), chances(proposed), familiar))
+        lists.append(
+            HeldOut(pair.place, features, scores, right, len(proposed), len(unknown), chances(proposed), familiar)
+        )
     return write_lists(join(folder, f"{shard.name}.arrow"), lists, shard.cost)
 
 
@@ -117,7 +122,9 @@ def chances(candidates: Sequence[Candidate]) -> list[float]:
     return (scores - np.logaddexp.reduce(scores)).tolist()  # type: ignore[no-any-return]
 
 
-def _labelled_candidates(proposer: Proposer, meaning: str, sentence: Sentence, candidates: list[Candidate]) -> tuple[list[Candidate], list[bool]]:
+def _labelled_candidates(
+    proposer: Proposer, meaning: str, sentence: Sentence, candidates: list[Candidate]
+) -> tuple[list[Candidate], list[bool]]:
     """The k best candidates and which are correct. If none is, the reference's Viterbi hybrid tree is added."""
     language = proposer.language
     gold = tree_of(language, meaning)

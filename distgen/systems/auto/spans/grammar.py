@@ -1,4 +1,4 @@
-"""Induces the span parser's grammar from pairs of a tree and a sentence: its frames, their categories, and its names."""
+"""Induces the span parser's grammar from trees and their sentences: its frames, their categories, and its names."""
 
 import functools
 from collections import Counter, defaultdict
@@ -11,12 +11,12 @@ import numpy as np
 from distgen.compiled import Floats, kernel
 from distgen.corpus.loading.lexicon import split_category
 from distgen.meaning import trees
+from distgen.meaning.folding import frames
+from distgen.meaning.folding.frames import COPY, ONE, SEQUENCE, SET, Frame, Node
+from distgen.meaning.folding.lists import Listing, find_lists, lengthened, shortened
 from distgen.meaning.trees import SLOT, Production, Tree, production
 from distgen.model.files import Lexicon
-from distgen.systems.auto.spans import frames
-from distgen.systems.auto.spans.frames import COPY, ONE, SEQUENCE, SET, Frame, Node
-from distgen.systems.auto.spans.lists import Listing, find_lists, lengthened, shortened
-from distgen.systems.auto.spans.names import Category, Names, Words, is_copied, learn_names, mentions
+from distgen.values.copying.names import Category, Names, Words, is_copied, learn_names, mentions
 from distgen.values.name_classes import generic
 
 _ANY = "X"
@@ -45,8 +45,8 @@ class Grammar:
         seen = np.zeros((holes.max() + 1, len(self.frames)))
         seen[holes, frames_] = np.sqrt(counts)
         down, up = seen / seen.sum(axis=1, keepdims=True), seen / seen.sum(axis=0)
-        related: Floats = _spread(_spread(down, up.T.copy()), down)
-        return related / (seen.sum(axis=0) / seen.sum())
+        related: Floats = _spread(_spread(down, up.T.copy()), down) / (seen.sum(axis=0) / seen.sum())
+        return related
 
     def tree(self, node: Node) -> Tree:
         def build(label: str, slots: list[list[Tree]]) -> Tree:
@@ -119,7 +119,12 @@ def induce(pairs: Sequence[Pair], lexicon: Lexicon, separator: tuple[str, ...] |
         copied = _copied(pairs, wordings)
         pairs = [Pair(_keyed(tree, copied), words) for tree, words in pairs]
         lists = find_lists((pair.tree for pair in pairs), separator)
-    sets = {own.category for pair in pairs for node in trees.nodes(pair.tree) if trees.is_joint(own := production(node.label))}
+    sets = {
+        own.category
+        for pair in pairs
+        for node in trees.nodes(pair.tree)
+        if trees.is_joint(own := production(node.label))
+    }
     framer = _Framer(_copied(pairs, wordings), wordings, lists, sets, separator is not None)
     corpus = frames.folded([framer.node(*pair) for pair in pairs])
     uses = [
@@ -153,7 +158,9 @@ def _keyed(tree: Tree, copied: set[str]) -> Tree:
         place = template.index(SLOT + _ANY)
         template[place : place + 1] = key.template
         children = [
-            Tree(leaf._replace(category=f"{leaf.category}/{trees.as_token(key.value)}").label) if leaf.is_value else child
+            Tree(leaf._replace(category=f"{leaf.category}/{trees.as_token(key.value)}").label)
+            if leaf.is_value
+            else child
             for child in children[1:]
             for leaf in [production(child.label)]
         ]

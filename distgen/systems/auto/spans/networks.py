@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Ints, kernel
+from distgen.hypergraph.automata.chart import Automata
+from distgen.meaning.folding.frames import ONE, SEQUENCE, SET, Node
 from distgen.ragged import offsets
-from distgen.systems.auto.spans.chart import Automata
-from distgen.systems.auto.spans.frames import ONE, SEQUENCE, SET, Node
 from distgen.systems.auto.spans.grammar import Grammar
 
 _MOST_FREE_HOLES, _MOST_FREE_CHILDREN = 4, 9  # with more, they are read in their written order
@@ -39,7 +39,7 @@ class _Child(NamedTuple):
 @functools.lru_cache(maxsize=4096)
 def _automaton(children: tuple[_Child, ...], holes: int) -> tuple[int, list[tuple[int, ...]]]:
     """The number of states, and each arc's source, target, child, whether it opens its hole, and its step."""
-    states, arcs = {0: 0}, []
+    states, arcs = {0: 0}, list[tuple[int, ...]]()
     for source, taken in enumerate(pending := [0]):
         filled = sum({1 << child.hole for number, child in enumerate(children) if taken >> number & 1})
         for number, child in enumerate(children):
@@ -52,7 +52,9 @@ def _automaton(children: tuple[_Child, ...], holes: int) -> tuple[int, list[tupl
     return len(states), arcs
 
 
-def _network(nodes: Sequence[tuple[int, int, tuple[_Child, ...], Sequence[int]]], root: int, first_hole: Ints) -> Network:
+def _network(
+    nodes: Sequence[tuple[int, int, tuple[_Child, ...], Sequence[int]]], root: int, first_hole: Ints
+) -> Network:
     """From each node's frame, category and children, and the categories of those."""
     sizes, counts, arcs, slots, states = [], [], list[tuple[int, ...]](), [(0, root)], 0
     for frame, _, children, categories in nodes:

@@ -1,5 +1,6 @@
 """The span parser as it is stored and used: the field proposes trees, and the reranker chooses among them."""
 
+import functools
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import pyarrow as pa
 from distgen.addresses import join
 from distgen.compiled import Ints
 from distgen.errors import InputError
+from distgen.hypergraph.automata.sampling import NODE, PARENT, START, STOP
 from distgen.learning.calibration import Evidence, log_odds
 from distgen.learning.reranker import Reranker, linear_score
 from distgen.meaning.trees import SLOT
@@ -24,15 +26,14 @@ from distgen.systems.auto.spans.features import WORD, Sentence, read_sentence
 from distgen.systems.auto.spans.field import Field, Parse
 from distgen.systems.auto.spans.grammar import Grammar, wordings_of
 from distgen.systems.auto.spans.judging import Judge
-from distgen.systems.auto.spans.names import Words
-from distgen.systems.auto.spans.sampling import NODE, PARENT, START, STOP
 from distgen.systems.auto.spans.spelling import COPIED, Spelling
 from distgen.systems.auto.spans.weights import WEIGHTS
-from distgen.values.database_names import names_of
+from distgen.values.copying.database import names_of
+from distgen.values.copying.names import Words
 from distgen.values.name_classes import MAX_TOKENS
 
 FRAMES, FIELD, COUNTS = "frames.json", "field.arrow", "counts.arrow"
-KBEST = 24
+KBEST = 20
 _SCALE = 1000  # weights are stored as whole numbers
 
 
@@ -47,18 +48,20 @@ class Proposer:
     def __init__(self, field: Field, spelling: Spelling, patterns: dict[int, int]) -> None:
         self.field, self.spelling, self._patterns = field, spelling, patterns
         self._judge = Judge(field.grammar, patterns)
+        self.canonical = functools.lru_cache(maxsize=4096)(self._canonical)
+        self._write = functools.lru_cache(maxsize=4096)(lambda node: spelling.write(field.grammar.tree(node)))
 
     def candidates(self, words: Words, most: int) -> tuple[list[Candidate], list[str]]:
         """Those that are valid meanings; and the words that training never had."""
         sentence, found = read_sentence(words, self.field.grammar), dict[str, Candidate]()
         for parse in self.field.parses(sentence, most):
             with suppress(InputError):
-                meaning = self.spelling.write(self.field.grammar.tree(parse.node))
+                meaning = self._write(parse.node)
                 features = self._judge.features(parse, sentence)
                 found.setdefault(meaning, Candidate(meaning, parse, features, self._judge.is_familiar(parse.node)))
         return list(found.values()), self._unknown(sentence)
 
-    def canonical(self, meaning: str) -> str:
+    def _canonical(self, meaning: str) -> str:
         """The empty string for one that its notation cannot read."""
         try:
             return self.spelling.canonical(meaning, self.field.grammar)
@@ -70,8 +73,15 @@ class Proposer:
         used = np.flatnonzero(self.field.weights)
         weights = np.rint(self.field.weights[used] * _SCALE).astype(np.int32)
         store.write_table(join(folder, FIELD), pa.table({"feature": used.astype(np.int32), "weight": weights}))
-        counts = [(is_word, *entry) for is_word, own in enumerate((self._patterns, self.field.vocabulary)) for entry in own.items()]
-        store.write_table(join(folder, COUNTS), store.table_of(counts, pa.schema(dict.fromkeys(("is_word", "hash", "count"), pa.int64()))))
+        counts = [
+            (is_word, *entry)
+            for is_word, own in enumerate((self._patterns, self.field.vocabulary))
+            for entry in own.items()
+        ]
+        store.write_table(
+            join(folder, COUNTS),
+            store.table_of(counts, pa.schema(dict.fromkeys(("is_word", "hash", "count"), pa.int64()))),
+        )
 
     @staticmethod
     def load(files: Files) -> "Proposer":
@@ -96,7 +106,11 @@ def lexicon_of(files: Files) -> Lexicon:
 
 class SpanParser:
     def __init__(self, files: Files) -> None:
-        self._tokenizer, self._proposer, self._calibration = files.tokenizer(), Proposer.load(files), calibration_of(files)
+        self._tokenizer, self._proposer, self._calibration = (
+            files.tokenizer(),
+            Proposer.load(files),
+            calibration_of(files),
+        )
         self._weights = Reranker.from_arrow(files.table(RANKER)).weights
 
     def canonical(self, meaning: str) -> str:
@@ -105,12 +119,16 @@ class SpanParser:
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
         if len(tokens := self._tokenizer.split_phrase(" ".join(line.split()))) > MAX_TOKENS:
             raise InputError(f"the sentence has over {MAX_TOKENS} tokens; split it")
-        candidates, unknown = self._proposer.candidates(Words.of(tokens, self._tokenizer), max(k, KBEST)) if tokens else ([], [])
+        candidates, unknown = (
+            self._proposer.candidates(Words.of(tokens, self._tokenizer), max(k, KBEST)) if tokens else ([], [])
+        )
         if len(unknown) == len(tokens) or not candidates:
             return []
         scores = [linear_score(own.features, own.parse.log_probability, self._weights) for own in candidates]
         outputs, evidence = dict[str, Output](), []
-        for score, odds, own in sorted(zip(scores, log_odds(scores), candidates, strict=True), key=lambda entry: -entry[0]):
+        for score, odds, own in sorted(
+            zip(scores, log_odds(scores), candidates, strict=True), key=lambda entry: -entry[0]
+        ):
             if len(outputs) < k and (key := self._proposer.canonical(own.meaning)) and key not in outputs:
                 outputs[key] = self._output(own, score, tokens, unknown, derive)
                 evidence.append(Evidence(odds, own.parse.log_probability, len(unknown), own.is_familiar))
@@ -137,7 +155,8 @@ class SpanParser:
         def parts() -> Iterator[str | Step]:
             position = start
             for child in np.flatnonzero(rows[:, PARENT] == number)[::-1].tolist():
-                yield from (*tokens[position : rows[child, START]], self._step(rows, child, tokens))
+                yield from tokens[position : rows[child, START]]
+                yield self._step(rows, child, tokens)
                 position = rows[child, STOP]
             yield from tokens[position:stop]
 

@@ -31,7 +31,9 @@ class Spelling:
 
     @staticmethod
     def learn(language: Language, meanings: Iterable[str]) -> "Spelling":
-        return Spelling(language, None if language.has_trees else Layout.of([_scenario(language, own) for own in meanings]))
+        return Spelling(
+            language, None if language.has_trees else Layout.of([_scenario(language, own) for own in meanings])
+        )
 
     def tree(self, meaning: str) -> Tree:
         return self.layout.tree(_scenario(self._language, meaning)) if self.layout else self._language.tree(meaning)
@@ -42,7 +44,9 @@ class Spelling:
             return self._language.write(trees.checked(tree))
         scenario, reader = self.layout.scenario(tree), self._language.reader
         if isinstance(reader, Acts):
-            return reader.write(tuple(Act(name, tuple((slot, str(own)) for slot, own in fields)) for name, fields in scenario))
+            return reader.write(
+                tuple(Act(name, tuple((slot, str(own)) for slot, own in fields)) for name, fields in scenario)
+            )
         return self.layout.as_json(scenario)
 
     def canonical(self, meaning: str, grammar: Grammar) -> str:

@@ -4,26 +4,26 @@ import logging
 from typing import NamedTuple
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from distgen.addresses import join, redact
+from distgen.addresses import join
+from distgen.generation.hold_out import without_long_texts
 from distgen.learning import examples
 from distgen.model.files import Files
 from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard, carried_shard, write_shard
 from distgen.systems.auto.ranking import HeldOut, fold_bounds, train_ranker, write_lists
-from distgen.systems.auto.spans.features import F
 from distgen.systems.auto.spans.field import Field, count_words
 from distgen.systems.auto.spans.grammar import Pair, induce, wordings_of
 from distgen.systems.auto.spans.judging import count_patterns
-from distgen.systems.auto.spans.names import Words
 from distgen.systems.auto.spans.parser import COUNTS, FIELD, FRAMES, KBEST, Proposer, lexicon_of
 from distgen.systems.auto.spans.spelling import Spelling
+from distgen.values.copying.names import Words
 
 log = logging.getLogger(__name__)
 
-LONGEST = 60  # tokens of a training sentence; a chart grows with the cube of the length
-_FOLDS, _EPOCHS = 4, int(F.get("ep", 8))
+_FOLDS, _EPOCHS = 4, 10
 _MOST_PAIRS, _MOST_STEPS, _FEWEST_STEPS = 20_000, 40_000, 600
 
 
@@ -39,53 +39,67 @@ def train_span_parser(run: Run, data: Data, seed: int) -> Files:
 
     def select(folder: str) -> list[Shard]:
         size = sum(shard.rows for shard in data.train)
-        parts = list(run.pool.map(_short_pairs, data.train, min(1.0, _MOST_PAIRS / size)))
-        table, long = pa.concat_tables(own for own, _ in parts), [place for _, own in parts for place in own]
-        if long:
-            log.warning("the parser leaves out %d text(s) of over %d tokens; the first is %s", len(long), LONGEST, redact(long[0]))
+        table = pa.concat_tables(run.pool.map(_sample, data.train, min(1.0, _MOST_PAIRS / size)))
         if max(size, table.num_rows) > _MOST_PAIRS:
             log.warning("the parser learns from a sample of about %d pairs", _MOST_PAIRS)
         return [write_shard(join(folder, "pairs.arrow"), table.sort_by("draw").slice(0, _MOST_PAIRS), table.num_rows)]
 
     def train(folder: str) -> list[Shard]:
         bounds = enumerate([(0.0, 0.0), *fold_bounds(pairs.rows, _FOLDS)])
-        tasks = [carried_shard(f"fold-{n}", pa.table({"place": [f"fold {n}"], "bounds": [own]}), 1) for n, own in bounds]
-        return [shard for shard in run.pool.map(_train_fold, tasks, (folder, pairs, data.files, seed), "fields") if shard.rows]
+        tasks = [
+            carried_shard(f"fold-{n}", pa.table({"place": [f"fold {n}"], "bounds": [own]}), 1) for n, own in bounds
+        ]
+        return [
+            shard
+            for shard in run.pool.map(_train_fold, tasks, (folder, pairs, data.files, seed), "fields")
+            if shard.rows
+        ]
 
-    if not (pairs := run.phase("pairs", select).shards[0]).rows:
+    if not (data := without_long_texts(run, data)).train:
         return Files()
+    (pairs,) = run.phase("pairs", select).shards
     fields = run.phase("fields", train)
     return Files.of(fields, FRAMES, FIELD, COUNTS) | train_ranker(run, [[shard] for shard in fields.shards])
 
 
-def _short_pairs(shard: Shard, share: float) -> tuple[pa.Table, list[str]]:
-    """A row for each text of the sample, and the places of those that are too long."""
-    rows = [row | {"texts": [text]} for row in shard.read().to_pylist() if row["draw"] < share for text in row["texts"]]
-    short = [row | {"draw": row["draw"] / share} for row in rows if len(row["texts"][0]) <= LONGEST]
-    return pa.Table.from_pylist(short, examples.SCHEMA), [row["place"] for row in rows if len(row["texts"][0]) > LONGEST]
+def _sample(shard: Shard, share: float) -> pa.Table:
+    """A row for each text of the examples that are drawn."""
+    rows = (row | {"draw": row["draw"] / share} for row in shard.read().filter(pc.field("draw") < share).to_pylist())
+    return pa.Table.from_pylist([row | {"texts": [text]} for row in rows for text in row["texts"]], examples.SCHEMA)
 
 
 def _train_fold(task: Shard, shared: tuple[str, Shard, Files, int]) -> Shard:
     """The k-best lists of the pairs that are held out. The task that holds none out stores its field."""
     (folder, pairs, files, seed), (low, high) = shared, task.read()["bounds"][0].as_py()
-    tokenizer, vocabulary, rest, held_out = files.tokenizer(), files.vocabulary(), [], []
+    tokenizer, vocabulary, rest, held_out = files.tokenizer(), files.vocabulary(), list[_Example](), list[_Example]()
     for row in pairs.read().to_pylist():
-        words = Words.of(tokenizer.split_phrase(" ".join(tokenizer.join(vocabulary.decode(row["texts"][0])).split())), tokenizer)
-        (held_out if low <= row["draw"] < high else rest).append(_Example(row["place"], row["meaning"], words, row["draw"]))
+        words = Words.of(
+            tokenizer.split_phrase(" ".join(tokenizer.join(vocabulary.decode(row["texts"][0])).split())), tokenizer
+        )
+        (held_out if low <= row["draw"] < high else rest).append(
+            _Example(row["place"], row["meaning"], words, row["draw"])
+        )
     lists = []
     if rest and (held_out or low == high):
         proposer, underived = _train(rest, files, seed)
         lists = [_held_out(proposer, example) for example in held_out]
         if low == high:
             proposer.save(folder)
-            log.log(logging.INFO if underived else logging.DEBUG, "the parser cannot derive %d of its %d pairs", underived, len(rest))
+            log.log(
+                logging.INFO if underived else logging.DEBUG,
+                "the parser cannot derive %d of its %d pairs",
+                underived,
+                len(rest),
+            )
     return write_lists(join(folder, f"{task.name}.arrow"), lists, len(lists))
 
 
 def _train(corpus: list[_Example], files: Files, seed: int) -> tuple[Proposer, int]:
     spelling, lexicon = Spelling.learn(files.language(), (own.meaning for own in corpus)), lexicon_of(files)
     sentences = [own.words for own in corpus]
-    grammar, nodes = induce([Pair(spelling.tree(own.meaning), own.words) for own in corpus], lexicon, spelling.separator)
+    grammar, nodes = induce(
+        [Pair(spelling.tree(own.meaning), own.words) for own in corpus], lexicon, spelling.separator
+    )
     field, steps = Field(grammar, wordings_of(lexicon), count_words(sentences)), _EPOCHS * len(corpus)
     epochs = round(max(_FEWEST_STEPS, min(steps, _MOST_STEPS)) / len(corpus))
     underived = field.train(list(zip(nodes, sentences, strict=True)), epochs, seed)

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel, mix
+from distgen.hypergraph.automata.chart import Potentials
 from distgen.ragged import Ragged
-from distgen.systems.auto.spans.chart import Potentials
 from distgen.systems.auto.spans.networks import Network
 
 WEIGHTS = 1 << 21
 _WORDLESS, _STEP, _STANDING = 1, 2, 3  # hashed into keys
+_FEW_SYMBOLS = 2.5
 _NEGLIGIBLE = 0.003  # an expected count
 
 
@@ -29,6 +30,10 @@ class Keys(NamedTuple):
     span: Ints  # [start, stop, key]: of a value that is copied
     standing: Ints  # [category, start, stop]: how the span is known as one of its values; -1 if it can be none
 
+    def without_context(self) -> "Keys":
+        """Of the sentence's keys only the constant stays."""
+        return self._replace(opening=self.opening * 0, closing=self.closing * 0, sentence=self.sentence[:1].copy())
+
 
 class Symbols(NamedTuple):
     """Of a grammar."""
@@ -39,10 +44,22 @@ class Symbols(NamedTuple):
     copied: Ints  # [frame]: its category among those that are copied, or -1
     is_leaf: Ints  # [frame]: and no copy
 
+    def without_context(self) -> "Symbols":
+        """All frames that can fill a hole are alike there."""
+        return self._replace(
+            hole_keys=self.hole_keys._replace(values=self.hole_keys.values * 0), fits=np.sign(self.fits)
+        )
+
 
 class Gradient(NamedTuple):
     sums: Floats
     touched: Ints  # the first entry counts the others
+
+
+@light_kernel
+def _scale(symbols: Ints) -> float:
+    """The value of each feature. A frame of many symbols would otherwise learn in steps that are too long."""
+    return min(1.0, _FEW_SYMBOLS / len(symbols))
 
 
 @light_kernel
@@ -51,7 +68,7 @@ def score(weights: Floats, keys: Ints, symbols: Ints) -> float:
     for key in keys:
         for symbol in symbols if key else symbols[:0]:
             total += weights[(key + symbol) & (WEIGHTS - 1)]
-    return total
+    return total * _scale(symbols)
 
 
 @light_kernel
@@ -62,7 +79,7 @@ def credit(gradient: Gradient, keys: Ints, symbols: Ints, amount: float) -> None
             if gradient.sums[index] == 0.0 and gradient.touched[0] + 1 < len(gradient.touched):
                 gradient.touched[0] += 1
                 gradient.touched[gradient.touched[0]] = index
-            gradient.sums[index] += amount
+            gradient.sums[index] += amount * _scale(symbols)
 
 
 @kernel
@@ -102,7 +119,9 @@ def potentials(weights: Floats, net: Network, keys: Keys, symbols: Symbols, shar
                 found.span[start, last + 1, node] = opening[start] * closing if standing >= 0 else 0.0
                 if copied >= 0 and standing >= 0:
                     known = score(weights, _single(one, _STANDING, standing), own)
-                    found.span[start, last + 1, node] *= math.exp(sharpness * (known + score(weights, keys.span[start, last + 1], own)))
+                    found.span[start, last + 1, node] *= math.exp(
+                        sharpness * (known + score(weights, keys.span[start, last + 1], own))
+                    )
         for slot, hole in enumerate(net.hole):
             if net.slot_category[slot] == net.category[node] and symbols.fits[hole, frame]:
                 fit = math.log(symbols.fits[hole, frame]) + score(weights, _row(symbols.hole_keys, hole), own)

@@ -6,7 +6,7 @@ One tree has thousands of derivations, which differ only in who owns a word, so 
 import numpy as np
 
 from distgen.compiled import Ints, kernel, light_kernel, mix
-from distgen.systems.auto.spans.chart import LEVELS, ROOT, Automata, Chart, Potentials
+from distgen.hypergraph.automata.chart import LEVELS, ROOT, Automata, Chart, Potentials
 
 NODE, PARENT, SLOT, START, STOP, _LOW, _HIGH, _PATH = range(8)  # the columns of a derivation; a row is a node
 _MOST_NODES = 400

@@ -24,7 +24,9 @@ class Frame(NamedTuple):
 
     @property
     def holes(self) -> list[str]:
-        return [kind for part in self.parts for kind in ([part] if isinstance(part, str) else part.holes) if kind != COPY]
+        return [
+            kind for part in self.parts for kind in ([part] if isinstance(part, str) else part.holes) if kind != COPY
+        ]
 
     @property
     def is_copy(self) -> bool:
@@ -88,16 +90,16 @@ def _keys(fillers: dict[Hole, Counter[Frame]]) -> dict[Frame, int]:
     closed = {key for key, own in families.items() if key[2] >= 0 and not any(f.holes or f.is_copy for _, f in own)}
     arguments = {filler for key, own in families.items() if key not in closed for _, filler in own}
     uses, chosen = sum(fillers.values(), Counter[Frame]()), dict[Frame, int]()
-    for key, own in ((key, families[key]) for key in families if key in closed):
-        is_trusted = own.total() >= _ENOUGH or arguments.isdisjoint(filler for _, filler in own)
-        new = sum(count == 1 < min(uses[frame], uses[filler]) for (frame, filler), count in own.items())
-        for frame, _ in own if is_trusted and new <= 1 + _MOST_NEW * own.total() else ():
+    for key, pairs in ((key, families[key]) for key in families if key in closed):
+        is_trusted = pairs.total() >= _ENOUGH or arguments.isdisjoint(filler for _, filler in pairs)
+        new = sum(count == 1 < min(uses[frame], uses[filler]) for (frame, filler), count in pairs.items())
+        for frame, _ in pairs if is_trusted and new <= 1 + _MOST_NEW * pairs.total() else ():
             chosen.setdefault(frame, key[2])
     return chosen
 
 
 def _wrappers(fillers: dict[Hole, Counter[Frame]]) -> dict[Frame, int]:
-    """The holes whose leaves no other hole takes; or else those that always take a frame which hardly any other does."""
+    """The holes whose leaves no other hole takes; or else those that always take a frame that few others do."""
     holders = Counter(filler for own in fillers.values() for filler in own)
     if private := {
         frame: number
@@ -108,7 +110,9 @@ def _wrappers(fillers: dict[Hole, Counter[Frame]]) -> dict[Frame, int]:
     fixed = {hole: next(iter(own)) for hole, own in fillers.items() if hole[1] >= 0 and len(own) == 1}
     uses, determined = sum(fillers.values(), Counter[Frame]()), sum((fillers[hole] for hole in fixed), Counter[Frame]())
     wrappers = {own for own, count in determined.items() if count >= max(_ENOUGH, 0.95 * uses[own]) and not own.is_copy}
-    return {frame: number for (frame, number), own in reversed(fixed.items()) if own in wrappers and frame not in wrappers}
+    return {
+        frame: number for (frame, number), own in reversed(fixed.items()) if own in wrappers and frame not in wrappers
+    }
 
 
 def _fold(node: Node, chosen: dict[Frame, int]) -> Node:

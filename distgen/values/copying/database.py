@@ -20,7 +20,11 @@ def read_names(database: str) -> Lexicon:
 
 def with_names(files: Files, database: str | None) -> Files:
     """The model with the names of an SQLite database, for parsing."""
-    return files.overridden({**dict(files.overrides), **read_names(database)}) if database and is_sqlite(database) else files
+    return (
+        files.overridden({**dict(files.overrides), **read_names(database)})
+        if database and is_sqlite(database)
+        else files
+    )
 
 
 def stored_names(database: str) -> bytes:

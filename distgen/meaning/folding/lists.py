@@ -26,7 +26,11 @@ def shortened(label: str) -> tuple[str, int]:
     run = slots[-1:]
     while len(run) < len(slots) and own.template[slots[-len(run) - 1] + 1 : run[0]] in ((), (",",)):
         run = slots[-len(run) - 1 :]
-    return (own._replace(template=own.template[: run[0] + 1] + own.template[run[-1] + 1 :]).label, len(run)) if run else (label, 0)
+    return (
+        (own._replace(template=own.template[: run[0] + 1] + own.template[run[-1] + 1 :]).label, len(run))
+        if run
+        else (label, 0)
+    )
 
 
 def find_lists(corpus: Iterable[Tree], separator: tuple[str, ...]) -> dict[str, Listing]:
@@ -61,7 +65,9 @@ def _ranks(runs: Sequence[Sequence[Tree]]) -> dict[str, float]:
     before = Counter(pair for run in runs for pair in itertools.combinations([_kind(own) for own in run], 2))
     kinds = sorted({_kind(child) for run in runs for child in run})
     return {
-        kind: sum((before[other, kind] > before[kind, other]) - (before[other, kind] < before[kind, other]) for other in kinds)
+        kind: sum(
+            (before[other, kind] > before[kind, other]) - (before[other, kind] < before[kind, other]) for other in kinds
+        )
         for kind in kinds
     }
 

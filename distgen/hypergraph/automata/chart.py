@@ -76,7 +76,9 @@ def inside(net: Automata, weights: Potentials, chart: Chart) -> float:
         start[net.first_state[node]] = 1.0
         _add(chart.wordless, weights.wordless[node], weights.pair[node])
     for arc in range(len(net.source)):
-        start[net.target[arc]] += net.opens[arc] * start[net.source[arc]] * weights.arc[arc] * chart.wordless[net.slot[arc]]
+        start[net.target[arc]] += (
+            net.opens[arc] * start[net.source[arc]] * weights.arc[arc] * chart.wordless[net.slot[arc]]
+        )
     for i in range(1, size):
         _add(chart.state[i, i], 1.0, start)
     for length in range(1, size + 1):
@@ -124,7 +126,11 @@ def expect(net: Automata, weights: Potentials, chart: Chart) -> Potentials:
     (size, nodes), slots = weights.word.shape, len(chart.wordless)
     outer = new_chart(size, chart.state.shape[2], nodes, slots)
     slopes = Potentials(
-        np.zeros((size, nodes)), np.zeros(weights.span.shape), np.zeros(nodes), np.zeros((nodes, slots)), np.zeros(len(net.slot))
+        np.zeros((size, nodes)),
+        np.zeros(weights.span.shape),
+        np.zeros(nodes),
+        np.zeros((nodes, slots)),
+        np.zeros(len(net.slot)),
     )
     outer.slot[0, size, ROOT] = 1.0 / chart.slot[0, size, ROOT]
     by_slot = np.ascontiguousarray(weights.pair.T)
@@ -167,7 +173,9 @@ def _reopen(
 
 
 @light_kernel
-def _retreat(net: Automata, weights: Potentials, chart: Chart, outer: Chart, slopes: Potentials, i: int, j: int) -> None:
+def _retreat(
+    net: Automata, weights: Potentials, chart: Chart, outer: Chart, slopes: Potentials, i: int, j: int
+) -> None:
     states = outer.state[i, j]
     for arc in range(len(net.source)):
         source, slot, slope = net.source[arc], net.slot[arc], states[net.target[arc]]

@@ -63,7 +63,11 @@ class Category(NamedTuple):
 
 class Names:
     def __init__(
-        self, categories: Mapping[str, Category], met: Mapping[str, Mapping[str, tuple[str, int]]], texts: Mapping[str, int], lexicon: Lexicon
+        self,
+        categories: Mapping[str, Category],
+        met: Mapping[str, Mapping[str, tuple[str, int]]],
+        texts: Mapping[str, int],
+        lexicon: Lexicon,
     ) -> None:
         """Categories go by their generic labels. `met` gives each of a key's its value there, and that value's count.
 
@@ -83,7 +87,9 @@ class Names:
             for other, keys in values.items()
             if 2 * len(values[label] & keys) > len(values[label]) or other == f"@{production(label).category}"
         }
-        self._listed = defaultdict[str, dict[str, str]](dict)  # by key: the value in each category that the lexicon's suits
+        self._listed = defaultdict[str, dict[str, str]](
+            dict
+        )  # by key: the value in each category that the lexicon's suits
         for value, kind, wordings in sorted(listed, key=lambda entry: key_of(entry[0]) not in map(key_of, entry[2])):
             homes = [f"@{kind}"] if kind or key_of(value) not in met else met[key_of(value)]
             labels = [label for label in categories if any((label, home) in self._related for home in homes)]
@@ -96,7 +102,9 @@ class Names:
         for span, key in words.keys.items():
             if key in self.met or key in self._listed:
                 counts = {label: n - ((label, key) in held_out) for label, (_, n) in self.met.get(key, {}).items()}
-                if found := dict.fromkeys(self._listed.get(key, ()), 0) | {label: n for label, n in counts.items() if n}:
+                if found := dict.fromkeys(self._listed.get(key, ()), 0) | {
+                    label: n for label, n in counts.items() if n
+                }:
                     yield span, found
 
     def is_usual(self, key: str, count: int) -> bool:
@@ -139,7 +147,10 @@ def is_copied(uses: Sequence[tuple[str, bool]]) -> bool:
 
 def learn_names(uses: Sequence[tuple[str, str, Words, Span]], sentences: Sequence[Words], lexicon: Lexicon) -> Names:
     """From each category's label, a value of it, and where a sentence spells that."""
-    by_label, counts = defaultdict[str, list[tuple[str, str, int]]](list), defaultdict[tuple[str, str], Counter[str]](Counter)
+    by_label, counts = (
+        defaultdict[str, list[tuple[str, str, int]]](list),
+        defaultdict[tuple[str, str], Counter[str]](Counter),
+    )
     for label, value, words, span in uses:
         by_label[label].append((value, words.text(span), span[1] - span[0]))
         counts[words.keys[span], label][value] += 1
@@ -147,7 +158,9 @@ def learn_names(uses: Sequence[tuple[str, str, Words, Span]], sentences: Sequenc
     for (key, label), values in counts.items():
         met[key][label] = values.most_common(1)[0][0], values.total()
     listed = {key_of(wording) for wordings in lexicon.values() for wording in wordings}
-    texts = Counter(key for words in sentences for key in dict.fromkeys(words.keys.values()) if key in met or key in listed)
+    texts = Counter(
+        key for words in sentences for key in dict.fromkeys(words.keys.values()) if key in met or key in listed
+    )
     return Names({label: _category(own) for label, own in by_label.items()}, dict(met), dict(texts), lexicon)
 
 

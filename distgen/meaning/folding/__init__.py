@@ -1,0 +1,1 @@
+"""Trees in larger pieces than productions: frames with holes, and lists."""

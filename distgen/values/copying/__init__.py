@@ -1,0 +1,1 @@
+"""The values that a parser copies from a sentence."""
