@@ -42,11 +42,13 @@ class LocalCluster:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.folder, self.state_file = folder, folder / "state.json"
         found = json.loads(self.state_file.read_text()) if self.state_file.exists() else None
-        self.state = found or {"ports": free_ports("gcs", "dashboard", "mlflow"), "pids": {}}
+        self.state = found or {"ports": free_ports("gcs", "dashboard", "mlflow", "client"), "pids": {}}
+        self.state["ports"] = free_ports("client") | self.state["ports"]  # an older script may have started it
 
     def variables(self) -> dict[str, str]:
         ports = self.state["ports"]
         return {
+            "DISTGEN_CLIENT": f"ray://{LOOPBACK}:{ports['client']}",
             "DISTGEN_CLUSTER": f"{LOOPBACK}:{ports['gcs']}",
             "DISTGEN_DASHBOARD": f"http://{LOOPBACK}:{ports['dashboard']}",
             "MLFLOW_TRACKING_URI": f"http://{LOOPBACK}:{ports['mlflow']}",
@@ -62,13 +64,13 @@ class LocalCluster:
             f"--backend-store-uri=sqlite:///{self.folder}/mlflow.db",
             f"--artifacts-destination={self.folder}/mlartifacts",
         )
-        spare = free_ports("client", "agent")
+        spare = free_ports("agent")
         self.launch(
             "head",
             *("ray", "start", "--head", "--block", "--num-cpus=0", "--disable-usage-stats"),
             *(f"--node-ip-address={LOOPBACK}", f"--port={ports['gcs']}", f"--temp-dir={self.folder}/ray"),
             *(f"--dashboard-host={LOOPBACK}", f"--dashboard-port={ports['dashboard']}"),
-            *(f"--ray-client-server-port={spare['client']}", f"--dashboard-agent-listen-port={spare['agent']}"),
+            *(f"--ray-client-server-port={ports['client']}", f"--dashboard-agent-listen-port={spare['agent']}"),
             *("--min-worker-port=0", "--max-worker-port=0", f"--object-store-memory={OBJECT_STORE_BYTES}"),
         )
         self.await_("head", lambda: self.has_started("head"))

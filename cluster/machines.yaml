@@ -7,6 +7,7 @@ provider:
   worker_ips: [WORKER_1_ADDRESS, WORKER_2_ADDRESS]
 auth:
   ssh_user: USER
+  ssh_private_key: ~/.ssh/KEY  # the launcher copies it to the head, which starts the workers with it
 min_workers: 2
 max_workers: 2
 
@@ -24,6 +25,8 @@ setup_commands:
     printf '%s\n' 'set -a' '. ~/.distgen.env' 'PATH=~/distgen-env/bin:$PATH' RAY_AUTH_MODE=token
     RAY_USAGE_STATS_ENABLED=0 RAY_USAGE_STATS_REPORT_URL=http://127.0.0.1:9/ MLFLOW_DISABLE_TELEMETRY=true 'set +a'
     > ~/distgen-env/node.sh
+  # `ray down` runs a bare `ray stop` in an interactive shell.
+  - grep -qs distgen-env/node.sh ~/.bashrc || echo '. ~/distgen-env/node.sh' >> ~/.bashrc
 
 # The dashboard stays on the head's loopback; `ray dashboard cluster/machines.yaml` opens a tunnel to it.
 head_start_ray_commands:

@@ -47,7 +47,7 @@ def redact(text: str) -> str:
 def locate(address: str) -> tuple[FileSystem, str]:
     """The file system that holds an address, and the path within it."""
     if is_local(address):
-        return _local_file_system(), absolute(address)
+        return _local_file_system(), absolute(address).replace(os.sep, "/")  # as pyarrow writes paths on Windows too
     try:
         return _locate_remote(address)
     except (pyarrow.ArrowException, OSError, ValueError) as error:

@@ -1,6 +1,7 @@
 """The Python API."""
 
 import contextlib
+import functools
 import logging
 import os
 import threading
@@ -24,7 +25,7 @@ from distgen.pipeline.infer import GENERATE, PARSE, Request, Responder, Response
 from distgen.pipeline.suggest import suggest
 from distgen.pipeline.verdict import verdict_of
 from distgen.runtime.storage import store
-from distgen.runtime.workers.launch import open_batch_pool, open_pool
+from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import InlinePool
 from distgen.systems import registry
 from distgen.values.copying.database import with_names
@@ -280,13 +281,18 @@ def train(
 ) -> Model:
     """Train into the run folder `out`, or resume the run there. The arguments are those of `distgen train`.
 
-    The corpus may be a list of files, such as the first rows and a table that has been corrected.
+    The corpus may be a list of files, such as the first rows and a table that has been corrected; or a folder or a
+    pattern of files.
     """
+    from distgen.corpus.loading.pieces import expanded
     from distgen.pipeline.corrections import joined
-    from distgen.pipeline.train import Plan, carry_out, plan
+    from distgen.pipeline.train import Plan, carry_out, plan, planned_on_pool
 
     is_files = isinstance(corpus, list | tuple) and corpus and all(isinstance(own, str | os.PathLike) for own in corpus)
     sources: Iterable[Any] = corpus if is_files else [corpus]  # type: ignore[assignment]
+    sources = [
+        part for own in sources for part in (expanded(os.fspath(own)) if isinstance(own, str | os.PathLike) else [own])
+    ]
     corpora, tuning = (
         [as_corpus(own, "train", reading) for own in sources],
         None if dev is None else as_corpus(dev, "dev", reading),
@@ -302,6 +308,9 @@ def train(
             pass
 
     whole, corrections = joined(corpora, train_into, templates_file)
-    planned = planning(whole, os.fspath(out), templates_file, corrections, os.fspath(database) if database else None)
-    with open_pool(workers, address) as pool, carry_out(planned, pool, tracking):
+    given = whole, os.fspath(out), templates_file, corrections, os.fspath(database) if database else None
+    with (
+        planned_on_pool(functools.partial(planning, *given), workers, address) as (planned, pool),
+        carry_out(planned, pool, tracking),
+    ):
         return load(out)

@@ -134,13 +134,29 @@ def _cache_folder() -> Path:
 
 @functools.cache
 def _fingerprint(module_name: str) -> str:
-    """A digest of a module and of those whose kernels it calls; Numba alone watches only the first."""
+    """A digest of a module, of those whose kernels it calls, and of the constants and tuples that it imports.
+
+    Numba alone watches only the first.
+    """
     module = sys.modules[module_name]
     callees = {value.__module__ for value in vars(module).values() if numba.extending.is_jitted(value)}
     digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
+    for name, value in sorted(vars(module).items()):
+        digest.update(b"" if name.startswith("__") or not (own := _compiled_in(value)) else f"{name} {own}".encode())
     for callee in sorted(callees - {module_name}):
         digest.update(_fingerprint(callee).encode())
     return digest.hexdigest()[:16]
+
+
+def _compiled_in(value: Any) -> str:
+    """What a kernel that uses this global would hold of it."""
+    if isinstance(value, type) and hasattr(value, "_fields"):
+        return repr([(name, _compiled_in(value.__annotations__.get(name))) for name in value._fields])
+    if isinstance(value, tuple):
+        return repr(list(map(_compiled_in, value)))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
+    return repr(value) if isinstance(value, int | float | str | bytes | np.generic) else ""
 
 
 @functools.cache

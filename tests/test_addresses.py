@@ -66,3 +66,13 @@ def test_an_unknown_scheme_is_refused_without_showing_its_password():
     with pytest.raises(InputError, match="s3://bucket/key") as error:
         locate("nosuch://user:hunter2@127.0.0.1/a")
     assert "hunter2" not in str(error.value)
+
+
+def test_a_windows_path_reaches_the_file_system_with_the_slashes_that_the_store_splits_at(monkeypatch):
+    import ntpath
+    from types import SimpleNamespace
+
+    from distgen import addresses
+
+    monkeypatch.setattr(addresses, "os", SimpleNamespace(path=ntpath, sep="\\"))
+    assert addresses.locate(addresses.join(r"C:\runs", "model", "a.json"))[1] == "C:/runs/model/a.json"

@@ -105,6 +105,7 @@ def parser() -> argparse.ArgumentParser:
     submit.add_argument("--out", metavar="FOLDER", help="where its runs go, as all nodes see it (default: its `out`)")
     submit.add_argument("--workers", metavar="N", type=int, help="Ray actors (default: one for each CPU there)")
     submit.add_argument("--token-file", metavar="FILE", help="the cluster's token (default: where Ray looks for it)")
+    submit.add_argument("--env", metavar="NAME[=VALUE]", action="append", default=[], help="a variable for the job")
     submit.add_argument("--detach", action="store_true", help="print the job's id and leave it running")
 
     _add_data(commands.add_parser("data", help="list, fetch, check and export corpora"))
@@ -156,7 +157,7 @@ def _add_templates(command: argparse.ArgumentParser) -> None:
 
 
 def _add_pool(command: argparse.ArgumentParser, default: int | None = None) -> None:
-    usual = "one a core" if default is None else "none"
+    usual = "one a core, or none for a small corpus" if default is None else "none"
     text = f"Ray actors; 0 runs in this process (default: {usual})"
     command.add_argument("--workers", metavar="N", type=int, default=default, help=text)
     command.add_argument("--address", help="join this Ray cluster, instead of starting a local one")

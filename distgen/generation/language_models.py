@@ -12,6 +12,7 @@ from distgen.model.settings import GeneratorSettings
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import add_counters
 from distgen.text.kneser_ney import count_ngrams, estimate
 
 LANGUAGE_MODEL = "lm.arpa"  # KenLM tells a binary model by its content
@@ -24,9 +25,9 @@ def train_language_model(run: Run, shards: Sequence[Shard], sentences: Sentences
         if settings.language_model:
             store.copy(settings.language_model, join(folder, LANGUAGE_MODEL))
             return
-        counts: Counter[tuple[str, ...]] = Counter()
-        for part in run.pool.map(_count, shards, (sentences, settings.lm_order)):
-            counts.update(part)
+        counts = Counter(
+            dict(sorted(run.pool.reduce(_count, shards, (sentences, settings.lm_order), add_counters).items()))
+        )
         store.write_bytes(join(folder, LANGUAGE_MODEL), estimate(counts, settings.lm_order).arpa().encode())
 
     return Files.of(run.phase("lm", work), LANGUAGE_MODEL)

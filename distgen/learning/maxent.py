@@ -4,6 +4,7 @@ The objective is the log of the weight of an example's correct derivations over 
 Actors return its gradient as differences of forest expectations, in fixed point, so that their sum is exact.
 """
 
+import functools
 import math
 from collections.abc import Iterable, Sequence
 
@@ -59,10 +60,12 @@ def train_maxent(run: Run, shards: Sequence[Shard], mean: Floats, variance: floa
 
 def objective(run: Run, shards: Sequence[Shard], weights: Floats) -> tuple[float, Floats]:
     """The conditional log-likelihood and its gradient."""
-    value, gradient = 0, np.zeros(len(weights), np.int64)
-    for own_value, own_gradient in run.pool.map(_gradient, shards, np.exp(weights)):
-        value, gradient = value + own_value, gradient + own_gradient
+    value, gradient = run.pool.reduce(_gradient, shards, np.exp(weights), _add_up)
     return value / ONE, gradient / ONE
+
+
+def _add_up(parts: Iterable[tuple[int, Ints]]) -> tuple[int, Ints]:
+    return functools.reduce(lambda total, part: (total[0] + part[0], total[1] + part[1]), parts)
 
 
 def _read(shard: Shard) -> list[Forests]:

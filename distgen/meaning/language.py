@@ -89,10 +89,15 @@ class Language:
 
     @staticmethod
     def from_json(content: Mapping[str, Any]) -> "Language":
-        lines: Iterable[tuple[str, str]] = (("the model's grammar", line) for line in content["grammar"])
-        language = Language(content["notation"], TreeGrammar(lines) if content["grammar"] else None)
+        language = Language.empty_like(content)
         language.reader.restore(content)
         return language
+
+    @staticmethod
+    def empty_like(content: Mapping[str, Any]) -> "Language":
+        """With the notation and the grammar that `to_json` gave, and nothing learned."""
+        lines: Iterable[tuple[str, str]] = (("the model's grammar", line) for line in content["grammar"])
+        return Language(content["notation"], TreeGrammar(lines) if content["grammar"] else None)
 
     @property
     def _forms(self) -> FormNotation[Any]:

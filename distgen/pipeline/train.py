@@ -1,10 +1,11 @@
 """A training run from end to end: check the inputs, shard them, train a system, store its model."""
 
+import functools
 import hashlib
 import json
 import logging
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ import pyarrow as pa
 
 from distgen.addresses import absolute, join, redact
 from distgen.corpus.example import Corpus, Example
+from distgen.corpus.loading.pieces import Piece, pieces_of
 from distgen.errors import InputError
 from distgen.learning.table import check_size
 from distgen.meaning.language import Language
@@ -21,26 +23,30 @@ from distgen.model.interface import Data
 from distgen.model.settings import FILE_SETTINGS, Settings
 from distgen.model.templates import CORRECTIONS, GIVEN, STORED, template_lines, with_templates
 from distgen.model.trial import trial_of, without_trial
+from distgen.pipeline.corrections import Joined
 from distgen.pipeline.infer import Request, open_answerer
 from distgen.pipeline.publish import publish
 from distgen.pipeline.report import report_training
 from distgen.pipeline.shard import Census, take_census, write_shards
+from distgen.pipeline.spread import IN_PIECES, Spread, take_spread_census
 from distgen.pipeline.validate import MAX_WORDS, check_lengths, open_language, without_bad_rows
 from distgen.pipeline.verdict import VERDICT, judge
 from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.storage import manifest, store
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.pool import Pool
+from distgen.runtime.workers.launch import open_pool
+from distgen.runtime.workers.pool import InlinePool, Pool
 from distgen.systems import registry
 from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.copying.database import DATABASE_NAMES, stored_names
-from distgen.values.knowledge import GLOSSARY
 from distgen.values.learning.survey import survey_values
 
 log = logging.getLogger(__name__)
+
+_MOST_INLINE = 300  # examples; Ray takes longer to start than it would save
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,7 @@ class Plan:
     inputs: Mapping[str, str]  # content hashes
     extras: Mapping[str, bytes]  # further files of the model: templates, corrections and names
     templates: str  # where those came from
+    spreads: Mapping[str, Spread]  # of the corpora that workers read
 
     def recorded_settings(self) -> dict[str, Any]:
         values = self.settings.recorded().items()
@@ -79,9 +86,11 @@ def plan(
     templates: str | None = None,
     corrections: Sequence[Example] = (),
     database: str | None = None,
+    readers: Callable[[], Pool] = InlinePool,
 ) -> Plan:
-    """Raises for whatever is wrong with the inputs, before any worker starts or any file is written.
+    """Raises for whatever is wrong with the inputs, before any file is written.
 
+    `readers` gives the pool that reads a large corpus. For any other it is not called, so no worker has to start.
     With `skip_bad`, bad rows are left out and counted, and the run is that of the corpora without them.
     """
     parts, notation = {"train": train} | ({} if dev is None else {"dev": dev}), str(values.get("notation", "auto"))
@@ -92,7 +101,12 @@ def plan(
     settings = chosen.settings.parse(values)
     language.require(chosen.structures, system)
     survey = TextSurvey()
-    corpora = {part: (own, take_census(own, language.learn, survey)) for part, own in parts.items()}
+    pieces = {part: _pieces(out, part, own) for part, own in parts.items()}
+    spreads = {part: take_spread_census(own, readers(), language, survey) for part, own in pieces.items() if own}
+    corpora = {
+        part: (own, spreads[part].census if part in spreads else take_census(own, language.learn, survey))
+        for part, own in parts.items()
+    }
     for wordings in lexicon.values():
         for wording in wordings:
             survey.add_name(wording)
@@ -103,8 +117,10 @@ def plan(
         "; --set notation=NAME overrides that" * (notation == "auto"),
     )
     log.info("the texts are read as %s", _describe(tokenizer, settings.is_tokenized() is None))
-    for corpus, census in corpora.values():
-        if census.longest > MAX_WORDS:
+    for part, (corpus, census) in corpora.items():
+        if part in spreads:
+            spreads[part].check_lengths(readers(), tokenizer)
+        elif census.longest > MAX_WORDS:
             check_lengths(corpus, tokenizer)
     inputs = {part: census.digest for part, (_, census) in corpora.items()}
     if lexicon:
@@ -118,10 +134,28 @@ def plan(
     extras |= {DATABASE_NAMES: stored_names(database)} if database else {}
     inputs |= {name: hashlib.sha256(content).hexdigest() for name, content in extras.items()}
     planned = Plan(
-        absolute(out), system, settings, corpora, lexicon, tokenizer, language, inputs, extras, redact(templates or "")
+        absolute(out),
+        system,
+        settings,
+        corpora,
+        lexicon,
+        tokenizer,
+        language,
+        inputs,
+        extras,
+        redact(templates or ""),
+        spreads,
     )
     check_run(planned.out, planned.identity(), inputs)
     return planned
+
+
+def _pieces(out: str, part: str, corpus: Corpus) -> list[Piece]:
+    """None if a run in this folder has the corpus's digest as the driver alone takes it."""
+    is_several = isinstance(corpus, Joined) and not (corpus.left_out or corpus.last)
+    pieces = pieces_of(corpus.parts if isinstance(corpus, Joined) and is_several else [corpus])
+    earlier = manifest.read_manifest(out) if pieces and not store.is_file(out) else None
+    return pieces if not earlier or earlier.inputs.get(part, IN_PIECES).startswith(IN_PIECES) else []
 
 
 def _extras(system: str, templates: str | None, corrections: Sequence[Example]) -> dict[str, bytes]:
@@ -137,6 +171,18 @@ def _extras(system: str, templates: str | None, corrections: Sequence[Example]) 
         }
         found[STORED] = "".join(f"{lines.get(n, '')}\n" for n in range(1, max(lines, default=0) + 1)).encode()
     return found
+
+
+@contextmanager
+def planned_on_pool(
+    planning: Callable[[Callable[[], Pool]], Plan], workers: int | None, address: str | None
+) -> Iterator[tuple[Plan, Pool]]:
+    """The pool starts when it is first needed. Unless workers are asked for, a small corpus gets none."""
+    with ExitStack() as cleanup:
+        start = functools.cache(lambda: cleanup.enter_context(open_pool(workers, address)))
+        planned = planning(start)
+        is_small = workers is None and not address and planned.corpora["train"][1].examples <= _MOST_INLINE
+        yield planned, cleanup.enter_context(open_pool(0)) if is_small and not planned.spreads else start()
 
 
 @contextmanager
@@ -166,9 +212,12 @@ def _train(run: Run, planned: Plan, workers: int) -> Files:
     if run.manifest.format < manifest.FORMAT:
         run.upgrade(system.keeps_phase)
     data = _store_corpus(run, planned, workers)
-    trained = system.train(run, data, planned.settings)
-    trained, trial = without_trial(trained), trial_of(trained)
-    trained |= survey_values(run, data) if system.generator and GLOSSARY not in trained else Files()
+    needs_glossary = system.generator and not system.rests_on_values
+    trained, glossary = run.side_by_side(
+        lambda: system.train(run, data, planned.settings),
+        lambda: survey_values(run, data) if needs_glossary else Files(),
+    )
+    trained, trial = without_trial(trained) | glossary, trial_of(trained)
     if STORED in planned.extras:
         _check_templates(trained, planned)
     if trial:
@@ -201,7 +250,12 @@ def _store_corpus(run: Run, planned: Plan, workers: int) -> Data:
             return vocabulary.encode(planned.tokenizer.split(text))
 
         for part, (corpus, census) in planned.corpora.items():
-            shards += write_shards(join(folder, part), corpus, census, encode, workers, planned.settings.seed)
+            if spread := planned.spreads.get(part):
+                shards += spread.write_shards(
+                    run.pool, join(folder, part), planned.tokenizer, vocabulary, planned.settings.seed
+                )
+            else:
+                shards += write_shards(join(folder, part), corpus, census, encode, workers, planned.settings.seed)
         check_size("words", len(vocabulary))
         store.write_table(join(folder, files.WORDS), pa.table({"word": vocabulary.words}))
         files.write_lexicon(join(folder, files.LEXICON), planned.lexicon)

@@ -1,46 +1,52 @@
 """Measuring time, memory and traffic, phase by phase, for a benchmark that has its process to itself."""
 
 import functools
-import pickle
+import operator
 import sys
 import time
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import astuple, dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.pool import Combine, InlinePool, Pool, Result, ShardFunction, Shared
+from distgen.runtime.workers.pool import Combine, Pool, Result, ShardFunction, Shared, Traffic
 
 
 @dataclass
 class Round:
-    """One map over the shards, and what the driver does until the next. Times are in seconds."""
+    """One call of the pool, and what the driver does until the next. Times are in seconds."""
 
-    shards: int
-    bytes_out: int  # to each worker
-    bytes_back: int = 0  # from all shards
+    is_sum: bool  # it has a task for each worker; any other has one for each shard
+    calls: int = 0  # that the driver makes
+    bytes_out: int = 0  # to each worker
+    bytes_back: int = 0  # to the driver
     mapping: float = 0.0  # wall time until the last result has been used
     worker_cpu: float = 0.0
-    using_cpu: float = 0.0  # the driver's, on the results: in EM, summing them
-    passing_cpu: float = 0.0  # the driver's, on handing out tasks and taking in results
+    longest: float = 0.0  # the CPU time of one shard
+    driver_cpu: float = 0.0  # until the last result: handing out tasks, and taking in and using their results
     serial_cpu: float = 0.0  # the driver's, after the last result: in EM, the M-step and the checkpoint
     worker_peak: int = 0
 
     def add(self, part: "Round") -> None:
-        self.bytes_back, self.worker_peak = self.bytes_back + part.bytes_back, max(self.worker_peak, part.worker_peak)
-        self.worker_cpu, self.using_cpu = self.worker_cpu + part.worker_cpu, self.using_cpu + part.using_cpu
+        self.worker_cpu, self.longest = self.worker_cpu + part.worker_cpu, max(self.longest, part.longest)
+        self.worker_peak = max(self.worker_peak, part.worker_peak)
 
 
 @dataclass
 class Usage:
     wall: float = 0.0
-    cpu: float = 0.0  # of the driver and the workers' tasks, without Ray's own processes
+    driver_cpu: float = 0.0
     driver_peak: int = 0  # resident bytes
     worker_peak: int = 0
+    remote_cpu: float = 0.0  # of the workers' tasks, without Ray's own processes
     rounds: list[Round] = field(default_factory=list)
+
+    @property
+    def cpu(self) -> float:
+        return self.driver_cpu + self.remote_cpu
 
 
 _meter: ContextVar["Meter | None"] = ContextVar("meter", default=None)
@@ -71,7 +77,7 @@ class Meter:
     def switch(self, name: str) -> None:
         self._end_round()
         usage, wall, cpu = self._usage(), time.monotonic(), time.process_time()
-        usage.wall, usage.cpu = usage.wall + wall - self._wall, usage.cpu + cpu - self._cpu
+        usage.wall, usage.driver_cpu = usage.wall + wall - self._wall, usage.driver_cpu + cpu - self._cpu
         usage.driver_peak = max(usage.driver_peak, _peak_memory())
         self._name, self._wall, self._cpu = name, wall, cpu
 
@@ -79,14 +85,17 @@ class Meter:
         return _Watched(pool, self)
 
     @contextmanager
-    def round(self, shards: int, bytes_out: int, is_remote: bool) -> Iterator[Round]:
+    def round(self, is_sum: bool, traffic: Traffic | None) -> Iterator[Round]:
+        """`traffic` is the pool's, unless it is inline. Calls that overlap count each other's traffic and time."""
         self._end_round()
-        usage, wall, cpu = self._usage(), time.monotonic(), time.process_time()
-        usage.rounds.append(own := Round(shards, bytes_out))
+        usage, wall, cpu, before = self._usage(), time.monotonic(), time.process_time(), astuple(traffic or Traffic())
+        usage.rounds.append(own := Round(is_sum))
         yield own
         own.mapping, self._round = time.monotonic() - wall, (own, time.process_time())
-        own.passing_cpu = max(0.0, time.process_time() - cpu - own.using_cpu - own.worker_cpu * (not is_remote))
-        usage.cpu, usage.worker_peak = usage.cpu + own.worker_cpu * is_remote, max(usage.worker_peak, own.worker_peak)
+        own.driver_cpu = max(0.0, time.process_time() - cpu - own.worker_cpu * (not traffic))
+        own.calls, own.bytes_out, own.bytes_back = map(operator.sub, astuple(traffic or Traffic()), before)
+        usage.worker_peak = max(usage.worker_peak, own.worker_peak)
+        usage.remote_cpu += own.worker_cpu * bool(traffic)
 
     def _end_round(self) -> None:
         if self._round:
@@ -99,19 +108,19 @@ class Meter:
 
 class _Watched:
     def __init__(self, pool: Pool, meter: Meter) -> None:
-        self._pool, self._meter, self._is_remote, self.size = pool, meter, not isinstance(pool, InlinePool), pool.size
+        self._pool, self._meter, self._traffic, self.size = pool, meter, getattr(pool, "traffic", None), pool.size
 
     def map(
         self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, label: str = ""
     ) -> Iterator[Result]:
-        with self._round(shards, shared) as own:
-            yield from _used(self._pool.map(_measured, shards, (function, shared, self._is_remote), label), own)
+        with self._meter.round(False, self._traffic) as own:
+            yield from _used(self._pool.map(_measured, shards, (function, shared, bool(self._traffic)), label), own)
 
     def reduce(
         self, function: ShardFunction[Shared, Result], shards: Sequence[Shard], shared: Shared, combine: Combine[Result]
     ) -> Result:
-        with self._round(shards, shared) as own:
-            given, adding = (function, shared, self._is_remote), functools.partial(_combined, combine)
+        with self._meter.round(True, self._traffic) as own:
+            given, adding = (function, shared, bool(self._traffic)), functools.partial(_combined, combine)
             result, whole = self._pool.reduce(_measured, shards, given, adding)
             own.add(whole)
         return cast(Result, result)
@@ -119,36 +128,23 @@ class _Watched:
     def check_visible(self, address: str) -> None:
         self._pool.check_visible(address)
 
-    def _round(self, shards: Sequence[Shard], shared: object) -> AbstractContextManager[Round]:
-        return self._meter.round(len(shards), _size(shared) if self._is_remote else 0, self._is_remote)
-
 
 def _measured(shard: Shard, given: tuple[ShardFunction[Any, Any], Any, bool]) -> tuple[Any, Round]:
     (function, shared, is_remote), started = given, time.process_time()
     result = function(shard, shared)
-    own = Round(1, 0, worker_cpu=time.process_time() - started)
-    if is_remote:
-        own.bytes_back, own.worker_peak = _size(result), _peak_memory()
-    return result, own
+    seconds = time.process_time() - started
+    return result, Round(False, worker_cpu=seconds, longest=seconds, worker_peak=_peak_memory() if is_remote else 0)
 
 
 def _used(parts: Iterable[tuple[Any, Round]], whole: Round) -> Iterator[Any]:
     for result, part in parts:
         whole.add(part)
-        started = time.thread_time()
         yield result
-        whole.using_cpu += time.thread_time() - started
 
 
 def _combined(combine: Combine[Any], parts: Iterable[tuple[Any, Round]]) -> tuple[Any, Round]:
-    whole = Round(0, 0)
+    whole = Round(True)
     return combine(_used(parts, whole)), whole
-
-
-def _size(value: object) -> int:
-    """The size of a value when pickled. Arrays are measured in place, without being copied."""
-    buffers: list[pickle.PickleBuffer] = []
-    return len(pickle.dumps(value, 5, buffer_callback=buffers.append)) + sum(part.raw().nbytes for part in buffers)
 
 
 def _peak_memory() -> int:

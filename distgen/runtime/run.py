@@ -3,12 +3,14 @@
 import logging
 import posixpath
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
 
@@ -24,6 +26,8 @@ from distgen.runtime.tracking.tracker import Tracker
 from distgen.runtime.workers.pool import Pool
 
 log = logging.getLogger(__name__)
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,22 @@ class Run:
             self.tracker.metrics({f"{name}/seconds": seconds})
             log.log(logging.DEBUG if self.is_part and seconds < 1 else PHASES, "%s: done in %.1f s", name, seconds)
         return Phase(address, self._folder.shards(name))
+
+    def side_by_side(self, *parts: Callable[[], Result]) -> list[Result]:
+        """The results of parts that have phases of their own. Where there are workers, they share them at once."""
+        if self.pool.size == 1:
+            return [part() for part in parts]
+        futures = [Future[Result]() for _ in parts[1:]]
+
+        def carry_out(part: Callable[[], Result], future: Future[Result]) -> None:
+            try:
+                future.set_result(part())
+            except BaseException as error:  # the caller's thread raises it
+                future.set_exception(error)
+
+        for pair in zip(parts[1:], futures, strict=True):  # if the first fails, the pool's closing stops the others
+            threading.Thread(target=carry_out, args=pair, name="distgen-part", daemon=True).start()
+        return [parts[0](), *(future.result() for future in futures)] if parts else []
 
     def is_finished(self, name: str) -> bool:
         return self._folder.is_finished(self._prefix + name)

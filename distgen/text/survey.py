@@ -46,6 +46,13 @@ class TextSurvey:
         tokens = Tokenizer().split_name(text)
         self._add_spellings(tokens, skip=sentence_starts(tokens))
 
+    def absorb(self, other: "TextSurvey") -> None:
+        """Takes in the texts of another survey."""
+        self._signs.update(other._signs)
+        self._spellings.update(other._spellings)
+        self._names |= other._names
+        self._numbers |= other._numbers
+
     def add_name(self, text: str) -> None:
         """Takes in a lexicon's wording. "The Mill" keeps its capital there, without making "The" a name."""
         tokens = Tokenizer().split_name(text)

@@ -30,7 +30,18 @@ CASES = {
     ),
     "hybrid-tree": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"reranker_folds": 2}, ("em",)),
     "wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
-    "auto": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"folds": 2}, ("slots",)),
+    "auto": Case(
+        FUNQL / "train.jsonl",
+        FUNQL / "dev.jsonl",
+        {"folds": 2},
+        ("slots", "parser/spans/fields", "forest/em", "phrases/rules", "fold-0/candidates"),
+    ),
+    "auto+lambda": Case(
+        ROOT / "datasets/sample/train.jsonl",
+        ROOT / "datasets/sample/dev.jsonl",
+        {"folds": 0},
+        ("parser/em", "parser/wasp/maxent", "parser/ranking"),
+    ),
     "auto+records": Case(
         ROOT / "datasets/sample-records/train.jsonl",
         ROOT / "datasets/sample-records/dev.jsonl",
@@ -38,7 +49,19 @@ CASES = {
         ("em", "extraction"),
     ),
     "hiero": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("rules",)),
+    "retrieval": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {}, ("glossary",)),
+    "lambda-wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("forests",)),
+    "wasp-inverse": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
+    **{
+        name: Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("mert",))
+        for name in ("wasp-inverse++", "pharaoh", "pharaoh++")
+    },
 }
+
+
+def system_of(case):
+    """A case is named after its system, and then maybe after its corpus."""
+    return case if case.endswith("++") else case.partition("+")[0]
 
 
 def train_arguments(system, out):
@@ -50,7 +73,7 @@ def train_arguments(system, out):
         "--dev",
         case.dev,
         "--system",
-        system.partition("+")[0],
+        system_of(system),
         "--out",
         out,
         "--verbose",

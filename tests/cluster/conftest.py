@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import distgen
-from tests.cluster.cases import CASES, ROOT, SECRET
+from tests.cluster.cases import CASES, ROOT, SECRET, system_of
 
 
 class Cluster:
@@ -73,7 +73,7 @@ def inline_run(tmp_path_factory):
         if system not in runs:
             case, runs[system] = CASES[system], tmp_path_factory.mktemp("inline")
             options = {"dev": case.dev, "settings": case.settings, "workers": 0, "tracking": False}
-            distgen.train(case.train, runs[system], system=system.partition("+")[0], **options)
+            distgen.train(case.train, runs[system], system=system_of(system), **options)
         return runs[system]
 
     return find

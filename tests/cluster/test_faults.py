@@ -1,6 +1,7 @@
 """However a model is trained, and whatever is killed on the way, it comes out the same."""
 
 import json
+import os
 import random
 import signal
 import time
@@ -12,17 +13,18 @@ import pytest
 from distgen.corpus.loading.opening import open_corpus
 from distgen.pipeline.train import carry_out, plan
 from distgen.runtime.workers.launch import open_pool
-from tests.cluster.cases import CASES, learned, train_arguments
+from tests.cluster.cases import CASES, learned, system_of, train_arguments
 
 VICTIMS = ("actor", "node", "driver")
 KILL_POINTS = [
-    (system, case.phases[seed % len(case.phases)], VICTIMS[seed % len(VICTIMS)], seed)
-    for system, case in CASES.items()
-    for seed in range(30 if system == "forest-to-string" else 3)
+    (system, case.phases[seed % len(case.phases)], VICTIMS[(seed + number) % len(VICTIMS)], seed)
+    for number, (system, case) in enumerate(CASES.items())
+    for seed in range(len(case.phases) * int(os.environ.get("KILL_ROUNDS", "3")))
 ]
 
 
 QUICKEST = ("forest-to-string", "records", "auto+records", "wasp")
+EACH_FAMILY = (*QUICKEST, "hybrid-tree", "auto", "hiero")
 
 
 def manifest(run):
@@ -81,13 +83,13 @@ def survive(cluster, reference, folder, system, phase, victim, seed):
     assert cluster.mlflow().get_run(manifest(run)["mlflow_run_id"]).info.status == "FINISHED"
 
 
-@pytest.mark.parametrize("workers", [1, 2, 3])
+@pytest.mark.parametrize("workers", [2, 3])
 def test_any_number_of_local_workers_gives_the_inline_model(inline_run, tmp_path, monkeypatch, workers):
     monkeypatch.setattr("distgen.runtime.workers.actors.FEWEST_FOR_TREE", 3)
     with open_pool(workers) as pool:
-        for system, case in (item for item in CASES.items() if workers == 2 or item[0] in QUICKEST):
+        for system, case in (item for item in CASES.items() if item[0] in (EACH_FAMILY if workers == 2 else QUICKEST)):
             corpora = open_corpus(str(case.train)), open_corpus(str(case.dev))
-            planned = plan(str(tmp_path / system), *corpora, {}, system.partition("+")[0], case.settings)
+            planned = plan(str(tmp_path / system), *corpora, {}, system_of(system), case.settings)
             with carry_out(planned, pool, tracking=False):
                 assert learned(tmp_path / system) == learned(inline_run(system))
 

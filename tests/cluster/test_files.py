@@ -14,7 +14,8 @@ def test_the_launcher_file_fits_rays_schema_and_keeps_the_dashboard_private():
     config = yaml.safe_load((ROOT / "cluster/machines.yaml").read_text())
     validate_config(prepare_config(config))
     assert "--dashboard-host=127.0.0.1" in config["head_start_ray_commands"][-1]
-    assert "RAY_AUTH_MODE=token" in config["setup_commands"][-1]
+    assert "RAY_AUTH_MODE=token" in config["setup_commands"][-2]
+    assert config["auth"]["ssh_private_key"] and "node.sh' >> ~/.bashrc" in config["setup_commands"][-1]
 
 
 def test_the_rayjob_runs_a_real_job_on_the_pinned_ray_with_a_token():

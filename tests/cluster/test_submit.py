@@ -10,7 +10,7 @@ import pytest
 import tomli_w
 from pyarrow.fs import S3FileSystem, copy_files
 
-from tests.cluster.cases import CASES, SECRET, learned
+from tests.cluster.cases import CASES, SECRET, learned, train_arguments
 
 SYSTEM = "forest-to-string"
 
@@ -43,7 +43,7 @@ def test_a_submitted_job_trains_on_s3_is_tracked_and_its_model_generates(cluster
     store, name = bucket
     copy_files(str(CASES[SYSTEM].dev), f"{name}/dev.jsonl", destination_filesystem=store)
     job = write_job(tmp_path, dev=f"s3://{name}/dev.jsonl", test=f"s3://{name}/dev.jsonl")
-    status, out, log = submit(cluster, job, "--out", f"s3://{name}/runs")
+    status, out, log = submit(cluster, job, "--out", f"s3://{name}/runs", "--env", "MLFLOW_EXPERIMENT_NAME=sent")
     assert status == 0, log
     assert out == f"s3://{name}/runs/model\n" and "em: done" in log and "| BLEU" in log
 
@@ -56,6 +56,7 @@ def test_a_submitted_job_trains_on_s3_is_tracked_and_its_model_generates(cluster
     manifest = (copy / "manifest.json").read_text()
     run = cluster.mlflow().get_run(json.loads(manifest)["mlflow_run_id"])
     assert run.info.status == "FINISHED" and {"em/log_likelihood", "test/bleu"} <= set(run.data.metrics)
+    assert cluster.mlflow().get_experiment(run.info.experiment_id).name == "sent"
     token = Path(cluster.environment["RAY_AUTH_TOKEN_PATH"]).read_text()
     assert not any(secret in text for secret in (SECRET, token) for text in (log, manifest, str(run.to_dictionary())))
 
@@ -77,6 +78,13 @@ def test_a_detached_job_goes_on_alone(cluster, tmp_path):
         time.sleep(0.2)
 
 
+def test_training_through_ray_client_gives_the_inline_model(cluster, inline_run, tmp_path):
+    arguments = train_arguments(SYSTEM, tmp_path / "run")
+    status, _, log = cluster.distgen(*arguments, "--address", cluster.environment["DISTGEN_CLIENT"])
+    assert status == 0 and learned(tmp_path / "run") == learned(inline_run(SYSTEM)), log
+
+
+@pytest.mark.job
 def test_plain_ray_job_submit_works(cluster, inline_run, tmp_path):
     (work := tmp_path / "work").mkdir()
     write_job(work, dev=str(CASES[SYSTEM].dev))

@@ -142,8 +142,8 @@ def test_a_model_is_served_from_its_own_requirements_where_there_was_no_distgen(
 
     folder = Path(download_artifacts(visits_uri, dst_path=str(tmp_path)))
     assert {path.suffix for path in folder.rglob("*.*")} <= {".arrow", ".arpa", ".json", ".txt", ".whl", ".yaml"}
-    assert not re.search("^distgen", (folder / "requirements.txt").read_text(), re.MULTILINE)
-    elsewhere.install("-r", "requirements.txt", cwd=folder)
+    assert re.search(r"^distgen==[\d.]+\+g\w+$", (folder / "requirements.txt").read_text(), re.MULTILINE)
+    elsewhere.install("-r", folder / "requirements.txt", cwd=elsewhere.bin)  # as MLflow's images do, from elsewhere
     (elsewhere.bin / "uvicorn").write_text(
         '#!/bin/sh\nexec python -m uvicorn "$@"\n'
     )  # borrowed packages have no scripts

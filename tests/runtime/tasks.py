@@ -88,8 +88,8 @@ def die_on_line(shard, line):
 
 
 def union(marker, parts):
-    """Adds the process that joins them. With a marker, the first to do so dies."""
-    if marker and not marker.exists():
+    """Adds the process that joins them. With a marker, the first to join those of other workers dies."""
+    if marker and isinstance(parts, map) and not marker.exists():
         marker.touch()
         os.kill(os.getpid(), signal.SIGKILL)
     return [*(item for part in parts for item in part), -os.getpid()]

@@ -1,6 +1,7 @@
 """The cache of public corpus files: where it is, and how a file gets there whole and verified."""
 
 import hashlib
+import logging
 import os
 import time
 import uuid
@@ -8,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from http.client import HTTPException
 from pathlib import Path
+from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import urlopen
 
@@ -18,8 +20,15 @@ from distgen.errors import DistgenError, InputError
 
 SILENCE_SECONDS = 30.0
 TOTAL_SECONDS = 600.0
+RETRY_SECONDS = (1.0, 4.0)  # the pauses before further attempts
 
 _CHUNK_SIZE = 1 << 16
+
+log = logging.getLogger(__name__)
+
+
+class _Interrupted(DistgenError):
+    """A failure that another attempt may not meet."""
 
 
 def cache_folder() -> Path:
@@ -45,7 +54,7 @@ class RemoteFile:
         target = cache_folder() / self.path
         try:
             if not target.exists():
-                self._download(target)
+                self._download_patiently(target)
             elif not self._matches(target):
                 raise DistgenError(f"{target} does not match its checksum; delete it and fetch it again")
         except OSError as error:
@@ -55,6 +64,15 @@ class RemoteFile:
             ) from None
         return target
 
+    def _download_patiently(self, target: Path) -> None:
+        for pause in RETRY_SECONDS:
+            try:
+                return self._download(target)
+            except _Interrupted as error:
+                log.warning("%s; trying again in %g s", str(error).partition("; try again")[0], pause)
+                time.sleep(pause)
+        return self._download(target)
+
     def _download(self, target: Path) -> None:
         address = _mirrored(self.address)
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -62,6 +80,8 @@ class RemoteFile:
         try:
             with partial.open("xb") as stream:
                 stream.writelines(_receive(address, self.bytes))
+            if partial.stat().st_size < self.bytes:
+                raise _failure(address, "what arrived is cut short, and does not match the checksum", _Interrupted)
             if not self._matches(partial):
                 raise _failure(address, "what arrived does not match the checksum")
             partial.replace(target)
@@ -96,9 +116,12 @@ def _receive(address: str, expected_bytes: int) -> Iterator[bytes]:
                     raise _failure(address, f"it took more than {TOTAL_SECONDS:g} seconds")
                 yield chunk
     except (OSError, HTTPException, ValueError) as error:
-        raise _failure(address, str(error)) from None
+        is_final = isinstance(error, ValueError) or (
+            isinstance(error, HTTPError) and error.code < 500 and error.code != 429
+        )
+        raise _failure(address, str(error), DistgenError if is_final else _Interrupted) from None
 
 
-def _failure(address: str, cause: str) -> DistgenError:
+def _failure(address: str, cause: str, kind: type[DistgenError] = DistgenError) -> DistgenError:
     remedy = "try again, set DISTGEN_MIRROR to a mirror, or set DISTGEN_DATA to a folder that holds the files"
-    return DistgenError(redact(f"cannot download {address} ({cause}); {remedy}"))
+    return kind(redact(f"cannot download {address} ({cause}); {remedy}"))

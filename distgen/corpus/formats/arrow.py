@@ -23,10 +23,17 @@ def table_of_arrow(table: pa.Table, name: str) -> Table:
     return _table(table.schema.names, lambda: table.to_batches(_BATCH_ROWS), name)
 
 
-def table_of_parquet(source: Source) -> Table:
+def row_groups(source: Source) -> int:
+    with _open(source) as file:
+        return int(file.num_row_groups)
+
+
+def table_of_parquet(source: Source, groups: range | None = None) -> Table:
+    """Of all its row groups, or of some."""
+
     def batches() -> Iterator[pa.RecordBatch]:
         with _open(source) as file:
-            for group in range(file.num_row_groups):
+            for group in groups or range(file.num_row_groups):
                 for batch in file.iter_batches(_BATCH_ROWS, [group], use_threads=False):
                     batch.validate(full=True)
                     if sum(map(_expanded_size, batch.columns)) > MAX_BATCH_BYTES:
@@ -37,7 +44,8 @@ def table_of_parquet(source: Source) -> Table:
                     yield batch
 
     with _open(source) as file:
-        return _table(file.schema_arrow.names, batches, source.name)
+        before = sum(file.metadata.row_group(group).num_rows for group in range(groups.start if groups else 0))
+        return _table(file.schema_arrow.names, batches, source.name, before)
 
 
 def values_of(array: Any) -> list[Any]:
@@ -48,11 +56,11 @@ def values_of(array: Any) -> list[Any]:
     return values
 
 
-def _table(names: list[str], batches: Callable[[], Iterable[pa.RecordBatch]], name: str) -> Table:
+def _table(names: list[str], batches: Callable[[], Iterable[pa.RecordBatch]], name: str, before: int = 0) -> Table:
     headings = check_headings(list(map(tidy, names)), name)
 
     def rows() -> Iterator[tuple[str, Cells | InputError]]:
-        number = 0
+        number = before
         for batch in batches():
             try:
                 columns = list(map(values_of, batch.columns))

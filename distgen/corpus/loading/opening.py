@@ -62,7 +62,7 @@ class FileCorpus:
 
 
 @dataclass
-class _TableReader:
+class TableReader:
     """Finds and types the columns on the first reading only."""
 
     format: str
@@ -70,11 +70,14 @@ class _TableReader:
     found: Tabular | None = None
 
     def __call__(self, source: Source, name: str) -> Iterator[Row]:
+        return self.open(source).rows()
+
+    def open(self, source: Source) -> Tabular:
         self.found = self.found or open_table(source, self.format, self.reading, Wanted.EXAMPLES)
-        return self.found.rows()
+        return self.found
 
     def __reduce__(self) -> tuple[type, tuple[str, Reading]]:
-        return _TableReader, (self.format, self.reading)
+        return TableReader, (self.format, self.reading)
 
 
 def open_corpus(
@@ -99,7 +102,7 @@ def open_corpus(
     format = checked_format(format or detect_format(source))
     if text_language is None and meaning_language is None and subset_language is None:
         readers: dict[str, Reader] = {**LINE_FORMATS, WEBNLG: read_webnlg}
-        return FileCorpus(source, readers.get(format) or _TableReader(format, reading))
+        return FileCorpus(source, readers.get(format) or TableReader(format, reading))
     if format != "wasp-xml":
         raise InputError(f"{source.name}: a {format} file has only one language; do not choose one")
     reader = partial(

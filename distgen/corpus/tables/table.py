@@ -1,5 +1,6 @@
 """The one shape that every table takes, be it a file or in memory: headings, and rows of cells under them."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
@@ -34,15 +35,16 @@ class Table:
 
 def table_of_objects(items: Items, name: str) -> Table:
     """Of JSON objects or dictionaries, whose keys are the headings."""
-
-    def rows() -> Iterator[tuple[str, Cells | InputError]]:
-        return ((place, _cells(item)) for place, item in items())
-
+    rows = functools.partial(rows_of_objects, items)
     sample = list(islice(((place, cells) for place, cells in rows() if isinstance(cells, dict)), SAMPLE_ROWS))
     headings = list(dict.fromkeys(heading for _, cells in sample for heading in cells))
     place = sample[0][0] if sample else name
     check_width(len(headings), place)
     return Table(place, headings, rows, typed=True)
+
+
+def rows_of_objects(items: Items) -> Iterator[tuple[str, Cells | InputError]]:
+    return ((place, _cells(item)) for place, item in items())
 
 
 def check_width(width: int, place: str) -> None:

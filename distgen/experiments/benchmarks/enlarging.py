@@ -4,13 +4,13 @@ Each copy after the first has names of its own, numbers shifted by its own amoun
 records are retyped or left out, and some conjuncts get a new predicate, which a new word says.
 """
 
-import gzip
-import io
 import random
 import re
+import tempfile
 import zlib
 from collections.abc import Iterator
 
+from distgen.addresses import join
 from distgen.corpus.example import Corpus, Example
 from distgen.corpus.loading.jsonl import write_jsonl
 from distgen.errors import InputError
@@ -41,9 +41,10 @@ def enlarge(corpus: Corpus, scale: int, address: str) -> None:
                 meaning = vary(variant)
                 yield Example(meaning, tuple(variant.texts), example.place)
 
-    with gzip.open(packed := io.BytesIO(), "wt", 1, encoding="utf-8") as stream:
-        write_jsonl(copies(), stream)
-    store.write_bytes(address, packed.getvalue())
+    with tempfile.TemporaryDirectory(prefix="distgen-corpus-") as scratch:
+        with open(draft := join(scratch, "corpus.jsonl"), "w", encoding="utf-8") as stream:
+            write_jsonl(copies(), stream)
+        store.copy(draft, address)
 
 
 class _Variant:

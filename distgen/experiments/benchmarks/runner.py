@@ -3,6 +3,7 @@
 import dataclasses
 import logging
 import uuid
+import zlib
 
 from distgen.addresses import absolute, join
 from distgen.evaluation.report import Row, render_report
@@ -35,7 +36,8 @@ def run_benchmark(job: Job, address: str | None) -> list[Row]:
 def _at_scale(experiment: Experiment, folder: str) -> Experiment:
     if not experiment.scale:
         return experiment
-    log.info("%s: writing its corpus", experiment.folder)
-    corpus = join(folder, experiment.folder, "train.jsonl.gz")
-    enlarge(next(trials(experiment)).train, experiment.scale, corpus)
+    source = zlib.crc32(f"{experiment.dataset} {experiment.train} {experiment.seeds}".encode())
+    if not store.exists(corpus := join(folder, f"corpus-{source:x}-times-{experiment.scale}.jsonl")):
+        log.info("%s: writing its corpus", experiment.folder)
+        enlarge(next(trials(experiment)).train, experiment.scale, corpus)
     return dataclasses.replace(experiment, train=corpus)

@@ -1,20 +1,18 @@
-"""From a benchmark's runs to its tables: totals, phases, and a projection of EM to more workers. All are medians."""
+"""From a benchmark's runs to its tables: totals, phases, and a projection to more workers. All are medians."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean, median
 
 from distgen.evaluation.report import Row
 from distgen.experiments.benchmarks.trial import Measured
 from distgen.experiments.jobs.job import Experiment
-from distgen.pipeline.shard import SHARDS_PER_WORKER
 from distgen.runtime.meter import Round, Usage
-from distgen.runtime.workers.pool import FAN_IN
 
 Figures = Mapping[str, float]
 
 EM = "em"
 _PROJECTED = (16, 64, 256)
+_CALL_SECONDS = 0.003  # of the driver, for one task; jobs/benchmarks/actors.toml measures it
 _NETWORK = 1.25e9  # bytes a second at the driver: 10 Gbit/s
 
 
@@ -29,15 +27,17 @@ def tables(results: Sequence[tuple[Experiment, Sequence[Measured]]]) -> list[Row
         own = _medians([_totals(run) for run in runs])
         if others and "e_steps_s" in own:
             own["e_step_speedup"] = median(_totals(run)["e_steps_s"] for run in others) / own["e_steps_s"]
+        if others:
+            own["speedup"] = median(_totals(run)["training_s"] for run in others) / own["training_s"]
         chosen = {name: own[name] for name in experiment.report or own if name in own}
         totals.append(
             _row(experiment.table, experiment.name, chosen)._replace(published=experiment.published, source="peer")
         )
         details += [_row(f"{title}: phases", name, figures) for name, figures in _phases(runs, others)]
-        if experiment.workers > 1 and EM in runs[0].training:
+        if experiment.workers > 1:
             details += [
-                _row(f"{title}: an EM iteration, projected and not measured", name, figures)
-                for name, figures in _projection(runs)
+                _row(f"{title}: the whole training, projected and not measured", name, figures)
+                for name, figures in _projection(runs, experiment.workers)
             ]
     return totals + details
 
@@ -54,12 +54,16 @@ def _totals(run: Measured) -> Figures:
     training = run.training.values()
     found = {"training_cpu": sum(usage.cpu for usage in training), "training_s": sum(usage.wall for usage in training)}
     found["driver_peak_mb"] = max(usage.driver_peak for usage in training) / 1e6
+    found["worker_peak_mb"] = max(usage.worker_peak for usage in training) / 1e6
+    found["driver_share"] = 100 * sum(usage.driver_cpu for usage in training) / found["training_cpu"]
     if run.testing:
         found["with_test_cpu"] = found["training_cpu"] + sum(usage.cpu for usage in run.testing.values())
     if EM in run.training:
         found["out_mb"] = fmean(own.bytes_out for own in _last(run)) / 1e6
         found["back_mb"] = fmean(own.bytes_back for own in _last(run)) / 1e6
-        found["iteration_cpu"] = fmean(r.worker_cpu + r.using_cpu + r.passing_cpu + r.serial_cpu for r in _last(run))
+        found["iteration_cpu"] = fmean(r.worker_cpu + r.driver_cpu + r.serial_cpu for r in _last(run))
+        found["calls"] = fmean(own.calls for own in _last(run))
+        found["iteration_driver_ms"] = 1000 * fmean(own.driver_cpu for own in _last(run))
         found["e_steps_s"] = sum(own.mapping for own in run.training[EM].rounds[1:])
     return found | run.figures
 
@@ -86,31 +90,21 @@ def _phases(runs: Sequence[Measured], baseline: Sequence[Measured]) -> Iterator[
         yield name, own
 
 
-def _projection(runs: Sequence[Measured]) -> Iterator[tuple[str, Figures]]:
-    """As if a smaller shard returned as many counts, and every worker fetched the parameters from the driver.
+def _projection(runs: Sequence[Measured], workers: int) -> Iterator[tuple[str, Figures]]:
+    """The whole training on more workers. The parts are added, though some would overlap.
 
-    The workers' time divides; the driver's for each shard, and the bytes through its link, multiply. In a tree,
-    only the parts on one path to its root are summed one after another.
+    A call's tasks divide, down to its longest. The driver's work stays as it is, except that a sum costs it
+    `_CALL_SECONDS` more for each further worker, and each worker fetches the parameters over the driver's link.
     """
-    rounds = [own for run in runs for own in _last(run)]
-    typical = Round(*(median(getattr(own, name) for own in rounds) for name in vars(rounds[0])))
-    for workers in _PROJECTED:
-        growth = max(1, SHARDS_PER_WORKER * workers / typical.shards)
-        on_driver = {
-            "e_step_ms": typical.worker_cpu / workers,
-            "serial_ms": typical.serial_cpu,
-            "passing_ms": growth * typical.passing_cpu,
-            "summing_ms": growth * typical.using_cpu,
-            "network_ms": (workers * typical.bytes_out + growth * typical.bytes_back) / _NETWORK,
+
+    def figures(run: Measured, count: int) -> Figures:
+        rounds = [own for usage in run.training.values() for own in usage.rounds]
+        parts = {
+            "tasks_s": sum(max(own.worker_cpu / count, own.longest) for own in rounds),
+            "driver_s": sum(usage.driver_cpu for usage in run.training.values()),
+            "further_calls_s": sum(own.is_sum for own in rounds) * max(0, count - workers) * _CALL_SECONDS,
+            "network_s": sum(count * own.bytes_out + own.bytes_back for own in rounds) / _NETWORK,
         }
-        in_turn = (growth * typical.shards / workers + FAN_IN * math.log(workers, FAN_IN)) / typical.shards
-        in_tree = on_driver | {
-            "summing_ms": in_turn * typical.using_cpu,
-            "network_ms": (workers * typical.bytes_out + in_turn * typical.bytes_back) / _NETWORK,
-        }
-        for name, parts in (("on the driver", on_driver), ("in a tree", in_tree)):
-            speedup = (typical.worker_cpu + typical.serial_cpu) / sum(parts.values())
-            yield (
-                f"{workers} workers, summing {name}",
-                {n: 1000 * own for n, own in parts.items()} | {"speedup": speedup},
-            )
+        return parts | {"speedup": sum(usage.cpu for usage in run.training.values()) / sum(parts.values())}
+
+    return ((f"{count} workers", _medians([figures(run, count) for run in runs])) for count in _PROJECTED)

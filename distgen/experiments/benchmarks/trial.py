@@ -20,11 +20,11 @@ from distgen.experiments.jobs.trials import lexicon_of, resource, trials
 from distgen.model import files
 from distgen.pipeline.evaluate import Tested, score
 from distgen.pipeline.infer import PARSE, Request, Responder, directions
-from distgen.pipeline.train import carry_out, plan
+from distgen.pipeline.train import Plan, carry_out, plan, planned_on_pool
 from distgen.runtime.garbage import collect_rarely
 from distgen.runtime.meter import Meter, Usage, section
 from distgen.runtime.storage import store
-from distgen.runtime.workers.launch import open_pool
+from distgen.runtime.workers.pool import Pool
 
 Result = TypeVar("Result")
 
@@ -64,12 +64,17 @@ def _start_meter() -> Meter:
 
 def _train(experiment: Experiment, out: str, address: str | None) -> tuple[dict[str, Usage], dict[str, float]]:
     meter = _start_meter()
-    with section("reading"):
-        trial, grammar = next(trials(experiment)), resource(experiment, "grammar")
-        settings = {"seed": trial.seed, **experiment.settings}
-        planned = plan(out, trial.train, trial.dev, lexicon_of(experiment), experiment.system, settings, grammar)
+
+    def planning(start: Callable[[], Pool]) -> Plan:
+        with section("reading"):
+            trial, grammar = next(trials(experiment)), resource(experiment, "grammar")
+            given = trial.train, trial.dev, lexicon_of(experiment), experiment.system
+            return plan(
+                out, *given, {"seed": trial.seed, **experiment.settings}, grammar, readers=lambda: meter.watch(start())
+            )
+
     with (
-        open_pool(experiment.workers, address if experiment.workers else None) as pool,
+        planned_on_pool(planning, experiment.workers, address if experiment.workers else None) as (planned, pool),
         carry_out(planned, meter.watch(pool), tracking=False),
     ):
         pass

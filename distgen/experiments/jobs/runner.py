@@ -1,9 +1,11 @@
 """Running a job: all its trainings share one pool, and enough go side by side to keep it busy."""
 
+import functools
 import json
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
 
 from distgen.addresses import absolute, join, redact
 from distgen.corpus.catalogue.datasets import dataset
@@ -32,10 +34,12 @@ def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
     """Each training resumes from its folder, so the same command finishes an interrupted job."""
     trainers = [experiment for experiment in job.experiments if not experiment.reuse]
     work = [(experiment, trial) for experiment in trainers for trial in trials(experiment)]
-    first = _plan(job, *work[0])  # its faults are most often everyone's, and show before Ray starts
     threads = None
     try:
-        with open_pool(workers, address) as pool:
+        with ExitStack() as cleanup:
+            start = functools.cache(lambda: cleanup.enter_context(open_pool(workers, address)))
+            first = _plan(job, *work[0], start)  # its faults are most often everyone's, and show before Ray starts
+            pool = start()
             threads = ThreadPoolExecutor(pool.size + (pool.size > 1), "distgen-trial")
             share = max(1, pool.size // len(work))
             running = [
@@ -56,16 +60,16 @@ def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
     return rows
 
 
-def _plan(job: Job, experiment: Experiment, trial: Trial) -> Plan:
+def _plan(job: Job, experiment: Experiment, trial: Trial, readers: Callable[[], Pool]) -> Plan:
     out, settings = join(absolute(job.out), trial.folder), {"seed": trial.seed, **experiment.settings}
     lexicon, grammar = lexicon_of(experiment), resource(experiment, "grammar")
-    return plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar)
+    return plan(out, trial.train, trial.dev, lexicon, experiment.system, settings, grammar, readers=readers)
 
 
 def _carry_out(
     job: Job, experiment: Experiment, trial: Trial, planned: Plan | None, pool: Pool, share: int
 ) -> list[Outcome]:
-    planned, outcomes = planned or _plan(job, experiment, trial), []
+    planned, outcomes = planned or _plan(job, experiment, trial, lambda: pool), []
     with carry_out(planned, pool, name=trial.folder, workers=share) as run:
         model, database = files.find(planned.out), resource(experiment, "database")
         for tester in (experiment, *filter(experiment.is_reused_by, job.experiments)) if trial.test is not None else ():

@@ -92,6 +92,11 @@ class TreeNotation(FormNotation[Tree]):
         self._words = {place: set(words) for place, words in content["words"].items()}
         self._literals, self._abbreviates = set(content["values"]), not content.get("exact_terms")
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        for place, words in content["words"].items():
+            self._words.setdefault(place, set()).update(words)
+        self._literals.update(content["values"])
+
     def _tree(self, meaning: str) -> Tree:
         tokens = self.tokens(meaning)
         return self.grammar.parse(tokens) if self.grammar else self._spelled(self._induce(tokens, self._is_open))

@@ -98,6 +98,10 @@ class Notation(Protocol[Parsed]):
         """Take back what `to_json` gave."""
         return
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        """Add what `to_json` gave for another part of the corpus."""
+        return
+
 
 def unquoted(meaning: str) -> str:
     """The meaning with its quotes emptied, since a name may hold the marks of any notation."""

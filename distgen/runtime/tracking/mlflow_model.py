@@ -102,10 +102,14 @@ def _signature(pyfunc: Pyfunc) -> Any:
 
 
 def _write_environment(folder: Path) -> None:
-    """distgen is required by the path of its wheel, since its name on a package index could be anyone's."""
+    """distgen is required by a local version, which no package index can have: its name there could be anyone's.
+
+    pip looks for `--find-links` beside the file of requirements, and so finds the wheel from any working directory.
+    """
     name, content = wheel.own_wheel()
     store.write_bytes(str(folder / "wheels" / name), content)
-    requirements, python = [*wheel.pinned_dependencies(), f"wheels/{name}"], platform.python_version()
+    requirements, python = [*wheel.pinned_dependencies(), "--find-links wheels"], platform.python_version()
+    requirements.append("==".join(name.split("-")[:2]))
     (folder / _REQUIREMENTS).write_text("".join(f"{line}\n" for line in requirements), encoding="utf-8")
     environments = {
         "conda": {"channels": ["conda-forge"], "dependencies": [f"python={python}", "pip", {"pip": requirements}]},

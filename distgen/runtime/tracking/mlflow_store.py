@@ -1,6 +1,7 @@
 """Find the MLflow store, create it if it is an embedded one, and connect to it quietly."""
 
 import functools
+import itertools
 import logging
 import os
 import shlex
@@ -22,6 +23,7 @@ THREAD_NAME = "distgen-tracking"
 _SQLITE = "sqlite:///"
 _DEFAULTS = {  # MLflow takes these from the environment only
     "MLFLOW_DISABLE_TELEMETRY": "true",
+    "AWS_EC2_METADATA_DISABLED": "true",  # for boto3, which writes to an s3:// artifact store
     "MLFLOW_DISABLE_AGENT_HINT": "true",
     "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
@@ -59,13 +61,18 @@ class MlflowStore:
     def experiment_id(self, client: Any) -> str:
         from mlflow.exceptions import MlflowException
 
-        if client.get_experiment_by_name(self.experiment) is None:
-            try:
-                client.create_experiment(self.experiment, self.artifact_root)
-            except MlflowException as error:
-                if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another run may have been first
-                    raise
-        return str(client.get_experiment_by_name(self.experiment).experiment_id)
+        for name in itertools.chain([self.experiment], (f"{self.experiment}-{n}" for n in itertools.count(2))):
+            if client.get_experiment_by_name(name) is None:
+                try:
+                    client.create_experiment(name, self.artifact_root)
+                except MlflowException as error:
+                    if error.error_code != "RESOURCE_ALREADY_EXISTS":  # another run may have been first
+                        raise
+            if (found := client.get_experiment_by_name(name)).lifecycle_stage == "active":
+                break
+        if name != self.experiment:
+            log.warning("MLflow's experiment '%s' has been deleted, so this run goes to '%s'", self.experiment, name)
+        return str(found.experiment_id)
 
     def _create_database(self, database: Path) -> None:
         """Create the database under a temporary name, since MLflow can neither use nor repair a half-made one."""

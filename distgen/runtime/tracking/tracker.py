@@ -106,6 +106,9 @@ class Tracker:
     def _try(self, call: Callable[[], None]) -> None:
         try:
             call()
+        except ModuleNotFoundError as error:
+            extra = ", as the extra `s3` does" * (error.name in ("boto3", "botocore"))
+            self._fail(f"its store needs the package {error.name}; install that{extra}")
         except Exception as error:
             self._fail(str(error).partition("\n")[0] or type(error).__name__)
 

@@ -14,7 +14,7 @@ DEPENDENCIES = {
     "babel": "",
     "defusedxml": "",
     "filelock": "",
-    "kenlm": "python_version < '3.13'",
+    "kenlm": "python_version < '3.13' and sys_platform != 'linux'",
     "matplotlib": "",
     "mlflow": "",
     "numba": "",
@@ -30,7 +30,7 @@ DEPENDENCIES = {
     "threadpoolctl": "",
     "tomli-w": "",
     "tqdm": "",
-    "ufal-kenlm": "python_version >= '3.13'",
+    "ufal-kenlm": "python_version >= '3.13' or sys_platform == 'linux'",
     "unicode-rbnf": "",
 }
 
@@ -44,7 +44,7 @@ def pinned_dependencies() -> tuple[str, ...]:
 
 @functools.cache
 def own_wheel() -> tuple[str, bytes]:
-    """The wheel's file name and content. The name has a digest, since MLflow reuses environments by file name."""
+    """The wheel's file name and content. Its version ends in a digest, since MLflow reuses environments by that."""
     package, version = Path(__file__).parents[2], _installed("distgen") or "0"
     paths = (path.relative_to(package) for path in sorted(package.rglob("*")) if path.is_file())
     files = {
@@ -52,6 +52,7 @@ def own_wheel() -> tuple[str, bytes]:
         for path in paths
         if path.parts[0] != "datasets" and "__pycache__" not in path.parts
     }
+    version += "+g" + hashlib.sha256(b"".join(name.encode() + own for name, own in files.items())).hexdigest()[:12]
     about = f"distgen-{version}.dist-info"
     files[f"{about}/METADATA"] = f"Metadata-Version: 2.1\nName: distgen\nVersion: {version}\n".encode()
     files[f"{about}/WHEEL"] = b"Wheel-Version: 1.0\nGenerator: distgen\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
@@ -61,8 +62,7 @@ def own_wheel() -> tuple[str, bytes]:
     with zipfile.ZipFile(packed, "w") as archive:
         for name, content in files.items():
             archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    build = f"0{hashlib.sha256(listed.encode()).hexdigest()[:12]}"  # a build tag starts with a digit
-    return f"distgen-{version}-{build}-py3-none-any.whl", packed.getvalue()
+    return f"distgen-{version}-py3-none-any.whl", packed.getvalue()
 
 
 def _installed(name: str) -> str | None:

@@ -1,8 +1,12 @@
 """The shard pool: apply one function to many shards, in this process or on Ray actors."""
 
+import mmap
 import threading
-from collections import OrderedDict
+from collections import Counter, OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
 from distgen.addresses import redact
@@ -15,11 +19,21 @@ Result = TypeVar("Result")
 ShardFunction: TypeAlias = Callable[[Shard, Shared], Result]
 Combine: TypeAlias = Callable[[Iterable[Result]], Result]
 
-CACHE_ENTRIES = 128
+CACHE_ENTRIES = 256
+CACHE_BYTES = 1_200_000_000  # of a process, beyond which what it keeps of one shard replaces that of another
 FAN_IN = 8  # partial results that one actor merges in a tree reduction
 
 _cache: OrderedDict[Hashable, Any] = OrderedDict()
 _cache_lock = threading.Lock()
+
+
+@dataclass
+class Traffic:
+    """What has passed between the driver and the workers."""
+
+    calls: int = 0
+    bytes_out: int = 0  # counted once, however many workers fetch them
+    bytes_back: int = 0
 
 
 class Pool(Protocol):
@@ -72,6 +86,14 @@ class InlinePool:
             raise DistgenError(f"{redact(address)}: no such file; check the address")
 
 
+def add_counters(parts: Iterable[Counter[Result]]) -> Counter[Result]:
+    """For `reduce`. The order of its keys depends on the groups, so whoever uses them has to sort them."""
+    total = Counter[Result]()
+    for part in parts:
+        total.update(part)
+    return total
+
+
 def cached(key: Hashable, build: Callable[[], Result]) -> Result:
     """`build()`, remembered by this process while `key` is among the most recently used.
 
@@ -82,11 +104,26 @@ def cached(key: Hashable, build: Callable[[], Result]) -> Result:
             _cache.move_to_end(key)
             return cast(Result, _cache[key])
     value = build()
+    is_full = _is_of_shard(key) and _private_memory() > CACHE_BYTES
     with _cache_lock:
+        if is_full and (oldest := next(filter(_is_of_shard, _cache), None)):
+            del _cache[oldest]
         _cache[key] = value
         while len(_cache) > CACHE_ENTRIES:
             _cache.popitem(last=False)
     return value
+
+
+def _is_of_shard(key: Hashable) -> bool:
+    return isinstance(key, Shard) or (isinstance(key, tuple) and any(isinstance(part, Shard) for part in key))
+
+
+def _private_memory() -> int:
+    """The resident bytes of this process that no file backs; 0 outside Linux."""
+    with suppress(OSError):
+        _, resident, shared = Path("/proc/self/statm").read_text().split()[:3]
+        return (int(resident) - int(shared)) * mmap.PAGESIZE
+    return 0
 
 
 def clear_cache() -> None:

@@ -3,6 +3,7 @@
 import importlib
 import logging
 import os
+import re
 import secrets
 import signal
 import site
@@ -26,6 +27,7 @@ log = logging.getLogger(__name__)
 CONNECT_SECONDS = 5
 _LONGEST_TEMPORARY_ROOT = 20  # Ray's sockets lie some 80 characters deeper, and their paths end at 103
 
+_VERSIONS = re.compile(r"Ray: (\S+)\s+Python: (\S+)")  # in its error: the cluster's, then ours
 _SET_BY_RAY = ("PYTHONBREAKPOINT", "RAY_CLIENT_MODE")
 _LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 _NO_REINSTALL = {"RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0"}  # or else, under `uv run`, each worker installs anew
@@ -43,6 +45,8 @@ class Session:
     workers: int
     private: bool  # we started it, so its one node is this machine
     environment: dict[str, str] = field(default_factory=dict)  # to be set in each actor
+    is_elastic: bool = False  # it takes every CPU of a cluster, those that come later too
+    began_empty: bool = False  # so the cluster must be one that autoscales
 
 
 def private_environment(home: Path) -> dict[str, str]:
@@ -79,10 +83,10 @@ def open_session(workers: int | None, address: str | None) -> Iterator[Session]:
         if "ray" in sys.modules and sys.modules["ray"].is_initialized():
             if address and address != "auto":
                 log.warning("Ray is already running in this process, so it is used instead of %s", redact(address))
-            yield Session(workers or _cluster_cpus(), private=False)
+            yield _of_cluster(workers)
         elif address:
             _join(address, cleanup)
-            yield Session(workers or _cluster_cpus(), private=False)
+            yield _of_cluster(workers)
         else:
             yield _start(workers or usable_cores(), cleanup)
 
@@ -91,7 +95,14 @@ def _start(workers: int, cleanup: ExitStack) -> Session:
     search_path = os.pathsep.join(os.path.abspath(folder) for folder in sys.path)
     users_own = {"HOME": str(Path.home()), "PYTHONPATH": search_path}
     root = os.environ.get("RAY_TMPDIR") or tempfile.gettempdir()
-    root = root if len(root) <= _LONGEST_TEMPORARY_ROOT else "/tmp"
+    if len(root) > _LONGEST_TEMPORARY_ROOT and os.name == "posix":
+        if "RAY_TMPDIR" in os.environ:
+            log.warning(
+                "RAY_TMPDIR has over %d characters, too many for the paths of Ray's sockets, so /tmp is used; "
+                "give a shorter path, or a link",
+                _LONGEST_TEMPORARY_ROOT,
+            )
+        root = "/tmp"
     try:
         scratch = tempfile.TemporaryDirectory(prefix="distgen-", dir=root, ignore_cleanup_errors=True)
         home = cleanup.enter_context(scratch)
@@ -114,6 +125,12 @@ def _join(address: str, cleanup: ExitStack) -> None:
                     variables |= _LOOPBACK_ONLY
         _init(variables, cleanup, address=address)
     except Exception as error:
+        if versions := _VERSIONS.findall(str(error)):
+            (ray, python), ours = versions[0], " and Python ".join(versions[-1])
+            raise DistgenError(
+                f"the cluster at {redact(address)} has Ray {ray} and Python {python}, and this process Ray {ours}; "
+                f"joining needs the same of both, so `pip install ray=={ray}`, or use `distgen submit`"
+            ) from None
         raise DistgenError(
             f"cannot reach the Ray cluster at {redact(address)} ({redact(str(error))}); check that it is up, "
             "that this machine is one of its nodes, and that RAY_AUTH_MODE and the token match its own"
@@ -137,13 +154,13 @@ def _init(variables: dict[str, str], cleanup: ExitStack, **options: Any) -> None
     """`ray.init` under other environment variables, which only Ray's own processes keep."""
     if threading.current_thread() is threading.main_thread():  # Ray installs a handler and leaves it
         cleanup.callback(signal.signal, signal.SIGTERM, signal.getsignal(signal.SIGTERM) or signal.SIG_DFL)
-    level = logging.getLogger("ray").level
+    level, was_imported = logging.getLogger("ray").level, "ray" in sys.modules
     cleanup.enter_context(_variables_kept(*_SET_BY_RAY))
     with environment(variables):
         import ray
 
         cleanup.callback(_logging_restorer(level))
-        _reread_environment()
+        _reread_environment(was_imported)
         cleanup.callback(_reread_environment)
         cleanup.callback(ray.shutdown, wait_for_processes=True)
         ray.init(logging_level=logging.ERROR, log_to_driver=False, **options)
@@ -162,12 +179,25 @@ def _logging_restorer(level: int) -> Callable[[], None]:
     return restore
 
 
-def _reread_environment() -> None:
-    """Ray reads its variables and its token once in a process, but they differ from session to session."""
-    importlib.reload(importlib.import_module("ray._private.ray_constants"))
-    core = importlib.import_module("ray._raylet")
-    core.Config.initialize("")
-    core.AuthenticationTokenLoader.instance().reset_cache()
+def _reread_environment(is_needed: bool = False) -> None:
+    """Ray reads its variables and its token once in a process, but they differ from session to session.
+
+    Where that `is_needed` and fails, Ray would not keep to loopback, so it is not started.
+    """
+    resets: tuple[tuple[str, Callable[[Any], object]], ...] = (
+        ("ray._private.ray_constants", importlib.reload),
+        ("ray._raylet", lambda core: core.Config.initialize("")),
+        ("ray._raylet", lambda core: core.AuthenticationTokenLoader.instance().reset_cache()),
+    )
+    for module, reset in resets:
+        try:
+            reset(importlib.import_module(module))
+        except (ImportError, AttributeError, TypeError) as error:  # these are private, and may change in any release
+            if is_needed:
+                raise DistgenError(
+                    f"this version of Ray cannot be reconfigured once it is imported ({error}); "
+                    "start Ray yourself first, or install the version in constraints.txt"
+                ) from None
 
 
 @contextmanager
@@ -205,8 +235,13 @@ def _ctrl_c_postponed() -> Iterator[None]:
             signal.raise_signal(signal.SIGINT)
 
 
-def _cluster_cpus() -> int:
-    """The cluster's CPUs, or at least 1, since asking for an actor is what makes an empty autoscaling cluster grow."""
+def _of_cluster(workers: int | None) -> Session:
+    """At least one worker, since asking for an actor is what makes an empty autoscaling cluster grow."""
+    cpus = cluster_cpus()
+    return Session(workers or max(1, cpus), False, is_elastic=not workers, began_empty=not (workers or cpus))
+
+
+def cluster_cpus() -> int:
     import ray
 
-    return max(1, int(ray.cluster_resources().get("CPU", 0)))
+    return int(ray.cluster_resources().get("CPU", 0)) if ray.is_initialized() else 0

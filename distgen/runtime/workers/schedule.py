@@ -20,10 +20,23 @@ STRAGGLER_SECONDS = 2.0  # and at least this long
 POLL_SECONDS = 0.2
 
 
+@dataclass(frozen=True)
+class Batch:
+    """Shards that one task works on."""
+
+    shards: tuple[Shard, ...]
+    cost: float
+    content = None
+
+    @property
+    def name(self) -> str:
+        return f"{self.shards[0].name} and {len(self.shards) - 1} more" if self.shards[1:] else self.shards[0].name
+
+
 class FatalShard(Exception):
     """A shard has killed as many workers as its call allows."""
 
-    def __init__(self, shard: Shard) -> None:
+    def __init__(self, shard: Shard | Batch) -> None:
         super().__init__(shard.name)
         self.shard = shard
 
@@ -33,7 +46,7 @@ class Task:
     """One call's work on one shard."""
 
     call: "Call"
-    shard: Shard
+    shard: Shard | Batch
     started: dict[int, float] = field(default_factory=dict)  # by the workers that are running it
     crashes: int = 0
     done: bool = False
@@ -56,8 +69,9 @@ class Task:
 class Call:
     """One function applied to some shards."""
 
-    def __init__(self, work: Any, shards: Sequence[Shard], max_crashes: int) -> None:
+    def __init__(self, work: Any, shards: Sequence[Shard | Batch], max_crashes: int, keeps: bool = False) -> None:
         self.work = work
+        self.keeps = keeps  # whether results stay with the workers
         self.max_crashes = max_crashes  # how many workers one shard may kill
         self.tasks = [Task(self, shard) for shard in shards]  # those not collected yet
         self.unit_times: list[float] = []  # seconds per unit of cost
@@ -73,11 +87,20 @@ class Schedule:
         self._changed = threading.Condition(lock := threading.RLock())  # callers wait for this,
         self._offered = threading.Condition(lock)  # and workers for this: waking hundreds at each result is slow
         self._calls: list[Call] = []
-        self._last_worker: dict[Shard, int] = {}
+        self._last_worker: dict[Shard | Batch, int] = {}
         self._alive: set[int] = set()
         self._idle: set[int] = set()
         self._last_alive = time.monotonic()
         self._failure = ""
+
+    def widen(self, workers: int) -> None:
+        with self._changed:
+            self._window = LOOKAHEAD * workers
+
+    def census(self) -> tuple[int, int]:
+        """The workers that are alive, and the tasks that wait for one."""
+        with self._changed:
+            return len(self._alive), sum(not (own.done or own.started) for call in self._calls for own in call.tasks)
 
     def submit(self, call: Call) -> None:
         with self._changed:
@@ -117,6 +140,9 @@ class Schedule:
             self._failure = self._failure or failure
             self._changed.notify_all()
             self._offered.notify_all()
+
+    def raise_closed(self) -> None:
+        raise DistgenError(self._failure or "the pool has been closed")
 
     def arrive(self, worker: int) -> None:
         with self._changed:
@@ -171,7 +197,7 @@ class Schedule:
 
     def _wait(self) -> None:
         if self.closed:
-            raise DistgenError(self._failure or "the pool has been closed")
+            self.raise_closed()
         if not self._alive and time.monotonic() - self._last_alive > self._worker_timeout:
             raise DistgenError(
                 f"no worker has started in {self._worker_timeout:g} s: Ray has no free CPU; stop other jobs or add "

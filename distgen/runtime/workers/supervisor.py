@@ -1,7 +1,9 @@
 """A thread of the driver that keeps one actor alive and feeds it from the schedule."""
 
+import dataclasses
 import logging
 import threading
+import time
 from contextlib import suppress
 from typing import Any, cast
 
@@ -11,13 +13,13 @@ from ray.exceptions import GetTimeoutError, RayError
 from distgen.addresses import redact
 from distgen.errors import DistgenError
 from distgen.runtime.workers.schedule import POLL_SECONDS, Schedule, Task
-from distgen.runtime.workers.worker import Outcome, Worker, replay
+from distgen.runtime.workers.worker import CONTROL_GROUP, Outcome, Worker, replay
 
 log = logging.getLogger(__name__)
 
 START_ATTEMPTS = 5
-LOG_POLL_SECONDS = 0.5  # how often the log of a long task is fetched
-CONTROL_GROUP = "control"  # Ray's concurrency group for the calls that an actor answers during a task
+LOG_POLL_SECONDS = 2.0  # how often the log of a long task is fetched
+_PATIENCE_SECONDS = 0.5  # between two looks at whether the pool has closed
 _THREAD_LIMITS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
 _ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in _THREAD_LIMITS} | {"VECLIB_MAXIMUM_THREADS": "1"}
 
@@ -31,7 +33,6 @@ class Supervisor(threading.Thread):
         super().__init__(name=f"distgen-worker-{number}", daemon=True)
         self.actor: Any = None
         self.node: str | None = None  # known while the actor is alive
-        self.identity = ""
         self._number = number
         self._schedule = schedule
         self._environment = environment | _ONE_THREAD
@@ -65,7 +66,7 @@ class Supervisor(threading.Thread):
         for attempts_left in reversed(range(START_ATTEMPTS)):
             self.actor = template.remote()
             try:
-                self.identity, self.node = self.get([self.actor.identity.remote(), self.actor.node.remote()])
+                self.node = self.get(self.actor.node.remote())
                 break
             except RayError:
                 self._stop_actor()
@@ -99,11 +100,18 @@ class Supervisor(threading.Thread):
 
     def _run(self, task: Task) -> Outcome:
         """Wait for a task, passing on meanwhile what it logs, which may explain why it takes so long."""
-        outcome = self.actor.run.remote(*task.call.work, task.shard)
-        while True:
+        arguments, asked = (*task.call.work, task.shard), time.monotonic()
+        reference, kept = (
+            self.actor.keep.remote(*arguments) if task.call.keeps else (self.actor.run.remote(*arguments), None)
+        )
+        while not self._schedule.closed:
             with suppress(GetTimeoutError):
-                return cast(Outcome, ray.get(outcome, timeout=LOG_POLL_SECONDS))
-            replay(self.get(self.actor.take_logs.options(concurrency_group=CONTROL_GROUP).remote()))
+                outcome = cast(Outcome, ray.get(reference, timeout=_PATIENCE_SECONDS))
+                return dataclasses.replace(outcome, held=None if kept is None else (self.actor, kept))
+            if time.monotonic() - asked > LOG_POLL_SECONDS:
+                replay(self.get(self.actor.take_logs.remote()))
+                asked = time.monotonic()
+        raise PoolClosed("the pool has been closed")
 
     def _stop_actor(self) -> None:
         actor, self.actor, self.node = self.actor, None, None

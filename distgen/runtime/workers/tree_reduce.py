@@ -1,48 +1,45 @@
-"""Combining results in a tree of actors, so that the driver takes in one result and not one for each shard."""
+"""A sum over shards with one task for each worker, whose results are merged in a tree of actors."""
 
 import pickle
-from collections import OrderedDict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
-
-import ray
 
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import FAN_IN
-from distgen.runtime.workers.supervisor import CONTROL_GROUP
-from distgen.runtime.workers.worker import IDENTITY, dumps
+from distgen.runtime.workers.schedule import Batch
+from distgen.runtime.workers.worker import dumps
 
-_KEPT_CALLS = 8  # results left by the backup copy of a straggler are dropped after this many calls
-
-_held: OrderedDict[str, dict[Shard, Any]] = OrderedDict()
+Combine = Callable[[Iterable[Any]], Any]
 
 
-def map_and_keep(shard: Shard, given: tuple[str, Callable[[Shard, Any], Any], Any]) -> str:
-    """A task that leaves its result with its worker, and says which worker that is."""
-    key, function, shared = given
-    _held.setdefault(key, {})[shard] = function(shard, shared)
-    while len(_held) > _KEPT_CALLS:
-        _held.popitem(last=False)
-    return IDENTITY
+def batches(shards: Sequence[Shard], count: int) -> list[Batch]:
+    """Of about equal cost: the costliest shard left goes to the cheapest batch."""
+    costs, members = [0.0] * min(count, len(shards)), [list[Shard]() for _ in shards[:count]]
+    for shard in sorted(shards, key=lambda own: -own.cost):
+        cheapest = costs.index(min(costs))
+        costs[cheapest] += shard.cost or 1.0
+        members[cheapest].append(shard)
+    return [Batch(tuple(own), cost) for own, cost in zip(members, costs, strict=True)]
 
 
-def submit(key: str, holdings: Sequence[tuple[Any, list[Shard]]], combine: Callable[[Iterable[Any]], Any]) -> Any:
-    """Submit the reduction, given each actor and the shards that it holds. Returns a reference to the pickled total."""
-    pickled = ray.put(dumps(combine))
-    level = [(actor, _call(actor, _fold, pickled, key, shards)) for actor, shards in holdings]
+def fold(batch: Batch, given: tuple[Callable[[Shard, Any], Any], Any, Combine]) -> Any:
+    function, shared, combine = given
+    return combine(function(shard, shared) for shard in batch.shards)
+
+
+def submit(level: Sequence[tuple[Any, Any]], combine: Combine) -> tuple[Any, int]:
+    """From each actor with a reference to its pickled part: a reference to the pickled total, and the calls made."""
+    pickled, calls = dumps(combine), 0
     while len(level) > 1:
-        groups = (level[start : start + FAN_IN] for start in range(0, len(level), FAN_IN))
-        level = [(group[0][0], _call(group[0][0], _merge, pickled, *(part for _, part in group))) for group in groups]
-    return level[0][1]
-
-
-def _call(actor: Any, *arguments: Any) -> Any:
-    return actor.call.options(concurrency_group=CONTROL_GROUP).remote(*arguments)
-
-
-def _fold(combine: bytes, key: str, shards: Sequence[Shard]) -> bytes:
-    results: Mapping[Shard, Any] = _held.pop(key)
-    return dumps(pickle.loads(combine)(results[shard] for shard in shards))
+        groups = [level[start : start + FAN_IN] for start in range(0, len(level), FAN_IN)]
+        calls += sum(len(group) > 1 for group in groups)
+        level = [
+            (group[0][0], group[0][0].call.remote(_merge, pickled, *(part for _, part in group)))
+            if group[1:]
+            else group[0]
+            for group in groups
+        ]
+    return level[0][1], calls
 
 
 def _merge(combine: bytes, *parts: bytes) -> bytes:

@@ -10,7 +10,6 @@ import logging.handlers
 import pickle
 import queue
 import traceback
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,7 +21,8 @@ from distgen.errors import DistgenError
 from distgen.runtime.garbage import collect_rarely
 from distgen.runtime.storage import store
 
-IDENTITY = uuid.uuid4().hex  # of this process
+# Ray's concurrency group for the calls that an actor answers during a task. Ray Client cannot choose one in a call.
+CONTROL_GROUP = "control"
 
 
 class WorkerTraceback(Exception):
@@ -34,13 +34,14 @@ class Outcome:
     pickled: bytes  # the result, or the exception if there is a trace
     trace: str
     records: list[logging.LogRecord]
+    held: Any = None  # in place of a result that stays with its worker: that actor, and a reference to it
 
     def unwrap(self) -> Any:
         """Log, and return or raise, as the task would have done in this process."""
         replay(self.records)
         if self.trace:
             raise pickle.loads(self.pickled) from WorkerTraceback(self.trace)
-        return pickle.loads(self.pickled)
+        return self.held or pickle.loads(self.pickled)
 
 
 class Worker:
@@ -64,25 +65,34 @@ class Worker:
             pickled, trace = dumps(function(shard, shared)), ""
         except Exception as error:
             pickled, trace = _dump_exception(error), traceback.format_exc()
-        return Outcome(pickled, trace, self.take_logs())
+        return Outcome(pickled, trace, self._logged())
 
+    @ray.method(num_returns=2)  # type: ignore[untyped-decorator]
+    def keep(self, key: str, work: bytes, shard: store.Shard) -> tuple[Outcome, bytes]:
+        """As `run`, but with the pickled result as an object of its own, which the driver need not fetch."""
+        outcome = self.run(key, work, shard)
+        return (outcome, b"") if outcome.trace else (Outcome(b"", "", outcome.records), outcome.pickled)
+
+    @ray.method(concurrency_group=CONTROL_GROUP)  # type: ignore[untyped-decorator]
     def take_logs(self) -> list[logging.LogRecord]:
         """What has been logged since the last call. This may be called while a task is running."""
+        return self._logged()
+
+    def _logged(self) -> list[logging.LogRecord]:
         records = []
         with suppress(queue.Empty):
             while True:
                 records.append(self._records.get_nowait())
         return records
 
+    @ray.method(concurrency_group=CONTROL_GROUP)  # type: ignore[untyped-decorator]
     def call(self, function: Callable[..., bytes], *arguments: Any) -> bytes:
         return function(*arguments)
-
-    def identity(self) -> str:
-        return IDENTITY
 
     def node(self) -> str:
         return str(ray.util.get_node_ip_address())
 
+    @ray.method(concurrency_group=CONTROL_GROUP)  # type: ignore[untyped-decorator]
     def file_checksum(self, address: str) -> str | None:
         """The checksum of a file as this node sees it."""
         try:

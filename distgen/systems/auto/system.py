@@ -1,6 +1,7 @@
 """Training `auto`: learn the values; then a sentence grammar, or the parts that a reranker chooses between."""
 
 import functools
+import operator
 from collections.abc import Iterator, Sequence
 
 from distgen.generation.hold_out import hold_out, pool_parts
@@ -40,12 +41,22 @@ _LANGUAGE_MODELS = GeneratorSettings(lm_order=4)
 
 def train(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = pool_parts(run, data)
-    parser = _train_parser(run.within(_PARSER), data, settings).named(_PARSER) if settings.parser else Files()
+    generator, parser = run.side_by_side(
+        lambda: _train_generator(run, data, settings),
+        lambda: _train_parser(run.within(_PARSER), data, settings).named(_PARSER) if settings.parser else Files(),
+    )
+    return generator | parser
+
+
+def _train_generator(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = Data(data.train, (), data.files | survey_values(run, data))
     if suits_sentence_grammar(data.files):
-        return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory) | parser
+        return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory)
     slotted = slots.delexicalise_corpus(run, data)
-    return _tune(run, data, slotted, settings) | _learn(run, data, slotted, settings) | parser
+    tuned, learned = run.side_by_side(
+        *(functools.partial(own, run, data, slotted, settings) for own in (_tune, _learn))
+    )
+    return tuned | learned
 
 
 def _train_parser(run: Run, data: Data, settings: AutoSettings) -> Files:
@@ -61,33 +72,47 @@ def _learn(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files
     texts = functools.partial(_classes, slotted.files)
     classes = train_language_model(run.within("classes"), slotted.train, texts, _LANGUAGE_MODELS)
     shared = slotted.files.only(WORDS, LANGUAGE) | classes
-    for name in sources_of(mode_of(data.files.language()), settings):
-        files |= learn_grammar(name, run, Data(slotted.train, (), slotted.files | shared))
-    return files | shared.named("slots") | learn_adequacy(run, slotted)
+    names, given = sources_of(mode_of(data.files.language()), settings), Data(slotted.train, (), slotted.files | shared)
+    grammars = (functools.partial(learn_grammar, name, run, given) for name in names)
+    parts = run.side_by_side(*grammars, lambda: learn_adequacy(run, slotted))
+    return functools.reduce(operator.or_, parts, files | shared.named("slots"))
 
 
 def _tune(run: Run, data: Data, slotted: Data, settings: AutoSettings) -> Files:
-    """Folds are held out in turn, until enough examples have been; a large corpus needs only part of one."""
+    """Folds are held out until enough examples have been; a large corpus needs only part of one."""
     size = sum(shard.rows for shard in data.train)
     if settings.folds < 2 or size < FEWEST_FOR_TRIAL:
         return Files()
-    share, lists = min(1 / settings.folds, _ENOUGH_TO_TUNE / size), list[Shard]()
-    sources, tuned = sources_of(mode_of(data.files.language()), settings), Files()
-    trial: tuple[Files, Sequence[Shard]] | None = None
-    for fold in range(min(settings.folds, round(_ENOUGH_TO_TUNE / size / share))):
+    share, sources = (
+        min(1 / settings.folds, _ENOUGH_TO_TUNE / size),
+        sources_of(mode_of(data.files.language()), settings),
+    )
+
+    def learn(fold: int) -> list[tuple[Run, Files, Sequence[Shard]]]:
         part, bounds = run.within(f"fold-{fold}"), (fold * share, (fold + 1) * share)
         rest, held_out = hold_out(part, data, *bounds)
         if not (rest.train and held_out):
-            continue
-        files = _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings)
-        trial = trial or (files, held_out)
-        if size < _FEWEST_TO_TUNE:
-            return as_trial(*trial)
-        for name in sources if settings.grammar_iterations and not fold else ():
-            tuned |= tune_grammar(name, part.within(name), held_out, files, settings)
-        lists += list_candidates(part, held_out, files | tuned, settings)
-    tuned |= tune_weights(run, lists, starting_weights(sources, settings), settings.seed) if lists else Files()
-    return tuned | as_trial(trial[0] | tuned, trial[1]) if trial else tuned
+            return []
+        return [(part, _learn(part, rest, hold_out(part.within("slots"), slotted, *bounds)[0], settings), held_out)]
+
+    count = 1 if size < _FEWEST_TO_TUNE else min(settings.folds, round(_ENOUGH_TO_TUNE / size / share))
+    if not (
+        folds := [
+            own for found in run.side_by_side(*(functools.partial(learn, n) for n in range(count))) for own in found
+        ]
+    ):
+        return Files()
+    (first, trial, rows), tuned = folds[0], Files()
+    if size < _FEWEST_TO_TUNE:
+        return as_trial(trial, rows)
+    for name in sources if settings.grammar_iterations else ():
+        tuned |= tune_grammar(name, first.within(name), rows, trial, settings)
+    searches = (
+        functools.partial(list_candidates, part, held_out, files | tuned, settings) for part, files, held_out in folds
+    )
+    lists = [shard for own in run.side_by_side(*searches) for shard in own]
+    tuned |= tune_weights(run, lists, starting_weights(sources, settings), settings.seed)
+    return tuned | as_trial(trial | tuned, rows)
 
 
 def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:

@@ -13,6 +13,7 @@ from distgen.model.files import Files
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import add_counters
 
 SCHEMA_FILE = "schema.arrow"
 BOUNDARY, NULL_TYPE, NULL_TYPES_FIELD = 0, 1, 2  # the first ids; the schema's rows follow
@@ -48,9 +49,7 @@ class Schema:
 
 def survey_schema(run: Run, shards: Sequence[Shard]) -> Files:
     def work(folder: str) -> None:
-        seen: Counter[Entry] = Counter()
-        for part in run.pool.map(_entries, shards, None, "schema"):
-            seen.update(part)
+        seen = run.pool.reduce(_entries, shards, None, add_counters)
         entries = sorted(entry for entry, count in seen.items() if count > 1 or entry[0] != "value")
         check_size("types, fields and values", len(entries))
         store.write_table(join(folder, SCHEMA_FILE), store.table_of(entries, _COLUMNS))

@@ -1,6 +1,7 @@
 """The phase that learns the glossary, from an even sample of the corpus so that time and memory are bounded."""
 
 import logging
+from collections.abc import Iterable
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +9,7 @@ import pyarrow.compute as pc
 from distgen.addresses import join, redact
 from distgen.learning import examples
 from distgen.meaning.notations.records.records import PLAIN_TYPE
-from distgen.model.files import Files, write_json
+from distgen.model.files import Files, vocabulary_of, write_json
 from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
@@ -25,10 +26,11 @@ _MOST_NAMED = 20  # fields that get a line of their own
 
 def survey_values(run: Run, data: Data) -> Files:
     def work(folder: str) -> None:
-        shapes, symbols, sizes = zip(*run.pool.map(_shapes, data.train, data.files), strict=True)
-        store.write_table(join(folder, SHAPES), pa.table({"shape": pa.array(sorted(set().union(*shapes)), pa.int64())}))
-        known = learn_knowledge(data.files, _sample(data, SAMPLE / sum(sizes)))
-        known.symbols = set().union(*symbols)
+        shapes, symbols, size = run.pool.reduce(_shapes, data.train, data.files, _merged)
+        store.write_table(join(folder, SHAPES), pa.table({"shape": pa.array(sorted(shapes), pa.int64())}))
+        drawn = (pair for own in run.pool.map(_sample, data.train, (data.files, SAMPLE / size)) for pair in own)
+        known = learn_knowledge(data.files, [Example(place, meaning, Passage(text)) for place, meaning, text in drawn])
+        known.symbols = symbols
         write_json(join(folder, GLOSSARY), known.to_json())
 
     files = Files.of(run.phase("glossary", work), GLOSSARY, SHAPES)
@@ -47,12 +49,16 @@ def _shapes(shard: Shard, files: Files) -> tuple[set[int], set[str], int]:
     )
 
 
-def _sample(data: Data, share: float) -> list[Example]:
-    vocabulary, tokenizer = data.files.vocabulary(), data.files.tokenizer()
+def _merged(parts: Iterable[tuple[set[int], set[str], int]]) -> tuple[set[int], set[str], int]:
+    shapes, symbols, sizes = zip(*parts, strict=True)
+    return set().union(*shapes), set().union(*symbols), sum(sizes)
+
+
+def _sample(shard: Shard, shared: tuple[Files, float]) -> list[tuple[str, str, str]]:
+    vocabulary, tokenizer = vocabulary_of(shared[0]), shared[0].tokenizer()
     return [
-        Example(redact(row.place), row.meaning, Passage(tokenizer.join(vocabulary.decode(text.tolist()))))
-        for shard in data.train
-        for row in examples.rows_of(shard.read().filter(pc.field("draw") < share))
+        (redact(row.place), row.meaning, tokenizer.join(vocabulary.decode(text.tolist())))
+        for row in examples.rows_of(shard.read().filter(pc.field("draw") < shared[1]))
         for text in row.texts
     ]
 

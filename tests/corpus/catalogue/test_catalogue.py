@@ -40,6 +40,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("DISTGEN_MIRROR", raising=False)
+    monkeypatch.setattr("distgen.corpus.catalogue.download.RETRY_SECONDS", (0, 0))
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.origin = f"http://127.0.0.1:{server.server_port}"
         server.requests, server.content, server.status, server.delay = [], CONTENT, 200, 0
@@ -109,6 +110,14 @@ def test_a_slow_server_is_given_up_on(numbers, server, monkeypatch, limit, messa
     server.delay = 0.3
     with pytest.raises(DistgenError, match=message):
         numbers.fetch()
+
+
+@pytest.mark.parametrize(("status", "attempts"), [(503, 3), (404, 1)])
+def test_a_download_is_tried_again_unless_the_answer_is_final(numbers, server, status, attempts):
+    server.status = status
+    with pytest.raises(DistgenError, match=str(status)):
+        numbers.fetch()
+    assert len(server.requests) == attempts
 
 
 def test_a_file_changed_in_the_cache_is_refused(numbers, cache):

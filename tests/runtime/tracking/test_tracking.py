@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import socket
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -157,3 +158,21 @@ def test_embedded_stores_have_absolute_addresses(tmp_path, monkeypatch):
     monkeypatch.delenv("MLFLOW_TRACKING_URI")
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
     assert configured_store().uri == f"sqlite:///{tmp_path}/distgen/mlflow.db"
+
+
+def test_tracking_goes_on_after_its_experiment_is_deleted(client, tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "gone")
+    client.delete_experiment(client.create_experiment("gone"))
+    with opened(tmp_path):
+        pass
+    assert client.get_experiment(client.get_run(run_id(tmp_path)).info.experiment_id).name == "gone-2"
+    assert warnings(caplog) == ["MLflow's experiment 'gone' has been deleted, so this run goes to 'gone-2'"]
+
+
+def test_an_s3_artifact_store_without_boto3_names_the_remedy(client, tmp_path, monkeypatch, caplog):
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "on-s3")
+    monkeypatch.setitem(sys.modules, "boto3", None)
+    client.create_experiment("on-s3", "s3://bucket/artifacts")
+    with opened(tmp_path) as run:
+        run.artifacts({"plots/a.txt": b"a"})
+    assert "needs the package boto3; install that, as the extra `s3` does" in warnings(caplog)[0]

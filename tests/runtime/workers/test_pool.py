@@ -1,5 +1,6 @@
 """The shard pool, inline and on Ray actors."""
 
+import dataclasses
 import functools
 import io
 import logging
@@ -45,9 +46,26 @@ def test_many_workers_combine_in_a_tree_and_count_each_shard_once(
 ):
     monkeypatch.setattr("distgen.runtime.workers.actors.FEWEST_FOR_TREE", 2)
     combine = functools.partial(tasks.union, tmp_path / "died" if with_death else None)
+    monkeypatch.setattr("distgen.runtime.workers.tree_reduce.FAN_IN", 2)
+    monkeypatch.setattr(actors, "_session", dataclasses.replace(actors._session, workers=4))  # so two levels
+    before = actors.traffic.calls
     found = actors.reduce(tasks.early_shards_last, make_shards(15), None, combine)
     assert sorted(item for item in found if item > 0) == list(range(1, 16))
     assert (-os.getpid() in found) == with_death
+    assert with_death or actors.traffic.calls - before == 4 + 2 + 1
+
+
+def test_a_sum_costs_the_driver_one_call_for_each_worker(actors, make_shards):
+    before = actors.traffic.calls
+    assert (
+        sum(
+            own
+            for own in actors.reduce(tasks.lines, make_shards(15), 1, functools.partial(tasks.union, None))
+            if own > 0
+        )
+        == 120
+    )
+    assert actors.traffic.calls - before == 2
 
 
 def test_arrays_are_writable_on_both_sides(pool, make_shards):

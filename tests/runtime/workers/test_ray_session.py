@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
 
 from distgen.errors import DistgenError, InputError
 from distgen.runtime.workers.launch import open_pool
-from distgen.runtime.workers.ray_session import private_environment
+from distgen.runtime.workers.ray_session import open_session, private_environment
 from tests.runtime import tasks
 
 ROOT = Path(__file__).parents[3]
@@ -144,6 +145,29 @@ def test_a_pool_on_a_cluster_from_no_free_cpu_to_a_lost_node(cluster, make_shard
         assert list(pool.map(tasks.lines, shards, 1)) == [[1], [2]]
 
         order("add")
+        deadline = time.monotonic() + 60
+        while len(set(pool.map(tasks.process, shards, 0.5))) < 2:  # the pool grows onto the new node
+            assert time.monotonic() < deadline
+    with open_pool(1, address) as pool:
         with open_pool(1, None) as guest:  # finds a session that is not its own
             assert list(guest.map(tasks.lines, shards, 2)) == [[2], [4]]
         assert list(pool.map(tasks.lines, shards, 3)) == [[3], [6]]
+
+
+def test_another_version_of_ray_is_named(monkeypatch):
+    def refuse(*_, **__):
+        raise RuntimeError(
+            "Version mismatch: The cluster was started with:\n Ray: 2.55.0\n Python: 3.12.1\n"
+            "This process:\n Ray: 2.61.0\n Python: 3.11.7"
+        )
+
+    monkeypatch.setattr("distgen.runtime.workers.ray_session._init", refuse)
+    with pytest.raises(DistgenError, match=r"has Ray 2\.55\.0 and Python 3\.12\.1.*pip install ray==2\.55\.0"):
+        open_pool(None, "auto").__enter__()
+
+
+def test_a_ray_tmpdir_that_is_too_long_is_not_ignored_silently(monkeypatch, tmp_path, caplog):
+    monkeypatch.setenv("RAY_TMPDIR", str(tmp_path))
+    monkeypatch.setattr("distgen.runtime.workers.ray_session._init", lambda *_, **__: None)
+    with open_session(1, None):
+        assert "RAY_TMPDIR has over" in caplog.text

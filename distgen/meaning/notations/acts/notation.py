@@ -71,6 +71,10 @@ class Acts(Notation[Turn]):
     def restore(self, content: Mapping[str, Any]) -> None:
         self._is_numeric = dict(content["numeric_slots"])
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        for slot, is_numeric in content["numeric_slots"].items():
+            self._is_numeric[slot] = self._is_numeric.get(slot, True) and is_numeric
+
     def _value(self, slot: str, name: str, act: str, record: int) -> Value:
         if name in MARKS:
             return Value(f"{slot}={name}", name, act, record, is_literal=False)

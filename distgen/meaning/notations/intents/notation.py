@@ -46,6 +46,10 @@ class Intents(FixedTreeNotation):
         super().restore(content)
         self.has_sentence = content["has_sentence"]
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        super().absorb(content)
+        self.has_sentence |= content["has_sentence"]
+
     def _tree(self, meaning: str) -> Tree:
         tokens = Tokens(meaning, _TOKEN)
         tree = _bracket(tokens, "IN")

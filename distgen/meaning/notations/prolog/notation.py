@@ -62,6 +62,10 @@ class Prolog(TreeNotation):
         super().restore(content)
         self._heads = set(content.get("heads", ()))
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        super().absorb(content)
+        self._heads.update(content["heads"])
+
     def _spelled(self, tree: Tree) -> Tree:
         """In Prolog a name is the same with and without quotes, so it always gets them."""
         own = production(tree.label)

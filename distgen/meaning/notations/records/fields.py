@@ -12,7 +12,9 @@ _CATEGORY, _NUMBER = 1, 2  # bits
 
 class Fields:
     def __init__(self, rows: Iterable[Sequence[str | int]] = ()) -> None:
-        self._held = {(str(type_), str(field)): int(held) for type_, field, held in rows}
+        self._held: dict[tuple[str, str], int] = {}
+        for type_, field, held in rows:
+            self._held[str(type_), str(field)] = self._held.get((str(type_), str(field)), 0) | int(held)
         self._conformed = functools.lru_cache(maxsize=16384)(self._conform)
 
     def learn(self, scenario: Scenario) -> None:

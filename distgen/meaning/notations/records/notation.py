@@ -86,6 +86,9 @@ class Records(Notation[Scenario]):
     def restore(self, content: Mapping[str, Any]) -> None:
         self._fields = Fields(content["fields"])
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        self._fields = Fields([*self._fields.to_json(), *content["fields"]])
+
 
 def field_labels(scenario: Scenario) -> list[list[str]]:
     """`type.field = value`, by record; a list's items share one. Records are numbered where a type has several."""

@@ -65,6 +65,10 @@ class Sql(FixedTreeNotation):
         super().restore(content)
         self._joins = Joins(content["joins"])
 
+    def absorb(self, content: Mapping[str, Any]) -> None:
+        super().absorb(content)
+        self._joins = Joins((self._joins.counts + Joins(content["joins"]).counts).items())
+
     def _term(self, meaning: str) -> Term:
         return as_term(trees.binarise(as_chain(self.tree(meaning))), self._naming)
 

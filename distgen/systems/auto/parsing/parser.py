@@ -54,13 +54,21 @@ def train_parser(run: Run, data: Data) -> Files:
     if not data.train:
         return Files()
     data = data if given.language().has_trees else as_goals(run, data)
-    files, size = train_proposer(run, data), sum(shard.rows for shard in data.train)
-    folds = [held_out_lists(run.within(f"fold-{n}"), data, *own) for n, own in enumerate(fold_bounds(size, _FOLDS))]
-    ranker = train_ranker(run, folds)
-    if size <= _MOST_FOR_GRAMMAR:
-        files = train_grammar(run.within("wasp"), data, files, _wasp_settings(files))
-    else:
+    size = sum(shard.rows for shard in data.train)
+
+    def learn() -> Files:
+        files = train_proposer(run, data)
+        if size <= _MOST_FOR_GRAMMAR:
+            return train_grammar(run.within("wasp"), data, files, _wasp_settings(files))
         log.info("%d examples are over %d, so the parser does without a WASP grammar", size, _MOST_FOR_GRAMMAR)
+        return files
+
+    def rank() -> Files:
+        bounds = enumerate(fold_bounds(size, _FOLDS))
+        folds = (functools.partial(held_out_lists, run.within(f"fold-{n}"), data, *own) for n, own in bounds)
+        return train_ranker(run, run.side_by_side(*folds))
+
+    files, ranker = run.side_by_side(learn, rank)
     own = (entry for entry in files.addresses if entry not in given.addresses and entry[0] not in (FILLERS, SKIPPED))
     return Files(tuple(own)) | ranker
 
