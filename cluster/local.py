@@ -132,6 +132,7 @@ class LocalCluster:
             "RAY_GRACEFUL_SHUTDOWN_DRAIN_TIMEOUT_S": "0",
             "RAY_enable_worker_prestart": "0",
             "RAY_enable_metrics_collection": "0",
+            "GRPC_ENABLE_FORK_SUPPORT": "0",  # or the server that Ray forks for a client may die before it starts
         }
         inherited = {name: value for name, value in os.environ.items() if name not in ("RAY_AUTH_TOKEN", "RAY_ADDRESS")}
         private = private_environment(self.folder / "home")

@@ -12,7 +12,7 @@ from distgen.model.settings import GeneratorSettings
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.pool import add_counters
+from distgen.runtime.workers.pool import add_counters, on_a_worker
 from distgen.text.kneser_ney import count_ngrams, estimate
 
 LANGUAGE_MODEL = "lm.arpa"  # KenLM tells a binary model by its content
@@ -25,10 +25,10 @@ def train_language_model(run: Run, shards: Sequence[Shard], sentences: Sentences
         if settings.language_model:
             store.copy(settings.language_model, join(folder, LANGUAGE_MODEL))
             return
-        counts = Counter(
-            dict(sorted(run.pool.reduce(_count, shards, (sentences, settings.lm_order), add_counters).items()))
+        counts = run.pool.reduce(_count, shards, (sentences, settings.lm_order), add_counters)
+        on_a_worker(
+            run.pool, "lm", functools.partial(_estimate, join(folder, LANGUAGE_MODEL), counts, settings.lm_order)
         )
-        store.write_bytes(join(folder, LANGUAGE_MODEL), estimate(counts, settings.lm_order).arpa().encode())
 
     return Files.of(run.phase("lm", work), LANGUAGE_MODEL)
 
@@ -36,6 +36,10 @@ def train_language_model(run: Run, shards: Sequence[Shard], sentences: Sentences
 def train_word_model(run: Run, data: Data, settings: GeneratorSettings) -> Files:
     """The language model of the training texts as they stand."""
     return train_language_model(run, data.train, functools.partial(texts_of, data.files), settings)
+
+
+def _estimate(address: str, counts: Counter[tuple[str, ...]], order: int) -> None:
+    store.write_bytes(address, estimate(Counter(dict(sorted(counts.items()))), order).arpa().encode())
 
 
 def _count(shard: Shard, shared: tuple[Sentences, int]) -> Counter[tuple[str, ...]]:

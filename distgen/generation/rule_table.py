@@ -1,4 +1,4 @@
-"""Tables of synchronous rules: counted shard by shard, merged and scored on the driver, and looked up by source."""
+"""Tables of synchronous rules: counted shard by shard, merged and scored by one worker, and looked up by source."""
 
 import itertools
 import math

@@ -35,7 +35,7 @@ from distgen.runtime.run import Run, check_run, open_run
 from distgen.runtime.storage import manifest, store
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.launch import open_pool
-from distgen.runtime.workers.pool import InlinePool, Pool
+from distgen.runtime.workers.pool import InlinePool, Pool, on_a_worker
 from distgen.systems import registry
 from distgen.text.language_model import LanguageModel
 from distgen.text.survey import TextSurvey
@@ -221,9 +221,8 @@ def _train(run: Run, planned: Plan, workers: int) -> Files:
     if STORED in planned.extras:
         _check_templates(trained, planned)
     if trial:
-        trained |= Files.of(
-            run.phase("verdict", lambda to: files.write_json(join(to, VERDICT), judge(*trial))), VERDICT
-        )
+        judging = functools.partial(on_a_worker, run.pool, "verdict", functools.partial(judge, *trial))
+        trained |= Files.of(run.phase("verdict", lambda to: files.write_json(join(to, VERDICT), judging())), VERDICT)
     return trained
 
 

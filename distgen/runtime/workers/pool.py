@@ -9,10 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, TypeVar, cast
 
+import pyarrow as pa
+
 from distgen.addresses import redact
 from distgen.errors import DistgenError
 from distgen.runtime.progress import progress
-from distgen.runtime.storage.store import Shard, is_file
+from distgen.runtime.storage.store import Shard, carried_shard, is_file
 
 Shared = TypeVar("Shared")
 Result = TypeVar("Result")
@@ -84,6 +86,16 @@ class InlinePool:
     def check_visible(self, address: str) -> None:
         if not is_file(address):
             raise DistgenError(f"{redact(address)}: no such file; check the address")
+
+
+def on_a_worker(pool: Pool, name: str, work: Callable[[], Result]) -> Result:
+    """Work that cannot be divided. On the driver it would hold up the tasks of every other part of a run."""
+    (result,) = pool.map(_call, [carried_shard(name, pa.table({"place": [name]}), 1)], work)
+    return result
+
+
+def _call(_: Shard, work: Callable[[], Result]) -> Result:
+    return work()
 
 
 def add_counters(parts: Iterable[Counter[Result]]) -> Counter[Result]:

@@ -24,7 +24,7 @@ from distgen.model.files import Files
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
-from distgen.runtime.workers.pool import cached
+from distgen.runtime.workers.pool import cached, on_a_worker
 from distgen.systems.forest_to_string.formalism import utterance
 from distgen.systems.forest_to_string.settings import ForestSettings
 from distgen.systems.hybrid_tree.forests import Stored
@@ -48,9 +48,8 @@ class ExtractedRule(NamedTuple):
 def extract_rules(run: Run, files: Files, forests: Forests, parameters: str, settings: ForestSettings) -> Files:
     def work(folder: str) -> None:
         parts = list(run.pool.map(_extract, forests.shards, (folder, files, forests, parameters, settings), "rules"))
-        table = rule_table.merge(
-            (address for address, _ in parts), settings.rule_limit, settings.rule_smoothing, _typed
-        )
+        merging = [address for address, _ in parts], settings.rule_limit, settings.rule_smoothing, _typed
+        table = on_a_worker(run.pool, "rules", functools.partial(rule_table.merge, *merging))
         treeless = [place for _, places in parts for place in places]
         if treeless and not run.is_part:
             log.warning(

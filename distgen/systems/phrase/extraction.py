@@ -28,6 +28,7 @@ from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import on_a_worker
 from distgen.systems.phrase.linearise import CUT, Linear, Span, linearise
 from distgen.systems.phrase.settings import PhraseSettings
 from distgen.values.lexicon import Names, names_of
@@ -90,9 +91,8 @@ def learn(shape: Shape, run: Run, data: Data, settings: PhraseSettings) -> Files
     def extract(folder: str) -> None:
         shared = folder, data.files, aligners, shape, settings
         parts, names = zip(*run.pool.map(_extract, data.train, shared, "rules"), strict=True)
-        store.write_table(
-            join(folder, RULES), rule_table.merge(parts, settings.rule_limit, 1.0, lambda target, _: target)
-        )
+        merge = functools.partial(rule_table.merge, parts, settings.rule_limit, 1.0, lambda target, _: target)
+        store.write_table(join(folder, RULES), on_a_worker(run.pool, "rules", merge))
         commonest_last = sorted(sum(names, Counter()).items(), key=lambda item: item[::-1])
         write_json(join(folder, STAND_INS), dict(sorted(dict(name for name, _ in commonest_last).items())))
 

@@ -1,5 +1,6 @@
 """The phase that learns the glossary, from an even sample of the corpus so that time and memory are bounded."""
 
+import functools
 import logging
 from collections.abc import Iterable
 
@@ -14,6 +15,7 @@ from distgen.model.interface import Data
 from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
+from distgen.runtime.workers.pool import on_a_worker
 from distgen.values.glossary import Glossary, stable_hash
 from distgen.values.knowledge import GLOSSARY, SHAPES
 from distgen.values.learning.steps import Example, learn_knowledge
@@ -28,14 +30,18 @@ def survey_values(run: Run, data: Data) -> Files:
     def work(folder: str) -> None:
         shapes, symbols, size = run.pool.reduce(_shapes, data.train, data.files, _merged)
         store.write_table(join(folder, SHAPES), pa.table({"shape": pa.array(sorted(shapes), pa.int64())}))
-        drawn = (pair for own in run.pool.map(_sample, data.train, (data.files, SAMPLE / size)) for pair in own)
-        known = learn_knowledge(data.files, [Example(place, meaning, Passage(text)) for place, meaning, text in drawn])
-        known.symbols = symbols
-        write_json(join(folder, GLOSSARY), known.to_json())
+        drawn = [pair for own in run.pool.map(_sample, data.train, (data.files, SAMPLE / size)) for pair in own]
+        on_a_worker(run.pool, "glossary", functools.partial(_learn, join(folder, GLOSSARY), data.files, drawn, symbols))
 
     files = Files.of(run.phase("glossary", work), GLOSSARY, SHAPES)
     _report(Glossary(data.files | files))
     return files
+
+
+def _learn(address: str, files: Files, drawn: list[tuple[str, str, str]], symbols: set[str]) -> None:
+    known = learn_knowledge(files, [Example(place, meaning, Passage(text)) for place, meaning, text in drawn])
+    known.symbols = symbols
+    write_json(address, known.to_json())
 
 
 def _shapes(shard: Shard, files: Files) -> tuple[set[int], set[str], int]:
