@@ -14,7 +14,7 @@ from distgen.corpus.catalogue.datasets import dataset
 from distgen.evaluation.report import render_report
 from distgen.experiments.benchmarks.runner import run_benchmark
 from distgen.experiments.jobs.job import read_job
-from distgen.experiments.jobs.runner import run_job
+from distgen.experiments.jobs.runner import notes_of, run_job
 from distgen.model.trial import FEWEST_FOR_TRIAL
 from distgen.pipeline.infer import GENERATE
 from distgen.pipeline.train import carry_out, plan
@@ -53,7 +53,7 @@ def run(arguments: Namespace) -> None:
         else run_job(job, arguments.workers, arguments.address)
     )
     as_json = json.dumps([row._asdict() for row in rows], ensure_ascii=False)
-    print(as_json if arguments.json else render_report(job.title, job.notes, rows))
+    print(as_json if arguments.json else render_report(job.title, notes_of(job), rows))
 
 
 def demo(arguments: Namespace) -> None:

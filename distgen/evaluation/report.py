@@ -43,6 +43,8 @@ _EXPLANATIONS = {
     "precision": "% of the answers that are right",
     "recall": "% of the inputs that get a right answer",
     "f": "the harmonic mean of those two",
+    "texts_in_training": "% of the test's texts that training had, whatever their case and punctuation",
+    "masked_in_training": "the same, with the words of each meaning's values masked",
     "strict_match": "% of the parses that --strict keeps that equal their reference",
     "exact_match": "% of the parses that equal their reference",
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Container, Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import regex
 from sacrebleu.metrics import BLEU, TER
@@ -12,6 +12,7 @@ from distgen.evaluation.nist import ORDER, corpus_nist
 from distgen.text.tokenizer import UNSPACED
 
 _UNSPACED = regex.compile(UNSPACED, regex.V1)
+_GRAPHEME = regex.compile(rf"(?={UNSPACED})\X", regex.V1)
 
 
 class Score(NamedTuple):
@@ -42,11 +43,23 @@ def score_texts(
     if not unsegmented and 2 * sum(bool(_UNSPACED.search(texts[0])) for texts in references) > len(references):
         metrics["character_bleu"] = BLEU(lowercase=True, force=True, tokenize="char")
     scores = {
-        name: Score(metric.corpus_score(list(outputs), streams).score, str(metric.get_signature()))
+        name: _corpus_score(metric, outputs, streams, is_spaced=unsegmented and name == "ter")
         for name, metric in metrics.items()
         if only is None or name in only  # TER takes minutes on thousands of long texts
     }
     return scores | ({"nist": _nist(outputs, references, bleu.tokenizer)} if only is None or "nist" in only else {})
+
+
+def _corpus_score(
+    metric: BLEU | TER, outputs: Sequence[str], streams: list[list[str | None]], is_spaced: bool
+) -> Score:
+    """sacreBLEU's TER splits Chinese into characters, but would take a sentence of Thai or kana for one word."""
+
+    def prepared(text: Any) -> Any:
+        return _GRAPHEME.sub(r" \g<0> ", text) if is_spaced and text else text
+
+    value = metric.corpus_score(list(map(prepared, outputs)), [list(map(prepared, own)) for own in streams]).score
+    return Score(value, str(metric.get_signature()) + "|split:graphemes" * is_spaced)
 
 
 def sentence_bleus(

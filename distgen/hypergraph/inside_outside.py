@@ -28,3 +28,24 @@ def add_expected(graph: Hypergraph, weights: Floats, sums: Floats, outer: Floats
             outer[left] += around * sums[right]
             outer[right] += around * sums[left]
             expected[graph.rule[edge]] += around * sums[left] * sums[right]
+
+
+@kernel
+def add_expected_in_logs(graph: Hypergraph, weights: Floats, expected: Floats) -> float:
+    """Both passes, for a forest whose total weight is beyond floating point. Gives the log of that weight."""
+    sums, scores = np.zeros(len(graph.first_edge)), np.zeros(len(graph.rule))
+    for node in range(len(sums) - 1):
+        sums[node] = -np.inf
+        for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
+            scores[edge] = np.log(weights[graph.rule[edge]]) + sums[graph.tails[edge, 0]] + sums[graph.tails[edge, 1]]
+            sums[node] = np.logaddexp(sums[node], scores[edge])
+    chances = np.zeros(len(sums))  # that a derivation has the node
+    chances[-2] = 1.0
+    for node in range(len(sums) - 2, -1, -1):
+        for edge in range(graph.first_edge[node], graph.first_edge[node + 1] if chances[node] else 0):
+            chance = chances[node] * np.exp(scores[edge] - sums[node])
+            chances[graph.tails[edge, 0]] += chance
+            chances[graph.tails[edge, 1]] += chance
+            expected[graph.rule[edge]] += chance
+    total: float = sums[-2]
+    return total

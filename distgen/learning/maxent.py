@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from distgen.compiled import Floats, Ints, kernel, light_kernel
 from distgen.hypergraph.graph import Hypergraph
-from distgen.hypergraph.inside_outside import add_expected, inside
+from distgen.hypergraph.inside_outside import add_expected, add_expected_in_logs, inside
 from distgen.learning.table import ONE
 from distgen.ragged import from_arrow, ragged
 from distgen.runtime.run import Run
@@ -21,6 +21,7 @@ from distgen.runtime.storage.store import Shard, write_shard
 from distgen.runtime.workers.pool import cached
 
 NO_FEATURE = 0  # an edge's `rule` is its one feature; this one's weight stays 0
+_EXTREME = 1e150  # a sum beyond which products of two could overflow or underflow
 _FORESTS, _ARRAYS = ("correct", "all"), ("first_edge", "tails", "feature")
 
 Forests = tuple[Hypergraph, Hypergraph]  # of the correct derivations, and of all
@@ -92,9 +93,13 @@ def _gradient(shard: Shard, weights: Floats) -> tuple[int, Ints]:
 @kernel
 def _add_forest(graph: Hypergraph, weights: Floats, sign: int, scratch: Floats, gradient: Ints) -> int:
     sums = inside(graph, weights)
-    add_expected(graph, weights, sums, np.empty_like(sums), scratch)
+    if sums.min() > 1 / _EXTREME and sums.max() < _EXTREME:
+        add_expected(graph, weights, sums, np.empty_like(sums), scratch)
+        log_total = math.log(sums[-2])
+    else:
+        log_total = add_expected_in_logs(graph, weights, scratch)
     _move(graph.rule, sign, scratch, gradient)
-    return sign * round(math.log(sums[-2]) * ONE)
+    return sign * round(log_total * ONE)
 
 
 @light_kernel

@@ -19,9 +19,10 @@ from distgen.evaluation.text_metrics import Score, bleu_tokenizer, score_texts
 from distgen.learning import bleu
 from distgen.model.files import Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Flag, Output
-from distgen.pipeline.contrasts import FIGURES, Outcomes, contrast_scores, tell_apart
+from distgen.pipeline.figures import overlap
+from distgen.pipeline.figures.contrasts import FIGURES, Outcomes, contrast_scores, tell_apart
+from distgen.pipeline.figures.slot_errors import SlotErrors, slot_errors
 from distgen.pipeline.infer import PARSE, Request, canonical_of, directions, replies
-from distgen.pipeline.slot_errors import SlotErrors, slot_errors
 from distgen.ragged import Ragged, ragged
 from distgen.runtime.progress import progress
 from distgen.runtime.workers.pool import Pool, cached
@@ -32,7 +33,7 @@ from distgen.values.glossary import Glossary
 log = logging.getLogger(__name__)
 
 _LEVELS, _STRICT = (ATTESTED, COMPOSED, GUESSED), "strict"
-OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate", "strict_match", *FIGURES} | {
+OPTIONAL = {"seen_bleu", "unseen_bleu", "round_trip", "slot_error_rate", "strict_match", *FIGURES, *overlap.FIGURES} | {
     f"{part}_{figure}"
     for part in (*_LEVELS, _STRICT)
     for figure in ("share", "bleu", "slot_error_rate", "slot_error_texts")
@@ -107,6 +108,8 @@ def score(
         scores = score_texts(outputs, [t.example.texts for t in tested], request.files.tokenizer().unsegmented, only)
         scores |= _by_shape(request, tested) | _faithfulness(request, tested) | _by_support(request, tested)
         scores |= contrast_scores(item.contrasts for item in tested)
+    if only is None or any(name in only for name in overlap.FIGURES):
+        scores |= overlap.overlap(request.files, [item.example for item in tested])
     return {
         "examples": len(tested),
         "answered": sum(map(bool, outputs)),

@@ -15,8 +15,8 @@ from distgen.model.confidence import calibration_of
 from distgen.model.files import Files
 from distgen.model.interface import ATTESTED, COMPOSED, GUESSED, Output
 from distgen.model.templates import CORRECTIONS
+from distgen.pipeline.figures.slot_errors import slot_errors
 from distgen.pipeline.infer import Request, open_answerer, reply
-from distgen.pipeline.slot_errors import slot_errors
 from distgen.values.glossary import Glossary
 
 VERDICT = "verdict.json"

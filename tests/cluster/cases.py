@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).parents[2]
 FUNQL = ROOT / "datasets/sample-funql"
+PROLOG = ROOT / "tests/cluster/prolog.jsonl"  # rows of the FunQL sample, with variables
 SECRET = "hunter2-storage-secret"
 
 
@@ -50,7 +51,7 @@ CASES = {
     ),
     "hiero": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("rules",)),
     "retrieval": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {}, ("glossary",)),
-    "lambda-wasp": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("forests",)),
+    "lambda-wasp": Case(PROLOG, PROLOG, {"iterations": 10}, ("forests",)),
     "wasp-inverse": Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"iterations": 10}, ("maxent",)),
     **{
         name: Case(FUNQL / "train.jsonl", FUNQL / "dev.jsonl", {"mert_iterations": 2}, ("mert",))

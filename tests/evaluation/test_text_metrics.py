@@ -25,6 +25,14 @@ def test_segmented_chinese_is_scored_by_words_and_by_characters():
     assert scores["bleu"].value < 50 and scores["character_bleu"].value == pytest.approx(100)
 
 
+@pytest.mark.parametrize(
+    ("output", "reference", "letters"),
+    [("ねこがすきでし", "ねこがすきです", 7), ("กาแฟรอง", "กาแฟรอน", 7), ("น้ำชา", "น้ำชม", 3)],
+)
+def test_ter_counts_one_wrong_letter_of_kana_or_thai_as_one_edit(output, reference, letters):
+    assert score_texts([output], [[reference]], unsegmented=True)["ter"].value == pytest.approx(100 / letters)
+
+
 def test_a_report_puts_mean_and_spread_beside_the_papers_figure():
     report = render_report("Title", "", [Row("", "ours", {"bleu": [1.0, 3.0]}, {"bleu": 2.5}, {})])
     assert "| ours | 2.00 ± 1.41 | 2.50  |" in report

@@ -37,3 +37,15 @@ def test_training_finds_the_odds_in_the_data(tmp_path):
     shard = maxent.write_forests(str(tmp_path / "0.arrow"), [("", (choice(f), choice(1, 2))) for f in (1, 1, 1, 2)])
     weights = maxent.train_maxent(RUN, [shard], np.array([0, 0, 0, 7.0]), variance=1e6, iterations=50)
     assert math.exp(weights[1] - weights[2]) == pytest.approx(3, rel=0.02) and weights[3] == 7
+
+
+@pytest.mark.parametrize("weight", [-30.0, 30.0])
+def test_a_forest_whose_weight_is_beyond_floating_point_has_its_exact_objective(tmp_path, weight):
+    def chain(*features):
+        """Fifty choices in a row."""
+        tails = [(node - 1, -1) for node in range(50) for _ in features]
+        return Hypergraph(np.arange(51) * len(features), np.array(tails), np.array(features * 50))
+
+    shard = maxent.write_forests(str(tmp_path / "0.arrow"), [("", (chain(1), chain(1, 2)))])
+    value, gradient = maxent.objective(RUN, [shard], np.array([0, weight, weight + math.log(3)]))
+    assert value == pytest.approx(50 * math.log(1 / 4)) and gradient == pytest.approx([0, 37.5, -37.5])

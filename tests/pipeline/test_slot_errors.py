@@ -8,8 +8,8 @@ from distgen.meaning.values import Value
 from distgen.model import files
 from distgen.model.interface import Flag
 from distgen.pipeline import evaluate
+from distgen.pipeline.figures.slot_errors import slot_errors
 from distgen.pipeline.infer import GENERATE, Request
-from distgen.pipeline.slot_errors import slot_errors
 
 
 def judged(names, references, output):

@@ -31,6 +31,7 @@ class Experiment:
     test_split: str = ""  # the data set's split to test on, in place of the one called test
     test_size: int = 0  # test on only so many random examples
     lexicon: str = ""
+    use_lexicon: bool = True  # that of the data set, if it has one
     grammar: str = ""
     database: str = ""
     direction: str = ""  # "generate" or "parse"; by default, the first that the system can do

@@ -15,8 +15,8 @@ from distgen.experiments.jobs.job import Experiment, Job
 from distgen.experiments.jobs.summary import Outcome, score_experiment, summarise
 from distgen.experiments.jobs.trials import Trial, lexicon_of, resource, trials
 from distgen.model import files
-from distgen.pipeline.contrasts import FIGURES
 from distgen.pipeline.evaluate import Tested, answer_corpus, as_metrics, find_slot_errors
+from distgen.pipeline.figures.contrasts import FIGURES
 from distgen.pipeline.infer import GENERATE, Request, directions
 from distgen.pipeline.report import record_test, report_training
 from distgen.pipeline.train import Plan, carry_out, plan
@@ -56,8 +56,19 @@ def run_job(job: Job, workers: int | None, address: str | None) -> list[Row]:
     if points := [row for row in rows if row.curve and row.figures]:
         store.write_bytes(join(job.out, CURVES), draw_curves(points))
         _track_curves(job)
-    store.write_bytes(join(job.out, REPORT), render_report(job.title, job.notes, rows).encode() + b"\n")
+    store.write_bytes(join(job.out, REPORT), render_report(job.title, notes_of(job), rows).encode() + b"\n")
     return rows
+
+
+def notes_of(job: Job) -> str:
+    """The job's own, and which data sets brought a lexicon or a grammar along."""
+    lines, used = [job.notes], [(own, dataset(own.dataset).manifest) for own in job.experiments if own.dataset]
+    for what, names in (
+        ("lexicon", {own.dataset for own, found in used if found.lexicon and own.use_lexicon and not own.lexicon}),
+        ("grammar", {own.dataset for own, found in used if found.grammar and not own.grammar}),
+    ):
+        lines += [f"Training is given the data set's {what} for {', '.join(sorted(names))}."] * bool(names)
+    return "\n".join(filter(None, lines))
 
 
 def _plan(job: Job, experiment: Experiment, trial: Trial, readers: Callable[[], Pool]) -> Plan:

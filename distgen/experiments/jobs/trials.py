@@ -120,4 +120,4 @@ def _split(experiment: Experiment, name: str) -> Corpus | None:
 def lexicon_of(experiment: Experiment) -> Lexicon:
     if experiment.lexicon:
         return read_lexicon(experiment.lexicon)
-    return dataset(experiment.dataset).lexicon() if experiment.dataset else {}
+    return dataset(experiment.dataset).lexicon() if experiment.dataset and experiment.use_lexicon else {}

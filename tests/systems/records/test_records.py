@@ -69,11 +69,18 @@ def test_content_selection_is_learned_and_given_records_override_it(train_inline
     assert "ann" in train_inline(corpus, system="records", settings={"given_records": True}).generate(meaning)
 
 
-def test_mert_can_weigh_the_grammar_against_the_language_model(train_inline, tmp_path):
-    corpus = [report(town, low, None, low % 2 == 0) for town in TOWNS for low in range(8)]
-    model = train_inline(corpus, tmp_path / "run", system="records", settings={"mert_iterations": 2, "beam": 10})
-    assert json.loads((tmp_path / "run/model/weights.json").read_text())["records"] != 1.0
-    assert model.generate(json.dumps(corpus[0][0])) == corpus[0][1]
+def test_mert_raises_the_score_of_the_texts_that_it_tunes_on(train_inline):
+    """Most texts are short, and the few long ones draw the predicted length away from them."""
+    corpus = [
+        ({"who": who, "goals": n}, f"{who} has scored {n} goals" + " in a fine game before a home crowd" * (n % 4 == 0))
+        for who in ("ann", "bob", "cy", "di")
+        for n in range(1, 13)
+    ]
+    before, after = (
+        train_inline(corpus, system="records", dev=corpus[:12], settings={"mert_iterations": n, "beam": 10})
+        for n in (0, 4)
+    )
+    assert after.evaluate(corpus[:12])["bleu"] > before.evaluate(corpus[:12])["bleu"] + 2
 
 
 def test_records_print_and_read_back():

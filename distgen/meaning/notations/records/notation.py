@@ -44,7 +44,8 @@ class Records(Notation[Scenario]):
         return [Fact(~value.record, value.kind, place) for place, value in enumerate(self.values(meaning))]
 
     def shape(self, meaning: str) -> str:
-        return "\n".join(sorted(value.kind for value in self.values(meaning)))
+        kinds = (f"{type_}.{field}" for type_, fields in self.read(meaning) for field in dict(fields) or [""])
+        return "\n".join(sorted(kinds))
 
     def symbols(self, meaning: str) -> list[str]:
         return []

@@ -19,6 +19,7 @@ from distgen.meaning.syntax import MAX_NAME
 MAX_RECORDS, MAX_FIELDS = 200, 1000  # in one meaning
 PLAIN_TYPE = "record"
 _LARGEST = 1e15  # beyond it, floating point no longer holds every digit
+_SINGLE = {str, int, float, bool}  # values that need no flattening
 _SURROGATE = re.compile("[\ud800-\udfff]")
 _OPENING, _LONGEST_REMEMBERED = '{"type":', 10_000
 
@@ -130,10 +131,12 @@ def _records(content: Any) -> Scenario:
         if not isinstance(type_, str) or not type_:
             shown = "a list or an object" if isinstance(type_, list | dict) else json.dumps(type_)[:40]
             raise InputError(f"a record's type is {shown}; make it a name in quotes")
+    if _SINGLE.issuperset(map(type, fields.values())):
+        return (_record(type_, fields.items()),)
     return without_empty_holder(tuple(_record(flat.path or type_, flat.fields) for flat in flatten(fields)))
 
 
-def _record(type_: str, fields: list[tuple[str, Any]]) -> Record:
+def _record(type_: str, fields: Iterable[tuple[str, Any]]) -> Record:
     present = ((name, _value(name, value)) for name, value in fields)
     record = Record(type_, tuple((name, value) for name, value in present if value != ""))
     check_strings([type_, *(part for field in record.fields for part in field if isinstance(part, str))])
@@ -143,6 +146,8 @@ def _record(type_: str, fields: list[tuple[str, Any]]) -> Record:
 def _value(name: str, value: Any) -> Value:
     if isinstance(value, str):
         return " ".join(value.split())
+    if type(value) is int and abs(value) < _LARGEST:
+        return value
     if value != value:  # NaN is how data frames write a missing cell
         return ""
     if isinstance(value, bool):

@@ -1,0 +1,1 @@
+"""What `evaluate` measures beside the scores of texts and parses."""
