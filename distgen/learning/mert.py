@@ -17,6 +17,7 @@ from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 
 WEIGHTS = "weights.json"
+_TOLERANCE = 1.0  # BLEU; a smaller lead of earlier weights is taken for chance
 
 
 class KBest(NamedTuple):
@@ -32,6 +33,7 @@ class _State(NamedTuple):
     pool: Floats  # distinct rows of (sentence, features, statistics), sorted
     weights: list[float]
     converged: bool = False  # decoding with the weights found no new candidate
+    best: tuple[float, list[float]] = (-1.0, [])  # the highest BLEU that decoding has given, and its weights
 
     def to_arrow(self) -> pa.Table:
         rest = {name: value for name, value in self._asdict().items() if name != "pool"}
@@ -53,7 +55,8 @@ def train_mert(
 ) -> str:
     """Run the phase `mert`, and return the address of the weights that it ends with.
 
-    The first weights are `initial`, each scaled at random by up to a half.
+    The first weights are `initial`, each scaled at random by up to a half. The last ones have only been tried on
+    the lists so far, so they give way to earlier ones if decoding shows them to be clearly worse.
     """
     names, width = list(initial), 1 + len(initial) + STATISTICS
 
@@ -65,18 +68,24 @@ def train_mert(
             if state.converged:
                 break
             lists = list(decode(np.array(state.weights)))
-            score = bleu(np.sum([kbest.statistics[0] for kbest in lists], axis=0))
+            if (score := _score(lists)) > state.best[0]:
+                state = state._replace(best=(score, state.weights))
             weights = {f"mert/weight/{name}": w for name, w in zip(names, state.weights, strict=True)}
             run.metrics({"mert/bleu": score, **weights}, iteration)
             state = _advance(state, lists, effort, np.random.default_rng([seed, iteration]))
             run.checkpoint("mert", iteration, state.to_arrow())
-        write_weights(folder, dict(zip(names, state.weights, strict=True)))
+        is_worse = _score(decode(np.array(state.weights))) < state.best[0] - _TOLERANCE
+        write_weights(folder, dict(zip(names, state.best[1] if is_worse else state.weights, strict=True)))
 
     return run.phase("mert", iterate).file(WEIGHTS)
 
 
 def write_weights(folder: str, weights: Mapping[str, float]) -> None:
     store.write_bytes(join(folder, WEIGHTS), json.dumps(dict(weights), indent=1).encode())
+
+
+def _score(lists: Iterable[KBest]) -> float:
+    return bleu(np.sum([kbest.statistics[0] for kbest in lists], axis=0))
 
 
 def _advance(state: _State, lists: list[KBest], effort: Effort, random: np.random.Generator) -> _State:

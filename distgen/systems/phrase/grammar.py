@@ -5,7 +5,8 @@ A symbol that no rule covers alone can be glued: a name is spelled out, and anyt
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from distgen.generation import rule_table
@@ -109,8 +110,9 @@ class PhraseGrammar:
             for span in phrases
         }
         stacks: list[dict[tuple[int, int], list[tuple[float, int, Span, int]]]] = [{} for _ in range(size + 1)]
+        outlook = _outlook(gains, size) if limit else lambda *_: 0.0
         for covered in range(size):
-            ranked = sorted(stacks[covered].items(), key=lambda item: -max(item[1])[0])[:_COVERAGES]
+            ranked = sorted(stacks[covered].items(), key=lambda item: -max(item[1])[0] - outlook(*item[0]))[:_COVERAGES]
             for (coverage, last), arrivals in ranked if covered else [((0, 0), [])]:
                 node = self._arrive(builder, arrivals, phrases) if covered else -1
                 best = max(arrivals)[0] if covered else 0.0
@@ -144,6 +146,26 @@ def _gloss(builder: Builder[_Use], linear: Linear, edge: int) -> Gloss | None:
     return Gloss(
         source, tuple(name for name in names if name not in ("and", *"(){}[],")), LEARNED if is_learned else GLUE
     )
+
+
+def _outlook(gains: dict[Span, float], size: int) -> Callable[[int, int], float]:
+    """Koehn's future cost: the best score that the rest of a coverage can have, with the jump to its first gap."""
+    starting: list[list[tuple[int, float]]] = [[] for _ in range(size)]
+    for (start, stop), gain in gains.items():
+        starting[start].append((stop, gain - 1))
+
+    @functools.cache
+    def until(stop: int) -> list[float]:
+        best = [0.0] * (stop + 1)
+        for start in reversed(range(stop)):
+            best[start] = max(gain + best[end] for end, gain in starting[start] if end <= stop)
+        return best
+
+    def outlook(coverage: int, last: int) -> float:
+        gaps = [gap.span() for gap in re.finditer("0+", f"{coverage:0{size}b}"[::-1])]
+        return sum(until(stop)[start] for start, stop in gaps) - WEIGHTS["distortion"] * abs(gaps[0][0] - last)
+
+    return outlook
 
 
 def _continuations(coverage: int, phrases: dict[Span, int], limit: int) -> Iterator[tuple[Span, int]]:

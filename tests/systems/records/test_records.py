@@ -6,6 +6,7 @@ import pytest
 import distgen
 from distgen.errors import InputError
 from distgen.meaning.notations.records import records
+from distgen.systems.records.grammar import WEIGHTS
 
 TOWNS = ["Oslo", "Lima", "New Delhi", "Cape Town", "Kobe"]
 
@@ -69,18 +70,14 @@ def test_content_selection_is_learned_and_given_records_override_it(train_inline
     assert "ann" in train_inline(corpus, system="records", settings={"given_records": True}).generate(meaning)
 
 
-def test_mert_raises_the_score_of_the_texts_that_it_tunes_on(train_inline):
-    """Most texts are short, and the few long ones draw the predicted length away from them."""
-    corpus = [
-        ({"who": who, "goals": n}, f"{who} has scored {n} goals" + " in a fine game before a home crowd" * (n % 4 == 0))
-        for who in ("ann", "bob", "cy", "di")
-        for n in range(1, 13)
-    ]
+def test_mert_mends_weights_that_give_bad_texts(train_inline, monkeypatch):
+    monkeypatch.setitem(WEIGHTS, "language_model", -0.5)
+    corpus = [report(town, low, None, low % 2 == 0) for town in TOWNS for low in range(8)]
     before, after = (
-        train_inline(corpus, system="records", dev=corpus[:12], settings={"mert_iterations": n, "beam": 10})
-        for n in (0, 4)
+        train_inline(corpus, system="records", settings={"mert_iterations": n, "beam": 10}).evaluate(corpus)["bleu"]
+        for n in (0, 6)
     )
-    assert after.evaluate(corpus[:12])["bleu"] > before.evaluate(corpus[:12])["bleu"] + 2
+    assert after > before + 20
 
 
 def test_records_print_and_read_back():
