@@ -1,5 +1,6 @@
-"""No package or folder outgrows the rest. import-linter checks the order of the packages."""
+"""No package or folder outgrows the rest, and no pattern meets a fault of `re`. import-linter checks the layers."""
 
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -19,3 +20,9 @@ def test_no_package_holds_over_a_third_of_the_source_lines():
 def test_no_folder_has_over_sixteen_modules():
     sizes = Counter(module.parent.as_posix() for module in MODULES if module.name != "__init__.py")
     assert {folder: size for folder, size in sizes.items() if size > 16} == {}
+
+
+def test_no_module_gives_a_possessive_group_to_re():
+    """Before Python 3.11.5, as in Debian 12, it matches those wrongly. `regex` does not."""
+    sources = {module.as_posix(): (SOURCE / module).read_text(encoding="utf-8") for module in MODULES}
+    assert [name for name, text in sources.items() if "\nimport re\n" in text and re.search(r"\)[*+?]\+", text)] == []

@@ -1,10 +1,11 @@
 """A meaning paired with its texts, and a corpus of such pairs."""
 
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TypeAlias, TypeVar
+
+import regex
 
 from distgen.corpus.limits import MAX_LINE_LENGTH, MAX_TEXT_LENGTH
 from distgen.errors import InputError
@@ -13,11 +14,11 @@ from distgen.meaning.syntax import MAX_CHARACTERS
 
 T = TypeVar("T")
 
-_NOT_TEXT = re.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
-_QUOTED = re.compile(r"""((?<![\w\\])'(?:[^'\\]|\\.|'')*+'|(?<!\\)"(?:[^"\\]|\\.)*+")""", re.DOTALL)
-_SPACES, _BREAK_OR_SPACE = re.compile(r"\s+"), re.compile(r"[\r\n]\s*|\s")
-_BLANK_LINES = re.compile(r"\n{3,}")
-_FORM_OR_CONSTANT = re.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
+_NOT_TEXT = regex.compile("[\x00-\x09\x0b-\x1f\x7f\ud800-\udfff]")
+_QUOTED = regex.compile(r"""((?<![\w\\])'(?:[^'\\]|\\.|'')*+'|(?<!\\)"(?:[^"\\]|\\.)*+")""", regex.DOTALL)
+_SPACES, _BREAK_OR_SPACE = regex.compile(r"\s+"), regex.compile(r"[\r\n]\s*|\s")
+_BLANK_LINES = regex.compile(r"\n{3,}")
+_FORM_OR_CONSTANT = regex.compile(r"\w*\(.*\)|[^\s:]+:[a-z_]+")
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,12 @@
 """CSV and TSV as grids of cells."""
 
 import csv
-import re
 from collections import Counter, deque
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
+
+import regex
 
 from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import Lines
@@ -15,11 +16,11 @@ from distgen.errors import InputError
 _LINES_TO_INSPECT = 50
 _MOST_LINES_IN_A_ROW = 50  # of TSV
 _NO_SEPARATOR = "\x1f"  # for one column, whose commas are then text
-_CUT_FORM = re.compile(r"\w*\([^)]*")
-_DECLARED = re.compile(r'"?sep=([^\w"])"?\s*', re.IGNORECASE)  # Excel's first line
-_QUOTED = re.compile(r'"(?:[^"]|"")*+"')
-_OPEN_QUOTE = re.compile(r'(?:^|\t)"(?:[^"\t]|"")*+(?:\t|$)')
-_TSV_CELL = re.compile(rf"(?:^|\t)({_QUOTED.pattern}(?=\t|\Z)|[^\t]*)")
+_CUT_FORM = regex.compile(r"\w*\([^)]*")
+_DECLARED = regex.compile(r'"?sep=([^\w"])"?\s*', regex.IGNORECASE)  # Excel's first line
+_QUOTED = regex.compile(r'"(?:[^"]|"")*+"')
+_OPEN_QUOTE = regex.compile(r'(?:^|\t)"(?:[^"\t]|"")*+(?:\t|$)')
+_TSV_CELL = regex.compile(rf"(?:^|\t)({_QUOTED.pattern}(?=\t|\Z)|[^\t]*)")
 
 
 def delimited_grid(lines: Lines, name: str, tabs_first: bool) -> tuple[Items, str]:

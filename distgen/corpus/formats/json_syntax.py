@@ -1,17 +1,18 @@
 """Parses one JSON value, within the limits, and refuses a repeated key."""
 
 import json
-import re
 from typing import Any
+
+import regex
 
 from distgen.corpus.limits import MAX_NESTING
 from distgen.errors import InputError
 from distgen.meaning.notations.records.records import without_repeated_keys
 
 _SHAPE = 'write one object a line, like {"meaning": "...", "text": "..."}'
-_OBJECT_START = re.compile(r"""\{\s*(?:["'“]|\}|$)""")
-COMMENTS = re.compile(r"(?:[ \t\n\ufeff]*+#[^\n]*+\n)*+")  # the lines that may stand above a document
-_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
+_OBJECT_START = regex.compile(r"""\{\s*(?:["'“]|\}|$)""")
+COMMENTS = regex.compile(r"(?:[ \t\n\ufeff]*+#[^\n]*+\n)*+")  # the lines that may stand above a document
+_STRING_OR_BRACKET = regex.compile(r'"(?:[^"\\]|\\.)*+"?|[\[\]{}]')
 
 
 def starts_object(line: str) -> bool:

@@ -1,19 +1,22 @@
 """Mooney's Prolog facts: `parse([what,is,the,capital,?], answer(A,capital(A))).`"""
 
-import re
 from collections.abc import Iterator
+
+import regex
 
 from distgen.corpus.example import Row, make_row
 from distgen.corpus.limits import MAX_LINE_LENGTH
 from distgen.corpus.lines import Lines
 from distgen.errors import InputError
 
-FACT_START = re.compile(r"\s*parse\s*\(\s*\[")
+FACT_START = regex.compile(r"\s*parse\s*\(\s*\[")
 
 _MOST_LINES = 2000
 _WORD = r"'(?:[^'\\]|\\.|'')*+'|[^\s,\[\]'][^\s,\[\]]*+"
-_FACT = re.compile(rf"{FACT_START.pattern}\s*((?:{_WORD})(?:\s*,\s*(?:{_WORD}))*+)\s*\]\s*,(.*)\)\s*\.(?:\s*%[^']*)?")
-_ESCAPE = re.compile(r"\\(.)|'(')")
+_FACT = regex.compile(
+    rf"{FACT_START.pattern}\s*((?:{_WORD})(?:\s*,\s*(?:{_WORD}))*+)\s*\]\s*,(.*)\)\s*\.(?:\s*%[^']*)?"
+)
+_ESCAPE = regex.compile(r"\\(.)|'(')")
 
 
 def read_mooney(lines: Lines, name: str) -> Iterator[Row]:
@@ -38,6 +41,6 @@ def read_mooney(lines: Lines, name: str) -> Iterator[Row]:
 def _example(fact: str, place: str) -> Row:
     if not (parts := _FACT.fullmatch(fact)):
         return InputError(f"{place}: this is not a whole fact; write parse([word,word,...], form).")
-    words = re.findall(_WORD, parts[1])
+    words = regex.findall(_WORD, parts[1])
     text = " ".join(_ESCAPE.sub(r"\1\2", word[1:-1]) if word.startswith("'") else word for word in words)
     return make_row(parts[2], [text], place)

@@ -5,9 +5,10 @@ Slots are separated by semicolons, or by commas in an act that has no semicolon,
 """
 
 import functools
-import re
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
+
+import regex
 
 from distgen.errors import InputError
 from distgen.meaning.notations.records.records import MAX_FIELDS, MAX_RECORDS, check_strings
@@ -16,17 +17,17 @@ from distgen.meaning.syntax import MAX_CHARACTERS, unescaped
 REQUESTED, DONT_CARE, NONE = MARKS = "?", "dontcare", "none"
 
 _NAME = r"\w[\w.-]*+"
-_OPENING = re.compile(rf"\s*+(\??)\s*+({_NAME})\s*+\(")
-_OUTLINE = re.compile(rf"\s*+\??\s*+{_NAME}\s*+\(")
-_EVIDENT = re.compile(
+_OPENING = regex.compile(rf"\s*+(\??)\s*+({_NAME})\s*+\(")
+_OUTLINE = regex.compile(rf"\s*+\??\s*+{_NAME}\s*+\(")
+_EVIDENT = regex.compile(
     rf"\s*+(?:{_NAME}\s*+\([^()=\[]*+\)\s*+@\s*+)*+(?:\?{_NAME}\s*+\(|{_NAME}\s*+\([^()λ\\∃∧∨=\[]*?\w\s*+[=\[])"
     r"[^λ∃∧∨]*+"
 )
 # An apostrophe within a quoted value needs no backslash.
 _QUOTED = r"""'(?:[^'\\]|\\.|(?<=\w)'(?!\s*+(?:[;,)]|$)))*+'|"(?:[^"\\]|\\.)*+\""""
-_PIECE = re.compile(rf"=\s*+(?:{_QUOTED})(?=\s*+[;,)])|\[[^\[\]]*+\]|[();,]")
-_SLOT = re.compile(rf"(\w[\w .-]*+)(?:=\s*+(?:({_QUOTED})|(?!['\"])([^=]*+))|\[([^\[\]]*+)\])|({_NAME})")
-_DONT_CARE = re.compile(r"do[ _]?n[o'’]?t[ _-]?care")
+_PIECE = regex.compile(rf"=\s*+(?:{_QUOTED})(?=\s*+[;,)])|\[[^\[\]]*+\]|[();,]")
+_SLOT = regex.compile(rf"(\w[\w .-]*+)(?:=\s*+(?:({_QUOTED})|(?!['\"])([^=]*+))|\[([^\[\]]*+)\])|({_NAME})")
+_DONT_CARE = regex.compile(r"do[ _]?n[o'’]?t[ _-]?care")
 _SHAPE = "write acts like inform(name='Blue Door';area=north) @ request(day=?)"
 
 

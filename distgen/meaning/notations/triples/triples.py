@@ -2,15 +2,16 @@
 
 import functools
 import json
-import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple, TypeAlias
+
+import regex
 
 from distgen.errors import InputError
 from distgen.meaning.notations.records.records import MAX_RECORDS, check_strings
 
 _STRING = r'"(?:[^"\\]|\\.)*+"'
-_FIRST_TRIPLE = re.compile(rf"\s*\[\s*\[\s*(?:{_STRING}|\d+)\s*,\s*{_STRING}\s*,\s*(?:{_STRING}|[-+.\w]+)\s*\]")
+_FIRST_TRIPLE = regex.compile(rf"\s*\[\s*\[\s*(?:{_STRING}|\d+)\s*,\s*{_STRING}\s*,\s*(?:{_STRING}|[-+.\w]+)\s*\]")
 _SHAPE = 'write JSON like [["Oslo", "country", "Norway"], ["Norway", "currency", "Krone"]]'
 
 
