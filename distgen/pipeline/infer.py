@@ -79,7 +79,7 @@ def open_answerer(request: Request) -> Answerer:
 
 def canonical_of(files: Files) -> Callable[[str], str]:
     """What gives equal meanings one spelling. A parser may have learned of more equalities than the notation has."""
-    parser = cached((files, PARSE), lambda: open_answerer(Request(files, PARSE)))
+    parser = PARSE in directions(files) and cached((files, PARSE), lambda: open_answerer(Request(files, PARSE)))
     return getattr(parser, "canonical", files.language().canonical)
 
 

@@ -29,6 +29,7 @@ SCHEMA = pa.schema([("place", pa.string()), ("features", pa.list_(pa.float64()))
 _CANDIDATES_KEPT = 30  # candidates of an example
 _EFFORT = Effort(restarts=0, resamples=10)
 _SHARES = (0.5, 0.25, 0.1, 0.0)  # of the starting weights; the first is taken that costs little
+_NEVER_AGAINST = {"copy"}  # a training text is grammatical, which BLEU would trade away for a likelier fragment
 _CHANCE_GAIN = 0.7  # BLEU: about what tuning a dozen weights gains on a few hundred examples by chance
 
 
@@ -78,6 +79,7 @@ def tune_weights(run: Run, shards: Sequence[Shard], start: Mapping[str, float], 
         )
         initial = np.array(list(start.values()))
         weights = fit(candidates, initial, seed)
+        weights = np.where([name in _NEVER_AGAINST for name in start], weights.clip(0), weights)
         for step, own in enumerate((initial, weights)):
             run.metrics({"mert/bleu": _bleu(candidates, own)}, step)
         write_weights(folder, dict(zip(start, weights.tolist(), strict=True)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import regex
 
 from distgen.corpus.loading.lexicon import split_category
-from distgen.meaning.trees import QUOTES, is_number, production
+from distgen.meaning.trees import QUOTES, SLOT, is_number, production
 from distgen.model.files import Lexicon
 from distgen.text.numbers import read_number, write_number
 from distgen.text.tokenizer import Tokenizer, bare
@@ -87,13 +87,12 @@ class Names:
             for other, keys in values.items()
             if 2 * len(values[label] & keys) > len(values[label]) or other == f"@{production(label).category}"
         }
-        self._listed = defaultdict[str, dict[str, str]](
-            dict
-        )  # by key: the value in each category that the lexicon's suits
+        self._listed = defaultdict[str, dict[str, str]](dict)  # by key: the value in each category that it suits
+        named = [label for label, category in categories.items() if not category.is_numeric]
         for value, kind, wordings in sorted(listed, key=lambda entry: key_of(entry[0]) not in map(key_of, entry[2])):
             homes = [f"@{kind}"] if kind or key_of(value) not in met else met[key_of(value)]
             labels = [label for label in categories if any((label, home) in self._related for home in homes)]
-            for key, label in itertools.product(map(key_of, (*wordings, name_as_words(value))), labels):
+            for key, label in itertools.product(map(key_of, (*wordings, name_as_words(value))), labels or named * (not kind)):
                 self._listed[key].setdefault(label, value)
 
     def known(self, words: Words, own: Iterable[tuple[str, str]] = ()) -> Iterator[tuple[Span, dict[str, int]]]:
@@ -125,7 +124,8 @@ class Names:
         elif label in self._listed.get(key, ()):
             value = self._listed[key][label]
         is_quoted = production(label).template[0] in QUOTES
-        return value if (is_number(value) if category.is_numeric else is_quoted or _BARE.fullmatch(value)) else ""
+        fits = is_number(value) if category.is_numeric else is_quoted or _BARE.fullmatch(value)
+        return value if fits and SLOT not in value else ""
 
 
 def styled(text: str, style: tuple[int, str]) -> str:

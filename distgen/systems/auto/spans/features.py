@@ -59,7 +59,7 @@ def read_sentence(words: Words, grammar: Grammar, own: Iterable[tuple[str, str]]
     for (start, stop), key in words.keys.items():
         lengths[start, stop], is_numeric[start, stop] = (
             stop - start,
-            stop - start == 1 + key.startswith("-") and is_number(key),
+            stop - start <= 1 + key.startswith("-") and is_number(key),
         )
     for number, (label, category) in enumerate(names.categories.items()):
         standing[number][is_numeric if category.is_numeric else lengths <= min(size, category.longest)] = UNKNOWN
