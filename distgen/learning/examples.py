@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 
 from distgen.compiled import Ints
-from distgen.ragged import from_arrow
+from distgen.ragged import floats, from_arrow
 from distgen.runtime.storage.store import Shard
 
 SCHEMA = pa.schema(
@@ -18,6 +18,7 @@ SCHEMA = pa.schema(
         ("draw", pa.float64()),  # spread evenly over [0, 1); held-out parts and folds are ranges of it
     ]
 )
+_STRETCH = 997
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2  # its multiples spread evenly over [0, 1), however few they are
 
 
@@ -36,6 +37,11 @@ class Pair(NamedTuple):
 def fold_keys(numbers: Any, seed: int) -> Any:
     """The `draw` of the example with this number in its corpus, or of an array of such numbers."""
     return (numbers * _GOLDEN_RATIO + seed * math.sqrt(2)) % 1
+
+
+def thinned(table: pa.Table, share: float) -> pa.Table:
+    """An even sample, by a later digit of the draw, so that every fold has its part of it."""
+    return table if share >= 1 else table.filter(floats(table["draw"]) * _STRETCH % 1 < share)
 
 
 def rows(shard: Shard) -> Iterator[Row]:

@@ -29,6 +29,8 @@ from distgen.values.slotting import locate
 
 _CLASS = re.compile(rf"{MARK}[0-9]+")
 
+_Source = tuple[Files, float]  # and the share of the examples that is taken
+
 
 class Slots:
     def __init__(self, glossary: Glossary) -> None:
@@ -60,41 +62,41 @@ def with_slots(words: Sequence[str], mentions: Sequence[Mention], tokens: Sequen
     return [*found, *words[position:]]
 
 
-def delexicalise_corpus(run: Run, data: Data) -> Data:
-    """One row for each text, in the same fold as its example. The files get new words and a new language."""
+def delexicalise_corpus(run: Run, data: Data, share: float) -> Data:
+    """One row for each text of this share of the examples, in its fold. The files get new words and a new language."""
 
     def work(folder: str) -> list[Shard]:
         known = Vocabulary([*data.files.vocabulary().words, *Slots(Glossary(data.files)).tokens()])
         words = [
             *known.words,
-            *sorted(set().union(*run.pool.map(_words, data.train, data.files, "slots")) - set(known.words)),
+            *sorted(set().union(*run.pool.map(_words, data.train, (data.files, share), "slots")) - set(known.words)),
         ]
         store.write_table(join(folder, WORDS), pa.table({"word": words}))
         write_json(join(folder, LANGUAGE), Language(KEYS).to_json())
-        shared = folder, data.files, Files(((WORDS, join(folder, WORDS)),))
-        return list(run.pool.map(_write_shard, data.train, shared))
+        shared = folder, (data.files, share), Files(((WORDS, join(folder, WORDS)),))
+        return [shard for shard in run.pool.map(_write_shard, data.train, shared) if shard.rows]
 
     phase = run.phase("slots", work)
     return Data(phase.shards, (), data.files | Files.of(phase, WORDS, LANGUAGE))
 
 
-def _words(shard: Shard, files: Files) -> set[str]:
+def _words(shard: Shard, source: _Source) -> set[str]:
     """Cutting values out of words leaves new ones, such as the "GB" of "4GB"."""
-    return {word for _, _, words, _ in _slotted(shard, files) for word in words}
+    return {word for _, _, words, _ in _slotted(shard, *source) for word in words}
 
 
-def _write_shard(shard: Shard, shared: tuple[str, Files, Files]) -> Shard:
-    folder, files, extended = shared
+def _write_shard(shard: Shard, shared: tuple[str, _Source, Files]) -> Shard:
+    folder, source, extended = shared
     encode = vocabulary_of(extended).encode
-    rows = [(place, meaning, [encode(words)], fold_key) for place, meaning, words, fold_key in _slotted(shard, files)]
+    rows = [(place, meaning, [encode(words)], fold_key) for place, meaning, words, fold_key in _slotted(shard, *source)]
     return store.write_shard(join(folder, f"{shard.name}.arrow"), store.table_of(rows, examples.SCHEMA), shard.cost)
 
 
-def _slotted(shard: Shard, files: Files) -> list[tuple[str, str, list[str], float]]:
+def _slotted(shard: Shard, files: Files, share: float) -> list[tuple[str, str, list[str], float]]:
     def build() -> Iterator[tuple[str, str, list[str], float]]:
         glossary, vocabulary = glossary_of(files), vocabulary_of(files)
-        slots = Slots(glossary)
-        for row, fold_key in zip(examples.rows(shard), shard.read()["draw"].to_pylist(), strict=True):
+        slots, table = Slots(glossary), examples.thinned(shard.read(), share)
+        for row, fold_key in zip(examples.rows_of(table), table["draw"].to_pylist(), strict=True):
             values = glossary.values(row.meaning)
             tokens = slots.of_values(values)
             for words, mentions in (locate(glossary, values, vocabulary.decode(text.tolist())) for text in row.texts):

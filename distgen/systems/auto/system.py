@@ -18,7 +18,7 @@ from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import learn_grammar
 from distgen.systems.auto.migration import with_sentence_grammar
 from distgen.systems.auto.modes.choice import mode_of, suits_sentence_grammar
-from distgen.systems.auto.neighbours.exemplars import store_exemplars
+from distgen.systems.auto.neighbours.exemplars import exemplar_share, store_exemplars
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
 from distgen.systems.auto.ranking import RANKER
 from distgen.systems.auto.reranking.adequacy import learn_adequacy
@@ -52,7 +52,8 @@ def _train_generator(run: Run, data: Data, settings: AutoSettings) -> Files:
     data = Data(data.train, (), data.files | survey_values(run, data))
     if suits_sentence_grammar(data.files):
         return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory)
-    slotted = slots.delexicalise_corpus(run, data)
+    has_grammars = bool(sources_of(mode_of(data.files.language()), settings))  # only they gain from every example
+    slotted = slots.delexicalise_corpus(run, data, 1.0 if has_grammars else exemplar_share(data))
     tuned, learned = run.side_by_side(
         *(functools.partial(own, run, data, slotted, settings) for own in (_tune, _learn))
     )

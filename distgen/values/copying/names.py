@@ -92,7 +92,9 @@ class Names:
         for value, kind, wordings in sorted(listed, key=lambda entry: key_of(entry[0]) not in map(key_of, entry[2])):
             homes = [f"@{kind}"] if kind or key_of(value) not in met else met[key_of(value)]
             labels = [label for label in categories if any((label, home) in self._related for home in homes)]
-            for key, label in itertools.product(map(key_of, (*wordings, name_as_words(value))), labels or named * (not kind)):
+            for key, label in itertools.product(
+                map(key_of, (*wordings, name_as_words(value))), labels or named * (not kind)
+            ):
                 self._listed[key].setdefault(label, value)
 
     def known(self, words: Words, own: Iterable[tuple[str, str]] = ()) -> Iterator[tuple[Span, dict[str, int]]]:

@@ -8,6 +8,7 @@ import pytest
 import distgen
 from distgen import Flag
 from distgen.model import files
+from distgen.runtime.storage.store import read_table
 from distgen.systems.auto.neighbours.texts import Ngrams
 from distgen.values.faithfulness import Checker
 from distgen.values.glossary import Glossary
@@ -105,6 +106,17 @@ def test_a_corpus_of_approximate_numbers_gives_flagged_ones_unless_strict(train_
     assert (best.text, best.flags) == ("wind around 40 mph", (Flag("approximate", "40"),))
     assert model.generate('{"speed": 40.5}', strict=True) == "wind around 40.5 mph"
     assert model.generate('{"speed": 500}') == "wind around 500 mph"
+
+
+def test_a_large_loose_corpus_is_sampled_with_a_warning(train_inline, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("distgen.systems.auto.neighbours.exemplars._MOST_EXEMPLARS", 100)
+    corpus = [({"speed": n / 4}, f"wind around {5 * round(n / 20)} mph") for n in range(12, 412)]
+    model = train_inline(corpus, tmp_path / "run", system="auto")
+    kept, slotted = (
+        read_table(str(tmp_path / "run" / name))["place"] for name in ("model/exemplars.arrow", "slots/00000.arrow")
+    )
+    assert kept == slotted and 90 < len(kept) < 110 and "a sample of about 100" in caplog.text
+    assert model.generate('{"speed": 40.5}') == "wind around 40 mph"
 
 
 def test_a_number_that_is_part_of_a_phrase_is_not_added(train_inline):

@@ -14,6 +14,7 @@ import pyarrow as pa
 
 from distgen.addresses import join
 from distgen.compiled import Floats, Ints, kernel
+from distgen.learning.examples import thinned
 from distgen.model.files import Files
 from distgen.model.interface import Data
 from distgen.ragged import Ragged, floats, from_arrow
@@ -25,7 +26,7 @@ from distgen.values.glossary import Glossary, glossary_of, stable_hash
 
 log = logging.getLogger(__name__)
 
-_MOST_EXEMPLARS, _STRETCH = 50_000, 997  # every input is compared with all of them
+_MOST_EXEMPLARS = 50_000  # every input is compared with all of them
 EXEMPLARS = "exemplars.arrow"
 RIDGES = (1.0, 0.03)  # for a corpus whose near meanings have different texts, and one where they have the same
 _LOOSE_NUMBER_WEIGHT = 10.0  # of a number field, in a corpus that states numbers loosely
@@ -44,10 +45,13 @@ class _Vectors(NamedTuple):
     amounts: Floats
 
 
+def exemplar_share(data: Data) -> float:
+    return _MOST_EXEMPLARS / sum(shard.rows for shard in data.train)
+
+
 def store_exemplars(run: Run, data: Data) -> Files:
     def work(folder: str) -> None:
-        share = _MOST_EXEMPLARS / sum(shard.rows for shard in data.train)
-        if share < 1 and not run.is_part:
+        if (share := exemplar_share(data)) < 1 and not run.is_part:
             log.warning("the neighbours of an input are taken from a sample of about %d examples", _MOST_EXEMPLARS)
         parts = run.pool.map(_describe, data.train, (data.files, share), "exemplars")
         store.write_table(join(folder, EXEMPLARS), pa.concat_tables(parts).combine_chunks())
@@ -56,10 +60,8 @@ def store_exemplars(run: Run, data: Data) -> Files:
 
 
 def _describe(shard: Shard, shared: tuple[Files, float]) -> pa.Table:
-    (files, share), table = shared, shard.read()
-    if share < 1:  # by a later digit of the draw, since held-out folds are ranges of it
-        table = table.filter(floats(table["draw"]) * _STRETCH % 1 < share)
-    table = table.select(["place", "meaning", "texts"])
+    files, share = shared
+    table = thinned(shard.read(), share).select(["place", "meaning", "texts"])
     described = [describe(glossary_of(files), meaning) for meaning in table["meaning"].to_pylist()]
     features = pa.array([list(map(_feature, own)) for own in described], pa.list_(pa.int64()))
     amounts = pa.array([list(map(float, own.values())) for own in described], pa.list_(pa.float64()))
