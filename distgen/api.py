@@ -24,6 +24,7 @@ from distgen.pipeline.explain import Explanation, explain, rules
 from distgen.pipeline.infer import GENERATE, PARSE, Request, Responder, Response, directions, responses
 from distgen.pipeline.suggest import suggest
 from distgen.pipeline.verdict import verdict_of
+from distgen.runtime.garbage import collecting_rarely
 from distgen.runtime.storage import store
 from distgen.runtime.workers.launch import open_batch_pool
 from distgen.runtime.workers.pool import InlinePool
@@ -310,6 +311,7 @@ def train(
     whole, corrections = joined(corpora, train_into, templates_file)
     given = whole, os.fspath(out), templates_file, corrections, os.fspath(database) if database else None
     with (
+        collecting_rarely(),
         planned_on_pool(functools.partial(planning, *given), workers, address) as (planned, pool),
         carry_out(planned, pool, tracking),
     ):

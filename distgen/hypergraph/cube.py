@@ -2,7 +2,8 @@
 
 Each node splits into items, one for each pair of boundary words that its best few derivations have. With
 c = order - 1 words of context, an item's first c words cannot be scored yet: an estimate ranks them, and the
-edge that puts words before them pays their true score.
+edge that puts words before them pays their true score. A node that always opens the sentence pays at once, and
+splits only by its last words, as a stack of a phrase-based decoder does.
 """
 
 from typing import NamedTuple
@@ -42,6 +43,7 @@ class _Chart(NamedTuple):
     """Rows hold the items of finished nodes, then room for the present node's, then the cells of its cubes."""
 
     first_item: Ints  # [node + 1]
+    opens: Ints  # [node]: 1 if its words are always the sentence's first
     ranked: Ints  # each node's items, best first
     numbers: Ints
     scores: Floats
@@ -62,6 +64,7 @@ def prune_cubes(problem: Problem, beam: int) -> Rescored:
     rows, heap, count = nodes * beam + cells, new_heap(cells), 0
     chart = _Chart(
         np.zeros(nodes + 1, np.int64),
+        _openers(graph, targets),
         np.empty(rows, np.int64),
         np.empty((rows, _WORDS + 2 * context), np.int64),
         np.empty((rows, 3)),
@@ -89,6 +92,18 @@ def prune_cubes(problem: Problem, beam: int) -> Rescored:
     return Rescored(Hypergraph(first_edge, tails, rule), origin, paid)
 
 
+@kernel
+def _openers(graph: Hypergraph, targets: Ragged) -> Ints:
+    opens = np.ones(len(graph.first_edge) - 1, np.int64)
+    for node in range(len(opens) - 1, -1, -1):
+        for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
+            for side in range(2):
+                tail = graph.tails[edge, side]
+                if tail != NO_TAIL:
+                    opens[tail] &= opens[node] & (targets.values[targets.first[graph.rule[edge]]] == ~side)
+    return opens
+
+
 @light_kernel
 def _fill_node(problem: Problem, chart: _Chart, heap: Heap, node: int, beam: int, count: int) -> int:
     """Pop the best cells of the node's cubes, and return the new count of kept edges.
@@ -97,9 +112,9 @@ def _fill_node(problem: Problem, chart: _Chart, heap: Heap, node: int, beam: int
     """
     graph, numbers = problem.graph, chart.numbers
     first = new = chart.first_item[node]
-    free, is_root, heap.size[0] = first + beam, node == len(graph.first_edge) - 2, 0
+    free, heap.size[0] = first + beam, 0
     for edge in range(graph.first_edge[node], graph.first_edge[node + 1]):
-        free += _offer(problem, chart, heap, (edge, 0, 0), free, is_root)
+        free += _offer(problem, chart, heap, (edge, 0, 0), free, node)
     for _ in range(beam):
         if heap.size[0] == 0:
             break
@@ -113,7 +128,7 @@ def _fill_node(problem: Problem, chart: _Chart, heap: Heap, node: int, beam: int
         count += 1
         for side in range(2):
             if (left != NO_TAIL and right_rank == 0) if side == 0 else right != NO_TAIL:
-                free += _offer(problem, chart, heap, (edge, left_rank + 1 - side, right_rank + side), free, is_root)
+                free += _offer(problem, chart, heap, (edge, left_rank + 1 - side, right_rank + side), free, node)
     chart.first_item[node + 1] = new
     _rank(chart, first, new)
     return count
@@ -125,7 +140,7 @@ def _item(chart: _Chart, node: int, rank: int) -> int:
 
 
 @light_kernel
-def _offer(problem: Problem, chart: _Chart, heap: Heap, cell: tuple[int, int, int], row: int, is_root: bool) -> bool:
+def _offer(problem: Problem, chart: _Chart, heap: Heap, cell: tuple[int, int, int], row: int, node: int) -> bool:
     """Score a cell in a free row and put it on the heap, if its tails have items of those ranks."""
     edge, left_rank, right_rank = cell
     left, right = problem.graph.tails[edge, 0], problem.graph.tails[edge, 1]
@@ -137,7 +152,7 @@ def _offer(problem: Problem, chart: _Chart, heap: Heap, cell: tuple[int, int, in
             left_rank += 1
     if left_rank >= left_ranks or right_rank >= right_ranks:
         return False
-    _combine(problem, chart, (edge, _item(chart, left, left_rank), _item(chart, right, right_rank)), row, is_root)
+    _combine(problem, chart, (edge, _item(chart, left, left_rank), _item(chart, right, right_rank)), row, node)
     chart.numbers[row, _EDGE], chart.numbers[row, _LEFT_RANK], chart.numbers[row, _RIGHT_RANK] = (
         edge,
         left_rank,
@@ -148,22 +163,32 @@ def _offer(problem: Problem, chart: _Chart, heap: Heap, cell: tuple[int, int, in
 
 
 @light_kernel
-def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: int, is_root: bool) -> None:
+def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: int, node: int) -> None:
     """Write into a row what an edge makes of two tail items."""
     edge, left, right = cell
     words, numbers, context = chart.words, chart.numbers, problem.language_model.order - 1
     rule, inside = problem.graph.rule[edge], problem.scores[edge]
-    words[0], length, marks = BEGIN, int(is_root), problem.marks[rule]
+    opens, marks = chart.opens[node], problem.marks[rule]
+    words[0], length = BEGIN, opens
     paid = estimate = 0.0
     for position in range(problem.targets.first[rule], problem.targets.first[rule + 1]):
         token = problem.targets.values[position]
         tail = NO_TAIL if token >= 0 else left if ~token == 0 else right
+        if tail != NO_TAIL and chart.opens[problem.graph.tails[edge, ~token]]:  # all of it is paid for
+            inside, marks, length = (
+                inside + chart.scores[tail, _INSIDE],
+                marks | numbers[tail, _MARKS],
+                numbers[tail, _BOUNDARY],
+            )
+            for offset in range(length):
+                words[offset] = numbers[tail, _WORDS + context + offset]
+            continue
         is_estimated = tail != NO_TAIL and length == 0  # an opening tail's words have no more context than before
         for offset in range(1 if tail == NO_TAIL else numbers[tail, _BOUNDARY]):
             words[length] = token if tail == NO_TAIL else numbers[tail, _WORDS + offset]
             score = 0.0 if is_estimated else score_word(problem.language_model, words, length)
             paid, estimate = (
-                (paid + score, estimate) if is_root or length >= context else (paid, estimate + problem.weight * score)
+                (paid + score, estimate) if opens or length >= context else (paid, estimate + problem.weight * score)
             )
             length += 1
         if tail != NO_TAIL:
@@ -173,7 +198,7 @@ def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: i
                 for offset in range(context):
                     words[length + offset] = numbers[tail, _WORDS + context + offset]
                 length += context
-    if is_root:
+    if node == len(chart.opens) - 1:
         words[length] = END
         paid += score_word(problem.language_model, words, length)
         length = marks = 0  # whole sentences all share one state
@@ -183,7 +208,7 @@ def _combine(problem: Problem, chart: _Chart, cell: tuple[int, int, int], row: i
         numbers[row, _WORDS + context + offset] = words[length - boundary + offset]
     numbers[row, _BOUNDARY], numbers[row, _MARKS] = boundary, marks
     numbers[row, _HASH] = mix(
-        wrapping(hash_words(words, 0, boundary), 3, hash_words(words, length - boundary, length)), marks
+        wrapping(hash_words(words, 0, 0 if opens else boundary), 3, hash_words(words, length - boundary, length)), marks
     )
     chart.scores[row, _INSIDE], chart.scores[row, _ESTIMATE] = inside + problem.weight * paid, estimate
     chart.scores[row, _PAID] = paid

@@ -22,10 +22,13 @@ class Checker:
     def __init__(self, glossary: Glossary) -> None:
         self.glossary, self.finder, self.agreer = glossary, Finder(glossary), Agreer(glossary)
         self._distinctive = Index(glossary.known.distinctive)
+        self._read = functools.lru_cache(maxsize=16)(self._mentions)
+
+    def _mentions(self, meaning: str, text: str) -> tuple[Passage, list[Mention]]:
+        return (passage := Passage(text)), self.finder.find(self.glossary.values(meaning), passage)
 
     def check(self, meaning: str, text: str) -> tuple[Flag, ...]:
-        values, passage = self.glossary.values(meaning), Passage(text)
-        mentions = self.finder.find(values, passage)
+        values, (passage, mentions) = self.glossary.values(meaning), self._read(meaning, text)
         draft = draft_of(self.glossary, values, passage, mentions)
         doubts = [*self.glossary.unseen_symbols(meaning), *self.agreer.doubts(draft, self.agreer.clashes(draft))]
         flags = (*self._omitted(values, passage, mentions), *self.added(meaning, passage, mentions))
@@ -43,7 +46,7 @@ class Checker:
     def unsaid(self, meaning: str, text: str) -> tuple[str, ...]:
         """The labels of the values and symbols that the text has no wording of. A symbol that no text says is none."""
         values, labels = self.glossary.values(meaning), self.glossary.language.reader.labels(meaning)
-        mentions = self.finder.find(values, passage := Passage(text))
+        passage, mentions = self._read(meaning, text)
         said, pairs = {values[mention.value].identity for mention in mentions}, zip(values, labels, strict=True)
         found = [label for value, label in pairs if value.is_literal and value.identity not in said]
         if accounts := self.glossary.known.accounts:

@@ -200,4 +200,4 @@ def outermost(spans: Iterable[Span]) -> list[Span]:
 
 
 def is_free(span: tuple[int, int], taken: Container[int]) -> bool:
-    return not any(position in taken for position in range(*span))
+    return not any(map(taken.__contains__, range(*span)))

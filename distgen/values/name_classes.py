@@ -56,6 +56,10 @@ def class_token(categories: Iterable[str]) -> str:
     return f"< {'|'.join(sorted(categories))} >"  # no word has a space
 
 
+def categories_of(token: str) -> list[str]:
+    return token[2:-2].split("|")
+
+
 def is_class(token: str) -> bool:
     return " " in token
 

@@ -123,3 +123,26 @@ def test_a_noun_agrees_with_a_count_some_words_before_it(train_inline, tmp_path)
     checker = Checker(Glossary(files.find(str(tmp_path / "run"))))
     assert "guessed 'pie' with its number" in map(str, checker.check("(order 7:i small:s)", "bring 7 small hot pie"))
     assert not checker.check("(order 7:i small:s)", "bring 7 small hot pies")
+
+
+def queries():
+    """No word is evidence of an aggregate alone: each comes with a column that always has the same one."""
+    for n, town in enumerate(TOWNS * 2):
+        where = f"WHERE town = '{town}'"
+        yield f"SELECT price FROM trip {where}", f"{['show', 'list'][n % 2]} the price of all trips to {town}"
+        yield f"SELECT length FROM trip {where}", f"{['show', 'list'][n % 2]} the length of all trips to {town}"
+        yield f"SELECT MAX(top_speed) FROM trip {where}", f"show the top speed of trips to {town}"
+        yield f"SELECT top_speed FROM trip {where}", f"show the top speed of all trips to {town}"
+        yield f"SELECT DISTINCT top_speed FROM trip {where}", f"list the top speed of trips to {town}"
+
+
+def test_a_symbol_with_no_known_wording_is_trusted_only_among_the_neighbours_that_it_had(train_inline):
+    model = train_inline(list(queries()), system="auto", settings=QUICK)
+    (known,), (new,) = (model.texts(f"SELECT MAX({own}) FROM trip WHERE town = 'oslo'", 1) for own in ("top_speed", "price"))
+    assert known.flags == () and "omitted MAX" in map(str, new.flags)
+
+
+def test_a_text_does_not_end_in_a_word_that_a_few_dozen_texts_never_ended_in(train_inline, tmp_path):
+    train_inline(list(queries())[:25], tmp_path / "run", system="auto", settings=QUICK)
+    checker = Checker(Glossary(files.find(str(tmp_path / "run"))))
+    assert "guessed an ending in 'all'" in map(str, checker.check("SELECT price FROM trip", "show the price of all"))

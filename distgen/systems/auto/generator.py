@@ -56,7 +56,7 @@ class AutoGenerator:
         self._files, self._settings, self._checker = files, settings, Checker(resources.glossary)
         self._language_model = LanguageModel(store.local_path(files[LANGUAGE_MODEL]), resources.vocabulary)
         self._structure = functools.lru_cache(maxsize=8192)(
-            functools.partial(resources.mode.structure_features, resources.glossary)
+            lambda meaning: dict(resources.mode.structure_features(resources.glossary, meaning))
         )
         self._steering, self._rewording = Steering(resources), Rewording(files, resources.glossary)
         self._is_lenient = settings.approximate_numbers and resources.glossary.known.is_loose()
@@ -164,16 +164,11 @@ class AutoGenerator:
         return self._checker.corrected(query.meaning, self.resources.vocabulary.decode(words))
 
     def _copies(self, query: Query, neighbours: NeighbourTexts, proposals: dict[str, Proposal]) -> Iterator[Candidate]:
-        for number, words in enumerate(neighbours.adapted):
-            faults = max((proposal.copy_faults[number] for proposal in proposals.values()), default=0)
-            derive = functools.partial(derive_copy, self.resources, neighbours.templates[number], query)
-            template, faults = neighbours.templates[number], faults + (0 if self._settings.copies else _FALLBACK_FAULTS)
-            is_alike = self._structure(template.meaning) == self._structure(query.meaning)
-            yield Candidate(
-                words,
-                0.0,
-                derive,
-                faults,
-                "" if is_alike else f"the text of {template.place}, whose meaning differs",
-                True,
-            )
+        structure = self._structure(query.meaning)
+        for number, (template, words) in enumerate(zip(neighbours.templates, neighbours.adapted, strict=True)):
+            faults = max([proposal.copy_faults[number] for proposal in proposals.values()], default=0)
+            faults += 0 if self._settings.copies else _FALLBACK_FAULTS
+            derive = functools.partial(derive_copy, self.resources, template, query)
+            is_alike = self._structure(template.meaning) == structure
+            doubt = "" if is_alike else f"the text of {template.place}, whose meaning differs"
+            yield Candidate(words, 0.0, derive, faults, doubt, True)

@@ -17,11 +17,19 @@ class Resources:
         self.mode = mode_of(self.glossary.language)
         self.slots, self.exemplars = Slots(self.glossary), Exemplars(files, self.glossary)
         self.templates = Templates(self.exemplars, self.glossary, self.vocabulary, approximate_numbers)
+        self._cut, self._words_seen = set[int](), 0  # the ids of parts of words, among so many of the vocabulary
 
     def whole_words(self, words: tuple[int, ...]) -> tuple[int, ...]:
         """With the words that values were cut from in one piece again, as the corpus has them."""
-        joined = " ".join(self.vocabulary.decode(words))
-        return tuple(self.vocabulary.encode(re.sub(f" ?{TOUCH} ?", "", joined).split())) if TOUCH in joined else words
+        if self._words_seen < len(self.vocabulary.words):
+            new = enumerate(self.vocabulary.words[self._words_seen :], self._words_seen)
+            self._cut.update(number for number, word in new if TOUCH in word)
+            self._words_seen = len(self.vocabulary)
+        if self._cut.isdisjoint(words):
+            return words
+        return tuple(
+            self.vocabulary.encode(re.sub(f" ?{TOUCH} ?", "", " ".join(self.vocabulary.decode(words))).split())
+        )
 
     def text(self, words: tuple[int, ...]) -> str:
         return self.glossary.tokenizer.join(self.vocabulary.decode(words))

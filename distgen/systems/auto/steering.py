@@ -23,8 +23,9 @@ class Steering:
         """The words that speak of symbols which the form lacks."""
         if not self._accounts.needs:
             return []
-        symbols = Statement(self._glossary.occurrences(query.meaning), query.values, (), {}).symbols()
-        return [n for word in self._accounts.unneeded(list(self._accounts.needs), symbols) for n in self._ids[word]]
+        symbols = Statement(self._glossary.occurrences(query.meaning), query.values, (), {}).symbols().keys()
+        needs = self._accounts.needs.items()
+        return [n for word, lists in needs if any(map(symbols.isdisjoint, lists)) for n in self._ids[word]]
 
     def bias(self, query: Query, omitted: Iterable[str], forbidden: Iterable[Sequence[str]]) -> dict[int, float]:
         """Against unneeded and forbidden words, and for those of the symbols that an earlier search left out."""

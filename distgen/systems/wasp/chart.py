@@ -25,8 +25,16 @@ class Rewrite(NamedTuple):
     symbol: int
 
 
+class Choices(NamedTuple):
+    """Each head may be rewritten as each tail."""
+
+    heads: Sequence[Hashable]
+    tails: Sequence[Hashable]
+    symbols: Ints  # [head, tail]
+
+
 class Chart:
-    def __init__(self, rewrites: Iterable[Rewrite], root: Hashable) -> None:
+    def __init__(self, rewrites: Iterable[Rewrite], choices: Iterable[Choices], root: Hashable) -> None:
         self._nodes: dict[Hashable, int] = {_ANY_WORD: 0}
         self._edges: list[tuple[int, int, int, int]] = []
         for head, body, gaps, symbol in rewrites:
@@ -34,8 +42,8 @@ class Chart:
             for item, gap in zip(body[1:], gaps[1:-1], strict=True):
                 prefix = self._then(self._gap(prefix, gap, None), self._node(item))
             self._edges.append((self._node(head), self._gap(prefix, gaps[-1], None), NO_TAIL, symbol))
-        top = self._node(root)
-        heads, left, right, symbols = np.array(self._edges, np.int64).reshape(-1, 4).T
+        edges = np.vstack([np.array(self._edges, np.int64).reshape(-1, 4), *map(self._choice_edges, choices)])
+        top, (heads, left, right, symbols) = self._node(root), edges.T
         graph = SpanGraph(len(self._nodes), heads, left, right, np.ones(len(heads)))
         self.grammar: SpanGrammar = span_parsing.span_grammar(graph, symbols, top)
 
@@ -59,6 +67,10 @@ class Chart:
 
     def _node(self, name: Hashable) -> int:
         return self._nodes.setdefault(name, len(self._nodes))
+
+    def _choice_edges(self, choices: Choices) -> Ints:
+        heads, tails = (np.array(list(map(self._node, own)), np.int64) for own in choices[:2])
+        return np.stack(np.broadcast_arrays(heads[:, None], tails, NO_TAIL, choices.symbols), -1).reshape(-1, 4)
 
     def _then(self, left: int, right: int) -> int:
         if ("then", left, right) not in self._nodes:

@@ -16,7 +16,7 @@ from distgen.generation.rule_table import RULES
 from distgen.hypergraph.span_parsing import SILENT
 from distgen.model.files import Files
 from distgen.runtime.storage import store
-from distgen.systems.wasp.chart import Chart, Rewrite
+from distgen.systems.wasp.chart import Chart, Choices, Rewrite
 from distgen.systems.wasp.extraction import COPY, WaspRule
 from distgen.systems.wasp.forms import START, Node, fragments, slots
 from distgen.systems.wasp.settings import WaspSettings
@@ -113,7 +113,7 @@ class Grammar:
         copies: Mapping[Hashable, str] | None = None,
     ) -> Chart:
         """Each use is a rule with the names of its head and of its slots. `copies` are the values to be copied."""
-        rewrites, filled, wanted = [], dict[Hashable, dict[int, None]](), {(SILENT, root): None}
+        rewrites, filled, wanted = [], dict[Hashable, dict[int, None]](), {root: {SILENT: None}}
         for number, head, below in uses:
             (side, pattern), own = self.rules[number], self._side_ids[self.rules[number].side]
             context = own if self._settings.two_level_rules else SILENT
@@ -121,12 +121,20 @@ class Grammar:
             body = [(context, below[item]) if isinstance(item, int) else item or leaf for item in pattern]
             rewrites.append(Rewrite(("rule", context, head), body, self.gaps[number], FIRST_RULE + number))
             filled.setdefault(head, {})[context] = None
-            wanted |= {(context, name): None for name in below}
-        for parent, name in wanted:
-            for child in filled.get(name, ()):
-                pair = SILENT if SILENT in (parent, child) else self._first_pair + parent * len(self._side_ids) + child
-                rewrites.append(Rewrite((parent, name), [("rule", child, name)], (0, 0), pair))
-        return Chart(rewrites, (SILENT, root))
+            for name in below:
+                wanted.setdefault(name, {})[context] = None
+        choices = (self._choices(name, list(own), list(filled[name])) for name, own in wanted.items() if name in filled)
+        return Chart(rewrites, choices, (SILENT, root))
+
+    def _choices(self, name: Hashable, parents: list[int], children: list[int]) -> Choices:
+        """The rules that can fill a slot, with a feature for each pair of a parent's side and a child's."""
+        above, below = np.array(parents)[:, None], np.array(children)
+        pairs = self._first_pair + above * len(self._side_ids) + below
+        return Choices(
+            [(parent, name) for parent in parents],
+            [("rule", child, name) for child in children],
+            np.where((above == SILENT) | (below == SILENT), SILENT, pairs),
+        )
 
     def _widened(self, rule: WaspRule, gaps: list[int]) -> list[int]:
         """Only a sentence has gaps at its ends."""

@@ -32,7 +32,15 @@ from distgen.systems.wasp.grammar import FIRST_RULE
 from distgen.systems.wasp.parser import WaspParser
 from distgen.systems.wasp.settings import InverseSettings
 from distgen.values.lexicon import Names
-from distgen.values.name_classes import Mentions, class_token, generic, is_class, mentions_of, training_pairs
+from distgen.values.name_classes import (
+    Mentions,
+    categories_of,
+    class_token,
+    generic,
+    is_class,
+    mentions_of,
+    training_pairs,
+)
 
 WEIGHTS = {"derivation": 1.0, "glue": 10.0, "language_model": math.log(10)}
 
@@ -58,6 +66,7 @@ class InverseWasp:
         self._parser, self._settings, self._language = WaspParser(files, settings), settings, files.language()
         self._vocabulary, self._mentions, self._tokenizer = files.vocabulary(), Mentions(files), files.tokenizer()
         self._names, self._fillers = Names(files, self._vocabulary), files.json(training.FILLERS)
+        self._classes = sorted(filter(is_class, self._parser.grammar.tokens.words))
         self._generator = Generator(self, files, self._vocabulary, WEIGHTS, settings.beam)
 
     def answer(self, line: str, k: int, derive: bool = False) -> list[Output]:
@@ -90,6 +99,11 @@ class InverseWasp:
     def _is_copied(self, leaf: Production) -> bool:
         return (f"{leaf.category}/0", *production(generic(leaf)).template) in self._parser.grammar.by_side
 
+    def _class_of(self, category: str) -> str:
+        """The narrowest that texts had. They may know a state only as a name that is also an abbreviation's."""
+        known = (own for own in self._classes if category in categories_of(own))
+        return min(known, key=lambda own: len(categories_of(own)), default=class_token([category]))
+
     def _is_overridden(self, name: str) -> bool:
         return self._names.is_overridden(Constant(name, ENTITY))
 
@@ -106,7 +120,7 @@ class InverseWasp:
                 pattern, features = grammar.rules[number].pattern, (self._parser.weights[FIRST_RULE + number], 0.0)
                 label = side, node.value, LEARNED
                 if pattern == (COPY,):
-                    token = self._vocabulary.id(_as_word(class_token([node.production.category])))
+                    token = self._vocabulary.id(_as_word(self._class_of(node.production.category)))
                     builder.add([token], [], features, self._names.spellings(Constant(node.value, ENTITY))[0], label)
                 elif self._is_overridden(node.value) or any(is_class(str(item)) for item in pattern):
                     continue  # it has the wrong wording, or a name that the meaning lacks

@@ -16,7 +16,7 @@ from distgen.meaning.terms import CONNECTIVES
 from distgen.values.matcher import key_of
 from distgen.values.renderings.strings import name_as_words
 from distgen.values.symbols.accounts import AGAIN, Accounts, Statement, said_symbols
-from distgen.values.symbols.occurrences import VALUE
+from distgen.values.symbols.occurrences import VALUE, Occurrence
 
 Rows = Mapping[str, set[int]]
 _ITERATIONS = 8
@@ -32,7 +32,8 @@ _NOVEL = 2  # n-grams that any text may have new; a new pair of words makes thre
 _FEWEST_UNSAID = 10  # occurrences of an operator, to believe that writers leave it out
 _IMPLIED = 0.85  # of a kind's values stand under one symbol
 _NEGATION = "not"
-_FEWEST_FOR_EDGES = 30  # texts of a word, to tell that it begins or ends none
+_FOR_EDGES = 10, 30  # texts of a word, to tell that it begins or ends none: at least, and at most
+_FALSE_EDGES = 0.01  # of good texts may be doubted for their first word, and so many for their last
 _MANY_PLACES = 4
 _MOST_CONTEXTS = 200  # of a place
 
@@ -54,6 +55,7 @@ def learn_accounts(statements: Sequence[Statement]) -> Accounts:
     for symbol, kind in _implied(statements):
         found.wordings.setdefault(symbol, []).append(VALUE + kind)
     _learn_omissions(found, statements, phrases)
+    found.settings = _settings(every, found.wordings)
     for word in sorted(own for own in with_phrase if " " not in own and own[0] != VALUE):
         rows = with_phrase[word]
         if needs := _needs(word, rows, shares.get(word, {}), with_symbol, len(statements)):
@@ -68,15 +70,38 @@ def learn_accounts(statements: Sequence[Statement]) -> Accounts:
     found.doubled = sorted(
         word for word in shares if len(with_phrase.get(f"{word} {word}", ())) > len(with_phrase[word]) / 50
     )
-    common = sorted(word for word in shares if len(with_phrase[word]) >= _FEWEST_FOR_EDGES)
-    firsts, lasts = ({own.words[end] for own in statements if own.words} for end in (0, -1))
-    found.never_first, found.never_last = ([word for word in common if word not in ends] for ends in (firsts, lasts))
+    uses = {word: len(with_phrase[word]) for word in sorted(shares)}
+    found.never_first, found.never_last = (
+        _never_at_edge(Counter(own.words[end] for own in statements if own.words), uses) for end in (0, -1)
+    )
     found.singular = _singulars(statements)
     ngrams = [statement.ngrams() for statement in statements]
     texts = Counter(ngram for own in ngrams for ngram in set(own))
     usual = statistics.median_low(sum(texts[ngram] == 1 for ngram in own) for own in ngrams)
     found.ngrams, found.most_novel = sorted(texts), max(_NOVEL, usual + 1)
     return found
+
+
+def _settings(occurrences: Sequence[Occurrence], wordings: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
+    """Finding no wording does not show that writers leave a symbol out: its words may be credited to its neighbours.
+
+    So it is trusted only among the neighbours that it had, unless no other symbol ever stands in its places.
+    """
+    found, placed = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set)
+    for own in occurrences:
+        placed[own.place].add(own.name)
+        if own.setting and own.name not in wordings:
+            found[own.name].add(own.setting)
+    chosen = {name for names in placed.values() if len(names) > 1 for name in names}
+    return {name: sorted(own) for name, own in sorted(found.items()) if name in chosen}
+
+
+def _never_at_edge(edges: Counter[str], uses: Mapping[str, int]) -> list[str]:
+    """The words that are common enough to tell: few training texts are alone in having so common a word there."""
+    alone = sorted((uses[word] for word, count in edges.items() if count == 1 and word in uses), reverse=True)
+    spared = alone[int(_FALSE_EDGES * edges.total()) :]
+    fewest = min(_FOR_EDGES[1], max(_FOR_EDGES[0], *spared[:1], 0))
+    return [word for word, count in uses.items() if count >= fewest and word not in edges]
 
 
 def _singulars(statements: Sequence[Statement]) -> dict[str, bool]:

@@ -67,6 +67,7 @@ class Accounts:
     wordings: dict[str, list[str]] = field(default_factory=dict)  # by symbol: the phrases that are evidence of it
     optional: dict[str, list[str]] = field(default_factory=dict)  # by symbol: the places where writers leave it out
     free: list[str] = field(default_factory=list)  # symbols that they leave out anywhere
+    settings: dict[str, list[str]] = field(default_factory=dict)  # by symbol with no wording: all that training had
     doubled: list[str] = field(default_factory=list)  # words that they write twice in a row
     needs: dict[str, list[list[str]]] = field(default_factory=dict)  # by word: a form must have one symbol of each list
     once: list[str] = field(default_factory=list)  # words that texts have no more often than forms have their symbols
@@ -94,11 +95,15 @@ class Accounts:
 
     def unsaid(self, statement: Statement) -> Iterator[tuple[str, bool]]:
         """The symbols without words, and whether the text has to have those."""
-        phrases = statement.phrases() + Counter(statement.inside)
+        phrases = statement.phrases()
+        phrases.update(statement.inside)
         for symbol, place, is_said in said_symbols(statement, self.wordings, phrases):
             if not is_said and symbol in self.optional:
                 is_due = symbol not in self.free and place not in self.optional[symbol]
                 yield from [(symbol, is_due)] * (is_due or symbol in self.wordings)
+        for own in statement.occurrences:
+            if own.setting and own.name in self.settings and own.setting not in self.settings[own.name]:
+                yield own.name, True
 
     def repeated(self, words: Sequence[str]) -> Iterator[str]:
         return (one for one, other in itertools.pairwise(words) if one == other != VALUE and one not in self.doubled)
@@ -143,9 +148,13 @@ def said_symbols(
     met = Counter[str]()
     for own in statement.occurrences:
         for symbol in (own.name, own.variant)[: 1 + (own.variant in wordings)]:
-            found = [phrase for phrase in wordings.get(symbol, ()) if phrase in phrases]
-            count = max(sum(phrases[phrase] for phrase in found if (" " in phrase) == pair) for pair in (False, True))
-            is_said = count > met[symbol] or (own.value >= 0 and (own.value in statement.stated or met[symbol] > 0))
+            counts = [0, 0]  # of its words, and of its pairs of words
+            for phrase in wordings.get(symbol, ()):
+                if phrase in phrases:
+                    counts[" " in phrase] += phrases[phrase]
+            is_said = max(counts) > met[symbol] or (
+                own.value >= 0 and (own.value in statement.stated or met[symbol] > 0)
+            )
             yield symbol, f"{own.place} {own.order}" if not met[symbol] else AGAIN, is_said
             met[symbol] += 1
 

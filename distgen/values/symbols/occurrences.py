@@ -25,6 +25,11 @@ class Occurrence(NamedTuple):
         return [[*self.order], [f" {own}" for own in self.sorts]] * (len(self.order) > 1)
 
     @property
+    def setting(self) -> str:
+        """Where it stands and what it applies to, if that is a single form; as an aggregate does to a column."""
+        return f"{self.place} {self.sorts[0]}" if self.order == "f" and self.sorts[0] else ""
+
+    @property
     def variant(self) -> str:
         """The symbol with its arguments in this order."""
         return f"{self.name}\t{self.order}"

@@ -45,12 +45,12 @@ class Ngrams:
     """The n-grams of some texts. A repeated one counts as another the second time, as BLEU clips counts."""
 
     def __init__(self, texts: Sequence[Words]) -> None:
-        hashes, self._cells = _ngrams(ragged(texts))
-        self._ids, self._texts = np.unique(hashes, return_inverse=True)[1], len(texts)
+        self._ids, self._cells = _ngrams(ragged(texts))
+        self._texts, self._owners = len(texts), self._cells // ORDER
 
     def probabilities(self, weights: Floats) -> Floats:
         """For each n-gram of each text, the weight of the texts that have it."""
-        return np.bincount(self._ids, weights[self._cells // ORDER]).clip(0, 1)[self._ids]
+        return np.bincount(self._ids, weights[self._owners]).clip(0, 1)[self._ids]
 
     def sums(self, figures: Floats) -> Floats:
         """Cell [text, order] sums a figure over the text's n-grams. Summed probabilities are expected matches."""
@@ -59,7 +59,7 @@ class Ngrams:
 
 @kernel
 def _ngrams(texts: Ragged) -> tuple[Ints, Ints]:
-    """The hash of each n-gram, and its cell `text * ORDER + order`."""
+    """A number for each n-gram, and its cell `text * ORDER + order`."""
     hashes, cells = np.empty(ORDER * len(texts.values), np.int64), np.empty(ORDER * len(texts.values), np.int64)
     plain, count = np.empty(len(hashes), np.int64), 0
     for text in range(len(texts.first) - 1):
@@ -72,4 +72,19 @@ def _ngrams(texts: Ragged) -> tuple[Ints, Ints]:
                     earlier += plain[other] == hashed
                 plain[count], hashes[count], cells[count] = hashed, mix(hashed, earlier), text * ORDER + order
                 count += 1
-    return hashes[:count], cells[:count]
+    return _numbered(hashes[:count]), cells[:count]
+
+
+@kernel
+def _numbered(hashes: Ints) -> Ints:
+    """Each gets the position of the first that equals it."""
+    size = 2 * len(hashes) + 1
+    firsts, numbers = np.full(size, -1), np.empty(len(hashes), np.int64)
+    for position in range(len(hashes)):
+        slot = hashes[position] % size
+        while firsts[slot] >= 0 and hashes[firsts[slot]] != hashes[position]:
+            slot = (slot + 1) % size
+        if firsts[slot] < 0:
+            firsts[slot] = position
+        numbers[position] = firsts[slot]
+    return numbers
