@@ -81,3 +81,13 @@ def test_a_narrow_beam_still_scores_its_sentences_exactly(seed, tmp_path):
     assert bool(len(found.scores)) == any(True for _ in derivations(graph, rules, 3))
     exact = [kenlm.Model(str(path)).score(" ".join(map(str, words))) for words in found.words.rows()]
     assert found.features[:, -1] == pytest.approx(exact, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_node_that_opens_the_sentence_is_pruned_by_the_score_of_an_opening(seed, tmp_path):
+    graph = Hypergraph(offsets([5, 1]), np.array([[-1, -1]] * 5 + [[0, -1]]), np.arange(6))
+    rules = Rules(ragged([*([word] for word in range(5)), [~0]]), np.zeros((6, 1)))
+    ours, path = language_model(tmp_path, seed)
+    openings = [kenlm.Model(str(path)).score(str(word), eos=False) for word in range(5)]
+    (word,) = search(graph, rules, ours.cache, np.ones(2), k=1, beam=1).words.values
+    assert openings[word] == max(openings)

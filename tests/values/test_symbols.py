@@ -138,7 +138,9 @@ def queries():
 
 def test_a_symbol_with_no_known_wording_is_trusted_only_among_the_neighbours_that_it_had(train_inline):
     model = train_inline(list(queries()), system="auto", settings=QUICK)
-    (known,), (new,) = (model.texts(f"SELECT MAX({own}) FROM trip WHERE town = 'oslo'", 1) for own in ("top_speed", "price"))
+    (known,), (new,) = (
+        model.texts(f"SELECT MAX({own}) FROM trip WHERE town = 'oslo'", 1) for own in ("top_speed", "price")
+    )
     assert known.flags == () and "omitted MAX" in map(str, new.flags)
 
 

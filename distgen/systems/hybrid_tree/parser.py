@@ -56,9 +56,12 @@ class HybridTreeParser:
         sentence, unknown = self.read(words := self._tokenizer.split(line))
         sentence.check_length()
         warnings = (f"passed over unknown words: {' '.join(unknown)}",) if unknown else ()
-        candidates = self.candidates(sentence, max(k, self._settings.kbest) if self._reranker else k)
+        margin = self._settings.margin
+        candidates = self.candidates(sentence, max(k, self._settings.kbest) if self._reranker or margin else k)
         scored = sorted(((self._score(c), c) for c in candidates), key=lambda pair: -pair[0])
         if self._reranker and scored and scored[0][0] < self._reranker.threshold:
+            return []
+        if len(scored) > 1 and scored[0][0] - scored[1][0] < margin:
             return []
         return [
             Output(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from distgen.model.settings import Settings, within
+from distgen.model.settings import Settings, added, within
 
 
 @dataclass(frozen=True)
@@ -17,6 +17,7 @@ class HybridTreeSettings(Settings):
     reranker_folds: int = within(4, 0)  # 0 trains the reranker on the model's own training parses, as in the paper
     epochs: int = within(10, 1)
     learning_rate: float = within(0.3, 0)
+    margin: float = added(within(0.0, 0))  # abstain unless the best meaning's score leads the next by so much
 
     @property
     def bigram_share(self) -> float:

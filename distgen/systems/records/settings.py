@@ -1,8 +1,8 @@
 """The settings of `records`. The defaults are those of Konstas and Lapata's released program."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from distgen.model.settings import GeneratorSettings, within
+from distgen.model.settings import GeneratorSettings, added, within
 
 
 @dataclass(frozen=True)
@@ -16,3 +16,4 @@ class RecordSettings(GeneratorSettings):
     null_record: bool = True
     given_records: bool = False  # say every record, in the order given
     phrases: int = within(24, 1)  # wordings of a field that the search considers
+    commonest_length: bool = added(field(default=False))  # in place of the mean that the regression gives

@@ -45,7 +45,7 @@ def learn(run: Run, data: Data, settings: RecordSettings) -> Files:
     )
     parameters = Files(((PARAMETERS, train_em(run, "em", scenarios, _expect, steps, m_step)),))
     language_model = train_language_model(run, scenarios, _classes, settings)
-    return files | parameters | language_model | fit_length(run, scenarios, Schema(files))
+    return files | parameters | language_model | fit_length(run, scenarios, Schema(files), settings.commonest_length)
 
 
 def outcomes_of(files: Files) -> Floats:

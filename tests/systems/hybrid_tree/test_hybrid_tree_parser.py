@@ -124,3 +124,9 @@ def test_forest_to_string_generates_from_funql_and_prolog(train_inline, form):
     grid = list(itertools.product(["ship", "fly"], [1, 2, 30], ["oslo", "lima", "pune"]))
     model = train_inline([(form.format(*row), "{} box {} to {}".format(*row)) for row in grid])
     assert model.generate(form.format("fly", 7, "cape town")) == "fly box 7 to cape town"
+
+
+def test_with_a_margin_the_parser_abstains_between_two_meanings(train_inline):
+    models = [train_inline(ORDERS, system="hybrid-tree", settings={"margin": margin}) for margin in (0, 1)]
+    assert [bool(model.parse("box 2 to oslo")) for model in models] == [True, False]
+    assert models[1].parse("send box 2 to oslo") == "(ship (box 2) (town 'oslo'))"

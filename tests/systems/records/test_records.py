@@ -104,3 +104,11 @@ def test_an_input_takes_the_letter_case_and_the_types_that_its_fields_had_in_tra
         == model.generate({"Code": "12", "Seats": 7})
         == "Car 12 has 7 seats."
     )
+
+
+def test_the_commonest_length_is_not_drawn_up_by_a_few_long_texts(train_inline):
+    corpus = [
+        ({"town": town}, f"rain in {town}" + " for a very long time" * (n == 0)) for town in TOWNS for n in range(4)
+    ]
+    models = (train_inline(corpus, system="records", settings={"commonest_length": own}) for own in (False, True))
+    assert [len(model.generate('{"town": "Oslo"}').split()) for model in models] == [4, 3]

@@ -203,3 +203,11 @@ def test_a_file_of_signatures_rules_out_a_parse(train_inline, tmp_path):
     model = train_inline(corpus, system="lambda-wasp", settings={"signatures": str(tmp_path / "types")})
     lakes, inns = model.parse(["list deep lakes", "list deep inns"])
     assert "deep" in lakes and "lake" in lakes and not ("deep" in inns and "inn" in inns)
+
+
+def test_wasp_inverse_scores_a_name_by_a_class_that_texts_had(train_inline):
+    """Every town is also a port, so no text has the class of towns alone."""
+    grid = itertools.product([("town", "roads into"), ("port", "ferries from")], ["oslo", "lima", "kobe"])
+    corpus = [(f"list({kind}('{name}'))", f"show {words} {name}") for (kind, words), name in grid]
+    (best,) = train_inline(corpus, system="wasp-inverse").texts("list(town('lima'))", 1)
+    assert best.text == "show roads into lima" and best.features["language_model"] > -1.5

@@ -1,44 +1,36 @@
-"""Binding rules to the facts of an input. A bound rule is a *phrase*, with its values, features and doubts."""
+"""Binding rules to the facts of an input."""
 
 import functools
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 from distgen.meaning.values import ACT
 from distgen.systems.sentences.discourse import Discourse
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.rules import (
-    ARTICLE,
-    ATTESTED,
-    FIELD_NAME,
     GUESSED,
     ITEM,
     MODIFIER,
     NO_NODE,
-    PLAIN,
     PREDICATE,
     PRONOUN,
     SENTENCE,
     TEMPLATE,
-    Evidence,
-    Said,
     SentenceRule,
     symbol_of,
 )
 from distgen.systems.sentences.writing.content import Content, last_word
+from distgen.systems.sentences.writing.fallbacks import Fallbacks
 from distgen.systems.sentences.writing.index import Entry, Group, RuleIndex
+from distgen.systems.sentences.writing.phrases import ANY_FIELD, WEAK, Phrase, scored
 from distgen.systems.sentences.writing.weighting import PHRASE_FEATURES
-from distgen.text.tokenizer import JOINER
 from distgen.values.agreement import Agreer, Draft, holds, items_of
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Condition
-from distgen.values.slotting import SLOT, is_loss, is_slot
+from distgen.values.slotting import is_slot
 
-# What each kind of guess costs. A text with a lower sum is always preferred.
-_WEAK, _ANY_FIELD, _BARE = 1, 2, 4
 _STATEMENT = "a statement in the act"
 _ALL_SIGNATURES, _SIGNATURES = 30, 1  # of an input, before any is passed over; and kept for a fact, of each size
 _MOST_BINDINGS = 24  # of one group of rules
@@ -47,22 +39,12 @@ _KEPT = 2  # of those
 _GROUPS = {SENTENCE: 3, PREDICATE: 2, ITEM: 3, MODIFIER: 4, "loose": 1}  # for one set of facts
 
 
-class Phrase(NamedTuple):
-    entry: Entry
-    tokens: tuple[str, ...]  # with the pronoun, the field's name and the agreeing words put in
-    nodes: Mapping[int, int]  # the input's value or record for each node of the rule
-    facts: tuple[int, ...]  # the input's, for each of the rule's
-    features: tuple[float, ...]
-    score: float  # with an estimate of the language model's
-    guesses: int = 0
-    doubt: str = ""  # what is guessed
-
-
 class Binder:
     def __init__(self, index: RuleIndex, glossary: Glossary, discourse: Discourse, weights: Sequence[float]) -> None:
         self._private = set(discourse.private)
         self._index, self._glossary, self._agreer = index, glossary, Agreer(glossary)
         self._weights, self._name_of = weights, namer(set(glossary.words))
+        self._fallbacks = Fallbacks(glossary, weights)
         self._ranked: dict[int, tuple[Group, list[tuple[float, tuple[float, ...], Entry]]]] = {}
         self._ranked_groups = functools.lru_cache(maxsize=1 << 14)(self._rank_groups)
         self._outlook = functools.lru_cache(maxsize=1 << 14)(self._look_at)
@@ -77,7 +59,7 @@ class Binder:
             bit = 1 << number
             if bit & content.required & ~content.given:
                 is_sure = bit & named or any(own & ~named == bit for own in alone)
-                found += [*self._any_field(content, number)] * (not is_sure) + [self._bare(content, number)]
+                found += [*self._any_field(content, number)] * (not is_sure) + [self._fallbacks.bare(content, number)]
         return found
 
     def _promising(self, content: Content) -> list[str]:
@@ -158,32 +140,12 @@ class Binder:
 
     def _rank(self, group: Group) -> list[tuple[float, tuple[float, ...], Entry]]:
         if id(group) not in self._ranked:
-            scored = [(*self._scored(entry), entry) for entry in group.entries]
+            entries = [(*scored(entry, self._weights), entry) for entry in group.entries]
             self._ranked[id(group)] = (
                 group,
-                sorted(scored, key=lambda own: (own[2].evidence.support == GUESSED, -own[0])),
+                sorted(entries, key=lambda own: (own[2].evidence.support == GUESSED, -own[0])),
             )
         return self._ranked[id(group)][1]
-
-    def _scored(self, entry: Entry) -> tuple[float, tuple[float, ...]]:
-        rule = entry.rule
-        roles = (rule.role == role for role in (SENTENCE, PREDICATE, ITEM, MODIFIER))
-        words = sum(not is_loss(token) for token in rule.tokens)
-        features = (
-            entry.share,
-            entry.total,
-            entry.evidence.support != ATTESTED,
-            words,
-            *roles,
-            rule.idle,
-            entry.evidence.consensus,
-            entry.evidence.priority * (len(rule.facts) - sum(fact.is_repeatable for fact in rule.facts) / 2),
-            0,
-            PRONOUN in rule.tokens,
-        )
-        return sum(map(float.__mul__, self._weights, map(float, features))) + self._weights[
-            -1
-        ] * entry.fluency, features
 
     def _misfit(self, group: Group, content: Content, facts: Sequence[int], nodes: Mapping[int, int]) -> str:
         """A statement from another act, or a value that texts never put in a slot."""
@@ -250,7 +212,7 @@ class Binder:
         fact, value = content.facts[number], content.values[content.facts[number].value]
         name, topic = self._name_of(fact.predicate, value), content.topics.get(fact.subject, 0)
         if content.is_triples and len(name) > 1 and name[0] in content.discourse.verbs:
-            yield self._as_verb(content, number, name)
+            yield self._fallbacks.as_verb(content, number, name)
             return
         name = name[1:] if not value.is_literal and len(name) > 1 and name[0] in content.discourse.verbs else name
         others = [content.facts[topic.bit_length() - 1].predicate] * bool(topic)
@@ -262,7 +224,7 @@ class Binder:
         ):
             signatures = {"\n".join(sorted([predicate, *own, *act])) for own in ([], others) for act in ([], acts)}
             found = [
-                self._named(phrase, name)
+                self._fallbacks.named(phrase, name)
                 for signature in sorted(signatures)
                 for group in self._index.groups(signature)
                 for facts, nodes in _bindings(group, content, {predicate: [number]}, any_type=True)
@@ -272,59 +234,10 @@ class Binder:
                 yield from found
                 return
 
-    def _as_verb(self, content: Content, number: int, name: tuple[str, ...]) -> Phrase:
-        """A name such as "was selected by" stands between its entities as it is."""
-        subject, predicate, value = content.facts[number]
-        slots = (0, ARTICLE), (1, ARTICLE)
-        rule = SentenceRule(SENTENCE, (Said(0, predicate, 1),), (), (SLOT, *name, SLOT), slots, subject=0)
-        return self._made_up(rule, {0: subject, 1: value}, number, _ANY_FIELD, name)
-
-    def _made_up(
-        self, rule: SentenceRule, nodes: Mapping[int, int], number: int, guesses: int, name: tuple[str, ...]
-    ) -> Phrase:
-        entry = Entry(rule, Evidence(GUESSED, 1.0, 0.5, "", frozenset()), 0.0, 0.0, 0.0)
-        score, features = self._scored(entry)
-        return Phrase(
-            entry, rule.tokens, nodes, (number,), features, score, guesses, f"the wording of {' '.join(name)}"
-        )
-
-    def _named(self, phrase: Phrase, name: tuple[str, ...]) -> Phrase:
-        tokens = tuple(word for token in phrase.tokens for word in (name if token == FIELD_NAME else [token]))
-        features = (*phrase.features[:3], len(tokens), *phrase.features[4:])
-        doubt = f"the wording of {' '.join(name)}"
-        return phrase._replace(tokens=tokens, features=features, guesses=phrase.guesses + _ANY_FIELD, doubt=doubt)
-
-    def _bare(self, content: Content, number: int) -> Phrase:
-        """The field's name, a colon and the value. An act is said by what sets its name apart from the commonest."""
-        fact, value, discourse = content.facts[number], content.values[content.facts[number].value], content.discourse
-        name, colon = (
-            self._name_of(fact.predicate, value),
-            ":" if self._glossary.tokenizer.pretokenized else f"{JOINER}:",
-        )
-        said, slots, ending = (
-            Said(0 if content.is_triples else ~0, fact.predicate, 1),
-            tuple[tuple[int, str], ...]([(1, PLAIN)]),
-            tuple[str, ...](),
-        )
-        tokens: tuple[str, ...] = (
-            (SLOT, f"{colon[:-1]},", *name, colon, SLOT) if content.is_triples else (*name, colon, SLOT)
-        )
-        if fact.predicate == ACT:
-            usual = self._name_of("".join(discourse.plain_acts[:1]), value._replace(is_literal=True, role=""))
-            name = self._name_of(value.name, value._replace(is_literal=True, role=""))
-            tokens = () if value.name in discourse.descriptive else tuple(w for w in name if w not in usual) or name
-        elif not value.is_literal:
-            marks = {"?": (f"{colon[:-1]}?",)}
-            tokens, ending = name * (value.name in marks or value.name == value.role), marks.get(value.name, ())
-        slots = ((0, ""), *slots) if content.is_triples else slots * value.is_literal
-        rule = SentenceRule(SENTENCE, (said,), (), tokens, slots, ending)
-        guesses = _WEAK if fact.predicate == ACT and not tokens else _BARE
-        return self._made_up(rule, {said.subject: fact.subject, 1: fact.value}, number, guesses, name)
-
 
 def _cost(doubt: str) -> int:
     """A statement may be false within another act, as within one that finds no match."""
-    return _ANY_FIELD if doubt.startswith(_STATEMENT) else _WEAK * bool(doubt)
+    return ANY_FIELD if doubt.startswith(_STATEMENT) else WEAK * bool(doubt)
 
 
 def _stutters(rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> bool:

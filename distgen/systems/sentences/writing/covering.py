@@ -15,9 +15,9 @@ from distgen.ragged import ragged, take
 from distgen.systems.sentences.discourse import order_key
 from distgen.systems.sentences.rules import ITEM, MODIFIER, NO_NODE, PREDICATE, PRONOUN, SENTENCE, TEMPLATE, context_of
 from distgen.systems.sentences.writing import lattice
-from distgen.systems.sentences.writing.binding import Phrase
 from distgen.systems.sentences.writing.content import Content
 from distgen.systems.sentences.writing.lattice import ABOUT, END, HEAD, KEEP, PHRASE, STEM, TAIL
+from distgen.systems.sentences.writing.phrases import Phrase
 from distgen.systems.sentences.writing.weighting import PHRASE_FEATURES, WEIGHTS
 from distgen.text.language_model import NgramCache
 from distgen.text.vocabulary import Vocabulary

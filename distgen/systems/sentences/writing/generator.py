@@ -17,10 +17,11 @@ from distgen.runtime.storage import store
 from distgen.systems.sentences.discourse import DISCOURSE, Discourse
 from distgen.systems.sentences.rules import ATTESTED, SENTENCE, TEMPLATE
 from distgen.systems.sentences.templates.rule_sets import rule_set
-from distgen.systems.sentences.writing.binding import Binder, Phrase
+from distgen.systems.sentences.writing.binding import Binder
 from distgen.systems.sentences.writing.content import Content, parts_of
 from distgen.systems.sentences.writing.covering import Cover, Coverer, Step
 from distgen.systems.sentences.writing.index import RuleIndex
+from distgen.systems.sentences.writing.phrases import Phrase
 from distgen.systems.sentences.writing.weighting import TUNED, WEIGHTS, expanded
 from distgen.text.language_model import LanguageModel
 from distgen.text.vocabulary import Vocabulary
