@@ -103,12 +103,9 @@ class Exemplars:
                 point[feature] = (amount - self._centre[feature]) * self._scale[feature]
         return _distances(self._vectors, point, np.arange(self._table.num_rows)).round(9)
 
-    def nearest(self, distances: Floats, count: int, with_feature: str = "") -> list[int]:
-        """The rows of the nearest examples: among all, or among those with the named feature."""
+    def nearest(self, distances: Floats, count: int) -> list[int]:
+        """The rows of the nearest examples."""
         rows = np.arange(len(distances))
-        if with_feature:
-            entries = np.flatnonzero(self._vectors.features.values == self._id(with_feature))
-            rows = np.searchsorted(self._vectors.features.first, entries, "right") - 1
         if len(rows) > count:
             rows = rows[distances[rows] <= np.partition(distances[rows], count - 1)[count - 1]]
         return list(rows[np.argsort(distances[rows], kind="stable")[:count]].tolist())

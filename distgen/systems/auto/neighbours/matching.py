@@ -26,11 +26,8 @@ class ValueGroups:
             record.traits.update(traits)
         self._types, self._size = {type_: list(records.values()) for type_, records in found.items()}, len(values)
 
-    def match(self, ours: "ValueGroups", shift: int = 0) -> list[int]:
-        """For each of these values, the one of ours in its place. Whole records are paired, the most similar first.
-
-        With a `shift`, a record's partner is instead so many further on among those of its type.
-        """
+    def match(self, ours: "ValueGroups") -> list[int]:
+        """For each of these values, the one of ours in its place. Whole records are paired, the most similar first."""
         found = [UNMATCHED] * self._size
         for type_, left in self._types.items():
             right, partners = ours._types.get(type_, []), dict[int, int]()
@@ -39,9 +36,5 @@ class ValueGroups:
                 if i not in partners and j not in partners.values():
                     partners[i] = j
                     for kind, number in left[i].numbers.items():
-                        found[number] = right[(j + shift) % len(right)].numbers.get(kind, UNMATCHED)
+                        found[number] = right[j].numbers.get(kind, UNMATCHED)
         return found
-
-    def shortfall(self, ours: "ValueGroups") -> int:
-        """The most records that we have more of, in any type that both have."""
-        return max([0, *(len(ours._types.get(type_, ())) - len(own) for type_, own in self._types.items())])

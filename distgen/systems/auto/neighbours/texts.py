@@ -23,7 +23,6 @@ class NeighbourTexts(NamedTuple):
     distances: Floats
     weights: Floats  # of the smooth regression
     sharp_weights: Floats
-    all_distances: Floats  # the distance to every training example
 
 
 def retrieve(exemplars: Exemplars, templates: Templates, query: Query, count: int) -> NeighbourTexts:
@@ -38,7 +37,7 @@ def retrieve(exemplars: Exemplars, templates: Templates, query: Query, count: in
         adapted += [templates.adapt(template, query, matched) for template in own]
     sizes = [len(templates.of_row(row)) for row in rows]
     smooth, sharp = np.repeat(near.weights / sizes, sizes, axis=1)
-    return NeighbourTexts(found, adapted, np.repeat(near.distances, sizes), smooth, sharp, distances)
+    return NeighbourTexts(found, adapted, np.repeat(near.distances, sizes), smooth, sharp)
 
 
 class Ngrams:
