@@ -24,7 +24,7 @@ def as_question_objects(items: Items, split: str | None, name: str) -> Items | N
 def _is_query(item: Any) -> bool:
     if not isinstance(item, dict) or not all(isinstance(item.get(key), list) for key in ("sentences", "sql")):
         return False
-    has_questions = all(isinstance(own, dict) and isinstance(own.get("text"), str) for own in item["sentences"])
+    has_questions = all(isinstance(own, dict) for own in item["sentences"])
     return has_questions and bool(item["sql"]) and isinstance(item["sql"][0], str)
 
 
@@ -33,12 +33,17 @@ def _objects(items: Items, split: str | None) -> Iterator[tuple[str, Any]]:
         if not _is_query(item):
             yield place, InputError("this is not a query like the others; give it `sentences` and `sql`")
             continue
-        usual = {own["name"]: own.get("example", "") for own in item.get("variables", ()) if "name" in own}
+        usual = {own["name"]: own.get("example", "") for own in item.get("variables") or () if "name" in own}
         for number, question in enumerate(item["sentences"], 1):
             if split in (None, str(question.get(_SPLIT, ""))):
-                values = usual | {key: value for key, value in question.get("variables", {}).items() if value}
-                meaning, text = _filled(item["sql"][0], values, True), _filled(question["text"], values, False)
-                yield f"{place} (question {number})", {"meaning": meaning, "text": text}
+                yield f"{place} (question {number})", _object(item["sql"][0], question, usual)
+
+
+def _object(query: str, question: Mapping[str, Any], usual: dict[str, Any]) -> dict[str, str] | InputError:
+    if not isinstance(question.get("text"), str):
+        return InputError("this question has no `text`; give it one, or remove it")
+    values = usual | {key: value for key, value in (question.get("variables") or {}).items() if value}
+    return {"meaning": _filled(query, values, True), "text": _filled(question["text"], values, False)}
 
 
 def _filled(text: str, values: Mapping[str, Any], is_sql: bool) -> str:
