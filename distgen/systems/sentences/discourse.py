@@ -50,6 +50,7 @@ class Discourse:
     word_kinds: dict[str, list[int]] = field(default_factory=dict)  # words that were met with few kinds of subject
     private: list[str] = field(default_factory=list)  # words that were met with hardly any subjects
     typical: dict[str, list[str]] = field(default_factory=dict)  # the predicates that such a word is usual for
+    shunned: dict[str, list[str]] = field(default_factory=dict)  # by `use_of`: words that only other kinds have for it
 
     def said_share(self, predicate: str, value: Value) -> float:
         """A value that training has not met goes by its field, and a field that it has not met is said."""
@@ -124,3 +125,8 @@ def nearest_kind(weights: Mapping[str, float], kinds: Iterable[Mapping[str, floa
 def order_key(predicate: str, name: str) -> str:
     """What a fact is known by in the order of a text: its predicate, or the name of an act."""
     return symbol_of(predicate, name * (predicate == ACT))
+
+
+def use_of(predicate: str, kind: int) -> str:
+    """A predicate, as it is said of one kind of subject."""
+    return f"{predicate}\n{kind}"

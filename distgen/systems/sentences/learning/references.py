@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from distgen.systems.sentences.discourse import Discourse, Entity, nearest_kind
+from distgen.systems.sentences.discourse import Discourse, Entity, nearest_kind, use_of
 from distgen.systems.sentences.learning.cutting import Sentence, facts_of
 from distgen.systems.sentences.learning.forests import NO_VALUE, Text, Token, sentence_spans
 from distgen.systems.sentences.rules import ARTICLE
@@ -20,6 +20,7 @@ _GENERAL_KINDS = 0.25  # of the kinds of subject are met with a word that holds 
 _FEW_SUBJECTS = 2
 _USUAL_PRONOUN = 0.9
 _TYPICAL_RATE = 0.3  # of a predicate's sentences
+_EXPECTED, _SHUNNED = 4.0, 0.1  # uses of a word that other kinds' rate would give; and the share of those that were met
 
 
 @dataclass
@@ -112,6 +113,28 @@ def learn_references(found: Discourse, texts: Sequence[tuple[Text, list[Sentence
     for (word, predicate), count in sorted(predicates.items()):
         if word in found.word_kinds and word not in pronouns and count >= _TYPICAL_RATE * spoken[predicate]:
             found.typical.setdefault(word, []).append(predicate)
+    found.shunned = _shunned(texts, kinds)
+
+
+def _shunned(texts: Sequence[tuple[Text, list[Sentence]]], kinds: Mapping[str, int]) -> dict[str, list[str]]:
+    """One predicate may have two senses: a language is "spoken" in a country, and not in a novel.
+
+    A word's rate comes from the sentences that say the predicate alone, where it cannot be another's.
+    """
+    every, alone = (defaultdict[str, defaultdict[int, Counter[str]]](lambda: defaultdict(Counter)) for _ in range(2))
+    for text, sentence in ((text, own) for text, sentences in texts for own in sentences):
+        words = {"", *(token.word for token in sentence.tokens if token.value == NO_VALUE and token.word.isalpha())}
+        facts = [text.facts[number] for number in facts_of(sentence.tokens)]
+        for fact, counts in itertools.product(facts, (every, alone)[: 1 + (len(facts) == 1)]):
+            counts[fact.predicate][kinds[text.values[fact.subject].name]].update(words)  # "" counts the sentences
+    found = {}
+    for predicate, by_kind in sorted(every.items()):
+        for kind, met in sorted(by_kind.items()):
+            others = sum((own for other, own in alone[predicate].items() if other != kind), Counter[str]())
+            expected = {word: met[""] * count / others[""] for word, count in others.items() if count >= _EXPECTED}
+            if rare := sorted(w for w, count in expected.items() if count >= _EXPECTED and met[w] <= _SHUNNED * count):
+                found[use_of(predicate, kind)] = rare
+    return found
 
 
 def _cluster(found: Discourse, profiles: Mapping[str, set[str]]) -> dict[str, int]:

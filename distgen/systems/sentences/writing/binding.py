@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.meaning.values import ACT
-from distgen.systems.sentences.discourse import Discourse
+from distgen.systems.sentences.discourse import Discourse, use_of
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.rules import (
     GUESSED,
@@ -188,6 +188,10 @@ class Binder:
     def _foreign(self, rule: SentenceRule, content: Content, nodes: Mapping[int, int]) -> str:
         """A word that training had only for other kinds of subject, as "dish" is for food."""
         discourse = content.discourse
+        for said in rule.facts:
+            shunned = discourse.shunned.get(use_of(said.predicate, content.kinds[nodes[said.subject]]), ())
+            if word := next((own for own in shunned if own in rule.tokens), ""):
+                return f"'{word}' for {content.values[nodes[said.subject]].name}"
         for word in rule.tokens:
             if (kinds := discourse.word_kinds.get(word)) is not None:
                 is_typical = any(said.predicate in discourse.typical.get(word, ()) for said in rule.facts)
