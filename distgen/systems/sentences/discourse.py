@@ -100,6 +100,9 @@ class Discourse:
         fitting = [number for number, kind in enumerate(self.kinds) if own <= kind.keys()]
         return fitting[0] if len(fitting) == 1 else -1
 
+    def shunned_words(self, predicate: str, kind: int) -> list[str]:
+        return self.shunned.get(use_of(predicate, kind), self.shunned.get(use_of(predicate, -1), []))
+
     def to_json(self) -> dict[str, Any]:
         return dataclasses.asdict(self)
 

@@ -158,3 +158,19 @@ def test_a_list_that_is_said_in_two_sentences_is_not_said_by_one(train_inline):
     rows += [({"name": name, "tags": ["gym", "bar"]}, f"{name} offers gym and bar.") for name in NAMES[:6]]
     found = best(train_inline(rows, system="auto"), {"name": "Zed", "tags": ["pool", "sauna"]})
     assert "pool" in found.text and "sauna" in found.text
+
+
+def test_a_predicate_is_said_in_the_sense_that_it_has_for_the_subject_s_kind(train_inline):
+    """Both kinds have "spoken" somewhere, so only its use for this predicate tells them apart."""
+    tongues, rows = ["Greek", "Tamil", "Czech"], []
+    for n, name in enumerate(first + last for first in "BDFGKLMNPR" for last in ("alia", "ovia", "esia")):
+        tongue, (land, book) = tongues[n % 3], (name, f"{name}n_Nights")
+        rows += [([[land, "language", tongue]], f"{tongue} is spoken in {land}.")] * 3
+        rows += [([[land, "capital", f"{name}grad"]], f"The capital of {land} is {name}grad.")]
+        rows += [([[land, "river", f"{name}ra"]], f"The river of {land} is {name}ra.")]
+        rows += [([[book, "hero", f"{name}ka"]], f"The hero of {name}n Nights is {name}ka.")]
+        rows += [([[book, "reader", f"{name}son"]], f"{name}n Nights is spoken by {name}son.")]
+        rows += [([[book, "language", tongue]], f"{name}n Nights is written in {tongue}.")] * (n % 3 == 0)
+    model = train_inline(rows, system="auto", settings={"folds": 0})
+    assert model.generate([[["Bovian_Nights", "language", "Czech"]]]) == ["Bovian Nights is written in Czech."]
+    assert model.generate([[["Bovia", "language", "Czech"]]]) == ["Czech is spoken in Bovia."]

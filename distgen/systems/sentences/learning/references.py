@@ -119,7 +119,8 @@ def learn_references(found: Discourse, texts: Sequence[tuple[Text, list[Sentence
 def _shunned(texts: Sequence[tuple[Text, list[Sentence]]], kinds: Mapping[str, int]) -> dict[str, list[str]]:
     """One predicate may have two senses: a language is "spoken" in a country, and not in a novel.
 
-    A word's rate comes from the sentences that say the predicate alone, where it cannot be another's.
+    A word's rate comes from the sentences that say the predicate alone, where it cannot be another's. Once one kind
+    is seen to shun a word, every kind needs evidence for it.
     """
     every, alone = (defaultdict[str, defaultdict[int, Counter[str]]](lambda: defaultdict(Counter)) for _ in range(2))
     for text, sentence in ((text, own) for text, sentences in texts for own in sentences):
@@ -129,12 +130,21 @@ def _shunned(texts: Sequence[tuple[Text, list[Sentence]]], kinds: Mapping[str, i
             counts[fact.predicate][kinds[text.values[fact.subject].name]].update(words)  # "" counts the sentences
     found = {}
     for predicate, by_kind in sorted(every.items()):
-        for kind, met in sorted(by_kind.items()):
-            others = sum((own for other, own in alone[predicate].items() if other != kind), Counter[str]())
-            expected = {word: met[""] * count / others[""] for word, count in others.items() if count >= _EXPECTED}
-            if rare := sorted(w for w, count in expected.items() if count >= _EXPECTED and met[w] <= _SHUNNED * count):
-                found[use_of(predicate, kind)] = rare
+        rare = {
+            kind: _rare_words(met, [own for other, own in alone[predicate].items() if other != kind])
+            for kind, met in by_kind.items()
+        }
+        if particular := set().union(*rare.values()):
+            found[use_of(predicate, -1)] = sorted(particular)
+            for kind, met in sorted(by_kind.items()):
+                found[use_of(predicate, kind)] = sorted(rare[kind] | particular.difference(met))
     return found
+
+
+def _rare_words(met: Counter[str], others: Sequence[Counter[str]]) -> set[str]:
+    usual = sum(others, Counter[str]())
+    expected = {word: met[""] * count / usual[""] for word, count in usual.items() if count >= _EXPECTED}
+    return {word for word, count in expected.items() if count >= _EXPECTED and met[word] <= _SHUNNED * count}
 
 
 def _cluster(found: Discourse, profiles: Mapping[str, set[str]]) -> dict[str, int]:

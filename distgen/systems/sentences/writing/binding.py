@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.meaning.values import ACT
-from distgen.systems.sentences.discourse import Discourse, use_of
+from distgen.systems.sentences.discourse import Discourse
 from distgen.systems.sentences.field_names import classes_of, namer
 from distgen.systems.sentences.rules import (
     GUESSED,
@@ -189,7 +189,7 @@ class Binder:
         """A word that training had only for other kinds of subject, as "dish" is for food."""
         discourse = content.discourse
         for said in rule.facts:
-            shunned = discourse.shunned.get(use_of(said.predicate, content.kinds[nodes[said.subject]]), ())
+            shunned = discourse.shunned_words(said.predicate, content.kinds[nodes[said.subject]])
             if word := next((own for own in shunned if own in rule.tokens), ""):
                 return f"'{word}' for {content.values[nodes[said.subject]].name}"
         for word in rule.tokens:
