@@ -11,6 +11,7 @@ from distgen.evaluation.report import Row
 from distgen.evaluation.significance import paired_bootstrap, paired_t_test
 from distgen.experiments.jobs.job import Experiment
 from distgen.pipeline.evaluate import OPTIONAL, Tested, score, statistics
+from distgen.pipeline.figures import overlap
 from distgen.pipeline.infer import Request
 
 
@@ -36,9 +37,8 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
     """The folds of a repetition are scored together."""
     outcomes, scores = [outcome for outcome in everything if outcome.experiment is experiment], []
     for _, group in itertools.groupby(outcomes, lambda outcome: outcome.repetition):
-        first, *others = group
-        tested = [item for outcome in (first, *others) for item in outcome.tested]
-        scores.append(score_experiment(experiment, first.request, tested, first.database) if others else first.scores)
+        folds = list(group)
+        scores.append(_together(experiment, folds) if len(folds) > 1 else folds[0].scores)
     known = dict.fromkeys(name for found in scores for name, value in found.items() if isinstance(value, int | float))
     names = [name for name in experiment.report or ["bleu", "1-ter", "precision", "recall", "f"] if name in known]
     if scores and (missing := set(experiment.report) - set(known) - OPTIONAL):
@@ -59,6 +59,15 @@ def summarise(experiment: Experiment, everything: Sequence[Outcome]) -> Row:
         experiment.curve,
         experiment.size or experiment.pairs + experiment.suggested,
     )
+
+
+def _together(experiment: Experiment, folds: Sequence[Outcome]) -> dict[str, Any]:
+    """A fold's texts overlap with its own training data; every other fold was trained on them."""
+    tested = [item for fold in folds for item in fold.tested]
+    scores = score_experiment(experiment, folds[0].request, tested, folds[0].database)
+    for name in overlap.FIGURES & scores.keys():
+        scores[name] = sum(fold.scores.get(name, 0) * len(fold.tested) for fold in folds) / len(tested)
+    return scores
 
 
 def _p_values(ours: Sequence[Outcome], theirs: Sequence[Outcome]) -> dict[str, list[float]]:
