@@ -1,7 +1,8 @@
 """Checking a text against its meaning in a closed world: any digit, code or name must be accounted for."""
 
 import functools
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Container, Iterator, Sequence
 
 from distgen.meaning.values import Value
 from distgen.model.interface import GUESSED, Flag
@@ -37,7 +38,11 @@ class Checker:
             flags += tuple(Flag(OMITTED, label_of(symbol)) for symbol, is_due in accounts.unsaid(own) if is_due)
             flags += tuple(
                 Flag(ADDED, word)
-                for word in (*accounts.unneeded(own.words, own.symbols()), *accounts.repeated(own.words))
+                for word in (
+                    *accounts.unneeded(own.words, own.symbols()),
+                    *accounts.repeated(own.words),
+                    *_echoes(passage, mentions, accounts.doubled),
+                )
             )
             doubts += [*accounts.misordered(own), *accounts.miscounted(own), *accounts.broken_off(own.words)]
             doubts += [NEW_WORDING] * accounts.is_novel(own)
@@ -126,6 +131,14 @@ class Checker:
         """The parts of longer names."""
         keys = (key_of(name_as_words(value.name)) for value in values if value.amount is None)
         return {atom for key in keys if len(key) > 1 or not any(map(str.isdigit, "".join(key))) for atom in key}
+
+
+def _echoes(passage: Passage, mentions: Sequence[Mention], usual: Container[str]) -> Iterator[str]:
+    """The words next to a value that its wording begins or ends with too, as in "the the Nile"."""
+    inside = {position for mention in mentions for position in range(*mention[:2])}
+    for (one, before), (other, after) in itertools.pairwise(zip(passage.atoms, passage.spans, strict=True)):
+        if one == other and (before[0] in inside) != (after[0] in inside) and one not in usual:
+            yield from [one] * passage.text[before[1] : after[0]].isspace()
 
 
 def statement_of(glossary: Glossary, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Statement:

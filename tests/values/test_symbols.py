@@ -58,6 +58,7 @@ OSLO, LIMA = "(from:t $0 oslo:c)", "(to:t $0 lima:c)"
         ),
         (form(OSLO, LIMA), "trips from lima to oslo", "guessed the order of oslo and lima"),
         (form(OSLO, LIMA), "trips from oslo to to lima", "added to"),
+        (form(OSLO, "(to:t $0 to_kwa_wan:c)"), "trips from oslo to to kwa wan", "added to"),
         (form(OSLO, "(not (listed:t $0))"), "trips from oslo", "omitted listed"),
         (form(OSLO, LIMA, "(listed:t $0)"), "trips from oslo to lima", None),
         (form(OSLO, "(serves:t $0 tomato:f)"), "trips from oslo serving tomatoes", None),
