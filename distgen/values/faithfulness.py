@@ -45,6 +45,7 @@ class Checker:
                 )
             )
             doubts += [*accounts.misordered(own), *accounts.miscounted(own), *accounts.broken_off(own.words)]
+            doubts += [f"the wording of {value.name}" for value in values if self.glossary.lacks_precedent(value)]
             doubts += [NEW_WORDING] * accounts.is_novel(own)
         return tuple(dict.fromkeys((*flags, *(Flag(GUESSED, doubt) for doubt in doubts))))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from distgen.errors import InputError
 from distgen.meaning.notations.records.records import PLAIN_TYPE
-from distgen.meaning.values import SUBJECT, Value
+from distgen.meaning.values import NUMERIC, SUBJECT, Value
 from distgen.model.files import Files
 from distgen.ragged import integers
 from distgen.runtime.workers.pool import cached
@@ -78,6 +78,12 @@ class Glossary:
             kind is not None
             and value[:3] not in self.known.implicit
             and self.known.values.get(value.identity, kind).is_substitutable
+        )
+
+    def lacks_precedent(self, value: Value) -> bool:
+        """Whether it is a new number, and texts had only other words for those of its kind, as "major" for a limit."""
+        return (
+            value.kind.endswith(NUMERIC) and value.identity not in self.known.values and value.kind in self._paraphrased
         )
 
     def is_overridden(self, value: Value) -> bool:
@@ -156,6 +162,16 @@ class Glossary:
     def words(self) -> list[str]:
         """The vocabulary of the training texts."""
         return self._files.vocabulary().words
+
+    @functools.cached_property
+    def _paraphrased(self) -> set[str]:
+        """The kinds whose values texts state, but never as a rendering has them."""
+        said, rendered = set[str](), set[str]()
+        for (kind, name), own in self.known.values.items():
+            if own.said and kind not in rendered:
+                learned = {wording.text for wording in self.wordings(kind, name) if wording.is_learned}
+                (said if own.wordings and learned.issuperset(own.wordings) else rendered).add(kind)
+        return said - rendered
 
     @functools.cached_property
     def _listed(self) -> set[Key]:

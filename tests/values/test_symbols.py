@@ -149,3 +149,17 @@ def test_a_text_does_not_end_in_a_word_that_a_few_dozen_texts_never_ended_in(tra
     train_inline(list(queries())[:25], tmp_path / "run", system="auto", settings=QUICK)
     checker = Checker(Glossary(files.find(str(tmp_path / "run"))))
     assert "guessed an ending in 'all'" in map(str, checker.check("SELECT price FROM trip", "show the price of all"))
+
+
+def test_a_new_number_is_a_guess_where_texts_only_ever_paraphrased_its_kind(train_inline):
+    rows = list(queries())
+    for town in TOWNS * 2:
+        rows += [
+            (f"SELECT price FROM trip WHERE town = '{town}' AND km > 500", f"show the price of long trips to {town}")
+        ]
+    model, query = (
+        train_inline(rows, system="auto", settings=QUICK),
+        "SELECT price FROM trip WHERE town = 'oslo' AND km > {}",
+    )
+    (known,), (new,) = (model.texts(query.format(limit), 1) for limit in (500, 900))
+    assert known.flags == () and "guessed the wording of 900" in map(str, new.flags)
