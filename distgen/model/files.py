@@ -20,7 +20,7 @@ from distgen.runtime.workers.pool import cached
 from distgen.text.tokenizer import Tokenizer
 from distgen.text.vocabulary import Vocabulary
 
-FORMAT = 2
+FORMAT = 3
 HEADER, WORDS, LEXICON, LANGUAGE = "model.json", "words.arrow", "lexicon.arrow", "language.json"
 _LARGEST_CHECKED = 1 << 27  # bytes; reading a larger file just to check it would hold up every start
 

@@ -1,7 +1,7 @@
 """What a system supplies to be trained, stored and used like any other."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
 from distgen.meaning.notations.protocol import Structure
@@ -49,6 +49,8 @@ class Output:
     unsaid: tuple[str, ...] = ()  # the facts that a text leaves out
     is_copy: bool = False  # of a training text for a meaning of the same shape, with the values exchanged
     confidence: float | None = None  # of a parse: the chance that it is right, going by held-out folds
+    risk: float | None = None  # of a text of the sentence grammar: the chance that it is wrong, going by training
+    reasons: Mapping[str, float] = field(default_factory=dict)  # the notable parts of that risk, in plain words
 
     def notes(self) -> list[str]:
         """What its reader should be told."""

@@ -20,6 +20,7 @@ from typing import Any, Self
 import regex
 
 from distgen.text.numbers import exchange_separators, is_plain
+from distgen.text.sentences import TERMINAL
 
 JOINER, SPACE, LOWER = "￭", "▁", "▿"
 LINE, TOUCH = "\x03", "\x01"
@@ -43,8 +44,8 @@ def _piece_pattern(letter: str) -> regex.Pattern[str]:
 _SPACED_PIECE = _piece_pattern(_LETTER)
 _UNSEGMENTED_PIECE = _piece_pattern(f"[{_LETTER}--{UNSPACED}]")
 _is_word = regex.compile(_LETTER).match
-_is_unspaced = regex.compile(f"(?V1){UNSPACED}").match
-ends_sentence = regex.compile(rf"{JOINER}?\p{{Sentence_Terminal}}").fullmatch
+is_unspaced = regex.compile(f"(?V1){UNSPACED}").match
+ends_sentence = regex.compile(f"{JOINER}?{TERMINAL}").fullmatch
 _opens = regex.compile(r"[\p{Ps}\p{Pi}\p{Sm}\"]").match  # after which a hyphen joins no range
 _is_address = regex.compile(r"\p{Ll}[\w-]*[_@./]\w").match  # or a file or user name
 
@@ -145,7 +146,7 @@ class Tokenizer:
         pieces = [piece.translate(_SPELL_MARKS) for piece in pattern.findall(chunk)]
         for index, (left, right) in enumerate(pairwise(pieces.copy())):
             is_minus = right + JOINER in MINUS and "".join(pieces[index + 2 : index + 3])[:1].isdigit()
-            if is_minus and self.unsegmented and _is_unspaced(left):
+            if is_minus and self.unsegmented and is_unspaced(left):
                 continue
             if self._takes_joiner(right) and not (is_minus and _opens(left) and self._takes_joiner(left)):
                 pieces[index + 1] = JOINER + right
@@ -154,7 +155,7 @@ class Tokenizer:
         return pieces
 
     def _takes_joiner(self, piece: str) -> bool:
-        return not (_is_word(piece) or (self.unsegmented and _is_unspaced(piece)))
+        return not (_is_word(piece) or (self.unsegmented and is_unspaced(piece)))
 
     def _touch(self, left: str, right: str) -> bool:
         """Whether two neighbouring tokens are written with no space between them."""
@@ -162,7 +163,7 @@ class Tokenizer:
             return False
         if left.endswith(JOINER) or right.startswith(JOINER):
             return True
-        return self.unsegmented and bool(_is_unspaced(left) or _is_unspaced(right))
+        return self.unsegmented and bool(is_unspaced(left) or is_unspaced(right))
 
     def _uncase(self, opening: Sequence[str]) -> list[str]:
         """What stands for the first word of a sentence, given that word and the token after it."""
@@ -213,6 +214,16 @@ def sentence_starts(tokens: Sequence[str]) -> set[int]:
 
 def lowered(word: str) -> str:
     return word[:1].lower() + word[1:]
+
+
+def opening_form(text: str) -> str:
+    """A word or name as it begins a sentence. An address keeps its small letter."""
+    first, space, rest = text.partition(" ")
+    if _is_address(text) or not first[:1].islower():
+        return text
+    letters = _SPACED_PIECE.match(first)
+    stop = letters.end() if letters else 1
+    return _capitalized(first[:stop]) + first[stop:] + space + rest
 
 
 def _capitalized(word: str) -> str:

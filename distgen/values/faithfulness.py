@@ -79,7 +79,17 @@ class Checker:
         yield from (Flag(ADDED, passage.text[slice(*span)]) for span in self.unaccounted(meaning, passage, mentions))
 
     def unaccounted(self, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Iterator[Span]:
-        """The wordings of other values, the cue words of missing fields, and stray numbers and names."""
+        """What is foreign to the meaning, and the cue words of missing fields."""
+        foreign = list(self.foreign(meaning, passage, mentions))
+        yield from foreign
+        taken = {position for span in (*mentions, *foreign) for position in range(*span[:2])}
+        kinds, cues = {value.kind for value in self.glossary.values(meaning)}, self.glossary.known.cues
+        for atom, (start, stop) in zip(passage.atoms, passage.spans, strict=True):
+            if atom in cues and kinds.isdisjoint(cues[atom]) and start not in taken:
+                yield Span(start, stop)
+
+    def foreign(self, meaning: str, passage: Passage, mentions: Sequence[Mention]) -> Iterator[Span]:
+        """The wordings of other values, and stray numbers and names."""
         values = self.glossary.values(meaning)
         taken = {position for mention in mentions for position in range(*mention[:2])}
         for span, key in self._distinctive.find(passage):
@@ -87,10 +97,6 @@ class Checker:
             if not is_inside and not set(range(*span)) <= taken and not self._is_item(key, values):
                 yield span
                 taken.update(range(*span))
-        kinds, cues = {value.kind for value in values}, self.glossary.known.cues
-        for atom, (start, stop) in zip(passage.atoms, passage.spans, strict=True):
-            if atom in cues and kinds.isdisjoint(cues[atom]) and start not in taken:
-                yield Span(start, stop)
         for span in self.strays(passage, taken):
             if not set(key_of(passage.text[slice(*span)])) <= _atoms_of(meaning) | self._inside(values):
                 yield span

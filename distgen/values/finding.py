@@ -9,11 +9,14 @@ from anyascii import anyascii
 
 from distgen.meaning.values import Value
 from distgen.text.numbers import exchange_separators, read_number
+from distgen.values.dictionary import dictionary
+from distgen.values.folding import fold
 from distgen.values.glossary import Glossary, Wording
 from distgen.values.matcher import Context, Passage, Span, is_free, key_of, pattern_of
 from distgen.values.renderings.lists import Joining, find_run
 
 _SHORTEST_STEM, _LONGEST_LOST, _LONGEST_ENDING = 3, 2, 4  # letters, in an inflected name
+_SAID_AGAIN = 0.1  # the odds that a text states a value twice
 _SHORT = 2  # letters of a wording that must have its own case, since it is likely to be a word as well
 
 
@@ -26,6 +29,12 @@ class Mention(NamedTuple):
     tolerance: float = 0.0  # how far a number said here may be from its field's
     lost: tuple[str, str] = ("", "")  # what the text lacks of the wording's start and end: a sign, a word, an ending
     joining: Joining | None = None  # of a list
+    is_inflected: bool = False  # the text has another form of the wording
+    items: tuple["Mention", ...] = ()  # of a list, in the order of the text
+    item: str = ""  # the item of a list that it states
+    continues_list: bool = False  # it follows another item of its list
+    rival: int = -1  # another value that is worded alike
+    doubt: float = 0.0  # the probability that the rival is meant
 
 
 class Finder:
@@ -34,6 +43,7 @@ class Finder:
     def __init__(self, glossary: Glossary, explores: bool = False) -> None:
         self._glossary, self._known, self._explores = glossary, glossary.known, explores
         self._inflects = glossary.known.accounts is not None  # a name in a logical form may have any short ending
+        self._dictionary = dictionary(self._known.language if self._known.is_for_sentences else "")
 
     def find(self, values: Sequence[Value], passage: Passage) -> list[Mention]:
         """From left to right. Longer wordings come first, and values worded alike go by the words beside them."""
@@ -68,12 +78,16 @@ class Finder:
     def _of_list(self, value: Value, passage: Passage) -> list[Mention]:
         """Items that stand apart are said all the same, but leave no place for another list."""
         items = (value._replace(name=item, items=()) for item in dict.fromkeys(value.items))
-        found = [self._of_value(item, passage, {}) for item in items]
+        found = [[own._replace(item=item.name) for own in self._of_value(item, passage, {})] for item in items]
         if not all(found):
             return []
         regular = [[Span(*mention[:2]) for mention in own if not mention.is_learned] for own in found]
         if len(found) > 1 and (run := find_run(regular, passage)):
-            return [Mention(*run[0], 0, passage.text[slice(*run[0])], joining=run[1])]
+            spans, joining = run
+            by_span = {mention[:2]: mention for own in found for mention in own}
+            start, stop = spans[0].start, spans[-1].stop
+            parts = tuple(by_span[span] for span in spans)
+            return [Mention(start, stop, 0, passage.text[start:stop], joining=joining, items=parts)]
         return [mention._replace(is_learned=True) for own in found for mention in own]
 
     def _of_value(self, value: Value, passage: Passage, amounts: dict[Span, float]) -> list[Mention]:
@@ -88,12 +102,30 @@ class Finder:
                     exact.add(span)
                 elif len(shown) > _SHORT or self._explores or not shown.isalpha():
                     found.setdefault(span, Mention(*span, 0, shown, wording.is_learned))
-        for span in (span for span, amount in amounts.items() if amount == value.amount and span not in found):
-            found[span] = Mention(*span, 0, passage.text[span.start : span.stop])
+        for span, amount in amounts.items():
+            if amount == value.amount and span not in found and self._glossary.kind(value).is_stated:
+                found[span] = Mention(*span, 0, passage.text[span.start : span.stop])
         fitting = [own for span, own in found.items() if self._may_touch(value, passage.touching(span), "")]
         if any(own[:2] in exact and not own.is_learned for own in fitting) and value.name != value.name.lower():
             fitting = [own for own in fitting if own[:2] in exact or not own.wording.islower()]
+        if self._dictionary.exists and value.amount is None and all(own.is_learned for own in fitting):
+            regular = (wording for wording in wordings if not wording.is_learned)
+            fitting = [mention for wording in regular for mention in self._inflected(wording, passage)] or fitting
         return fitting or [mention for own in wordings for mention in self._altered(value, own, passage)]
+
+    def _inflected(self, wording: Wording, passage: Passage) -> Iterator[Mention]:
+        """Where each word of a wording stands in some form, as "Zielona Góra" does in "Zielonej Góry"."""
+        own = Passage(wording.text)
+        words = [wording.text[start:stop] for start, stop in own.spans]
+        for first in range(len(passage.atoms) - len(words) + 1) if words else ():
+            if passage.atoms[first][0] != own.atoms[0][0]:
+                continue
+            spans = passage.spans[first : first + len(words)]
+            forms = (passage.text[start:stop] for start, stop in spans)
+            pairs = zip(forms, words, strict=True)
+            is_alike = all(fold(form) == fold(word) or self._dictionary.may_be_form(form, word) for form, word in pairs)
+            if is_alike and passage.atoms[first : first + len(words)] != own.atoms:
+                yield Mention(spans[0][0], spans[-1][1], 0, wording.text, is_inflected=True)
 
     def _altered(self, value: Value, wording: Wording, passage: Passage) -> Iterator[Mention]:
         """Without its sign, without its first word, or with another ending."""
@@ -115,6 +147,8 @@ class Finder:
         ):
             for span in passage.find(pattern_of(rest)):
                 yield Mention(*span, 0, text, lost=(f"{first.lower()} ", ""))
+        if self._known.is_for_sentences:
+            return
         if key[-1].isalpha() and len(anyascii(key[-1])) >= _SHORTEST_STEM and not wording.pattern.after:
             stem = max(min(_SHORTEST_STEM, len(key[-1])), len(key[-1]) - _LONGEST_LOST)
             for span, lost in passage.find_inflected(key, stem, _LONGEST_ENDING):
@@ -122,6 +156,8 @@ class Finder:
                     yield Mention(*span, 0, text, lost=("", text[len(text) - len(lost) :]))
 
     def _may_touch(self, value: Value, touching: tuple[str, str], lost: str) -> bool:
+        if self._dictionary.exists and touching[1].isalpha() and value.name[-1].isalpha():
+            return False  # the whole word is a form of the value, or another word
         affix = [touching[0], lost, touching[1]]
         is_ending = (
             self._inflects and not touching[0] and touching[1].isalpha() and len(touching[1]) <= 2 < len(value.name) - 1
@@ -155,12 +191,30 @@ class Finder:
         while options:
             owners = [mention.value for mention in settled]
             _, best = min(options, key=lambda option: (owners.count(option[1].value), option[0], option[1][:3]))
-            settled, options = [*settled, best], [own for own in options if own[1].start != best.start]
+            settled.append(self._with_rival(best, options, values, owners))
+            options = [own for own in options if own[1].start != best.start]
         return settled
 
+    def _with_rival(
+        self, best: Mention, options: Sequence[tuple[float, Mention]], values: Sequence[Value], owners: Sequence[int]
+    ) -> Mention:
+        """Note the other field that the words beside a mention suit best. `options` come with their costs."""
+        costs = {mention.value: cost for cost, mention in options if mention.start == best.start}
+        rivals = [value for value in costs if values[value].kind != values[best.value].kind]
+        if not rivals:
+            return best
+        rival = min(rivals, key=costs.__getitem__)
+        odds = math.exp(costs[best.value] - costs[rival]) * (_SAID_AGAIN if rival in owners else 1)
+        return best._replace(rival=rival, doubt=odds / (1 + odds))
+
     def _fit(self, value: Value, context: Context) -> float:
-        sides = zip(self._glossary.kind(value).neighbours, map(neighbour_class, context), strict=True)
-        return sum(math.log((counts.get(atom, 0) + 0.1) / (sum(counts.values()) + 1)) for counts, atom in sides)
+        """The log probability of these neighbours. A derived number is stated far less often than a field."""
+        kind = self._glossary.kind(value)
+        rarity = 0.0 if value.kind in self._known.kinds or not kind.count else math.log(kind.said / kind.count)
+        sides = zip(kind.neighbours, map(neighbour_class, context), strict=True)
+        return rarity + sum(
+            math.log((counts.get(atom, 0) + 0.1) / (sum(counts.values()) + 1)) for counts, atom in sides
+        )
 
 
 def neighbour_class(atom: str) -> str:

@@ -33,3 +33,9 @@ def _folded(character: str) -> str:
     if any(ord(mark) not in _ACCENTS for mark in marks) or base.isdecimal():  # as in a Hangul syllable, or "²"
         return character
     return _PLAIN.get(base, base)
+
+
+def shared_start(one: str, other: str) -> int:
+    """The number of characters that two strings begin with alike."""
+    differing = (position for position, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from distgen.errors import InputError
@@ -12,6 +13,7 @@ from distgen.ragged import integers
 from distgen.runtime.workers.pool import cached
 from distgen.text.vocabulary import Vocabulary
 from distgen.values.conventions import conventions_of
+from distgen.values.derived import derived_values
 from distgen.values.knowledge import GLOSSARY, SHAPES, Entry, Kind, Knowledge
 from distgen.values.lexicon import Names
 from distgen.values.matcher import Key, Pattern, key_of, pattern_of
@@ -23,7 +25,6 @@ from distgen.values.symbols.occurrences import Occurrence, occurrences_of
 
 REQUIRED_SHARE = 0.8  # of the training texts must state a value, for a text without it to be flagged
 LEFT_OUT = "was not seen in training, and is left out"
-_UNKNOWN = Kind()
 
 
 class Wording(NamedTuple):
@@ -48,7 +49,11 @@ class Glossary:
         self.shape = functools.lru_cache(maxsize=4096)(self.language.reader.shape)
 
     def kind(self, value: Value) -> Kind:
-        return self.known.kinds.get(value.kind, _UNKNOWN)
+        return self.known.kind(value.kind)
+
+    def with_derived(self, values: Sequence[Value]) -> list[Value]:
+        """A meaning's values, followed by the numbers that writers work out from them."""
+        return [*values, *derived_values(self.known.derived, values)]
 
     def known_part(self, meaning: str) -> tuple[str, tuple[str, ...]]:
         """The meaning as training would have had it, without the columns that it never had; and a warning for each."""
@@ -114,7 +119,7 @@ class Glossary:
 
     def rendered(self, kind: str, name: str) -> str:
         """The value as its kind's rendering writes it, whatever training texts may have called it."""
-        value, usages = Value(kind, name, ""), self.known.kinds.get(kind, _UNKNOWN).usages
+        value, usages = Value(kind, name, ""), self.known.kind(kind).usages
         given = self.given(value)[0]
         if self.is_overridden(value):
             return given
@@ -139,14 +144,12 @@ class Glossary:
 
     def _wordings(self, kind: str, name: str) -> list[Wording]:
         """The wordings by which a value may be found. A truth value has other words, even where a text has "no"."""
-        usages, given = self.known.kinds.get(kind, _UNKNOWN).usages, self.given(Value(kind, name, ""))
+        usages, given = self.known.kind(kind).usages, self.given(Value(kind, name, ""))
         written = [own.rendering.write(wording) for wording in given for own in usages]
         written += [self.rendered(kind, name), *given, *map(Text("words").write, given)]
-        regular = (
-            []
-            if kind in self.conventions.truths and not usages and len(given) == 1
-            else [own for own in written if own]
-        )
+        is_truth = kind in self.conventions.truths and not usages
+        has_other_words = len(given) == 1 and (is_truth or not self.known.kind(kind).is_stated)
+        regular = [] if has_other_words else [own for own in written if own]
         keys, learned = set(map(key_of, regular)), self.known.values.get((kind, name), Entry()).wordings
         short = short_forms(regular[-1]) if SUBJECT in self.known.kinds and regular else ()
         texts = dict.fromkeys((*regular, *learned, *short))

@@ -1,12 +1,15 @@
 """What training found out about a corpus's values, as `glossary.json` stores it."""
 
 import re
+import statistics
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from distgen.meaning.values import NUMERIC, Value
+from distgen.text.sentences import Splitter
 from distgen.text.tokenizer import Tokenizer
+from distgen.values.derived import Derivation
 from distgen.values.matcher import Context, Key, key_of
 from distgen.values.renderings.lists import Joining
 from distgen.values.renderings.numbers import Digits
@@ -16,6 +19,7 @@ from distgen.values.symbols.accounts import Accounts
 
 GLOSSARY, SHAPES = "glossary.json", "shapes.arrow"
 _PRIOR = 2  # examples' worth of its kind's habits that each value starts with
+_LIKE_SIZE = 3  # the largest ratio between the middle values of two columns that are compared
 _FORMAT_1_STYLES = {
     "words": Text("words"),
     "given": Text(),
@@ -51,6 +55,20 @@ class Kind:
     neighbours: list[dict[str, int]] = field(default_factory=lambda: [{}, {}])  # atoms before it and after it
     is_unfound: bool = False  # texts may state it in a way that we cannot find
     missed: str = ""  # a row in whose text it was not found, if it seldom was
+    is_stated: bool = True  # texts have its values as a rendering writes them, and not just by accident
+    is_list: bool = False  # some of its values have several items
+    edges: list[float] = field(default_factory=list)  # between the bands of size that its numbers fall into
+
+
+_UNKNOWN = Kind()
+
+
+def are_like(one: Kind, other: Kind) -> bool:
+    """Whether two columns hold numbers of like size, so that texts might compare them."""
+    if not (one.edges and other.edges):
+        return False
+    smaller, larger = sorted(statistics.median(map(abs, kind.edges)) for kind in (one, other))
+    return larger <= _LIKE_SIZE * smaller
 
 
 class Condition(NamedTuple):
@@ -97,6 +115,21 @@ class Knowledge:
     agreement: Agreement = field(default_factory=Agreement)
     accounts: Accounts | None = None  # of logical forms; format 1 has none
     is_query: bool = False  # records in many combinations are said in one sentence, so none stands by itself
+    language: str = ""  # of the texts, as the CLDR names it
+    is_for_sentences: bool = False  # the sentence grammar uses it, so values are found in any inflection
+    splitter: Splitter = field(default_factory=Splitter)
+    derived: dict[Derivation, Kind] = field(default_factory=dict)  # the numbers that writers work out
+
+    def kind(self, name: str) -> Kind:
+        """What is known of a field, a type of constant, or a derived number."""
+        if name in self.kinds:
+            return self.kinds[name]
+        derivation = self.derivation(name)
+        return self.derived[derivation] if derivation else _UNKNOWN
+
+    def derivation(self, name: str) -> Derivation | None:
+        """How the numbers of this name are worked out, if they are."""
+        return next((derivation for derivation in self.derived if derivation.kind == name), None)
 
     def said_share(self, value: Value) -> float:
         """How often texts state it. Nothing says that they would not state a kind that training never saw."""
@@ -113,10 +146,7 @@ class Knowledge:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "kinds": {
-                name: _stored(kind) | {"usages": [usage.to_json() for usage in kind.usages]}
-                for name, kind in sorted(self.kinds.items())
-            },
+            "kinds": {name: _kind_to_json(kind) for name, kind in sorted(self.kinds.items())},
             "values": [[*identity, _stored(entry)] for identity, entry in sorted(self.values.items())],
             "implicit": sorted(self.implicit),
             "telling": sorted(self.distinctive),
@@ -128,19 +158,17 @@ class Knowledge:
             "agreement": self.agreement.to_json(),
             "accounts": self.accounts and self.accounts.to_json(),
             "is_query": self.is_query,
+            "language": self.language,
+            "is_for_sentences": self.is_for_sentences,
+            "splitter": self.splitter.to_json(),
+            "derived": [[derivation, _kind_to_json(kind)] for derivation, kind in self.derived.items()],
         }
 
     @staticmethod
     def from_json(content: Mapping[str, Any], tokenizer: Tokenizer) -> "Knowledge":
         content = content if "agreement" in content else _from_format_1(content, tokenizer)
         return Knowledge(
-            {
-                name: Kind(
-                    **_restored(own)
-                    | {"usages": list(map(Usage.from_json, own["usages"])), "joining": Joining(*own["joining"])}
-                )
-                for name, own in content["kinds"].items()
-            },
+            {name: _kind_from_json(kind) for name, kind in content["kinds"].items()},
             {(kind, name): Entry(**_restored(entry)) for kind, name, entry in content["values"]},
             set(map(tuple, content["implicit"])),
             set(map(tuple, content["telling"])),
@@ -152,7 +180,20 @@ class Knowledge:
             Agreement.from_json(content["agreement"]),
             Accounts(**content["accounts"]) if content.get("accounts") else None,
             content.get("is_query", False),
+            content.get("language", ""),
+            content.get("is_for_sentences", False),
+            Splitter.from_json(content["splitter"]) if "splitter" in content else Splitter(tokenizer.sentence_case),
+            {Derivation(*derivation): _kind_from_json(kind) for derivation, kind in content.get("derived", ())},
         )
+
+
+def _kind_to_json(kind: Kind) -> dict[str, Any]:
+    return _stored(kind) | {"usages": [usage.to_json() for usage in kind.usages]}
+
+
+def _kind_from_json(content: Mapping[str, Any]) -> Kind:
+    parts = {"usages": list(map(Usage.from_json, content["usages"])), "joining": Joining(*content["joining"])}
+    return Kind(**_restored(content) | parts)
 
 
 def _stored(counts: Entry | Kind) -> dict[str, Any]:

@@ -5,15 +5,21 @@ import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+from distgen.text.tokenizer import is_unspaced
+from distgen.values.dictionary import dictionary
 from distgen.values.matcher import key_of
 
 ORDINAL_DIGITS = "digits-ordinal"
 # One language for each common system of plural categories.
 PLURAL_SYSTEMS = ("en", "fr", "ru", "pl", "cs", "ro", "lt", "sl", "ar")
+
+_MOST_RIVALS = 6  # languages whose dictionaries are read
+_WORDS_TRIED = 60  # of the commonest
+_KNOWN_WORDS, _SOME_WORDS = 0.85, 0.6  # the share of them that the right dictionary has: nearly always, and at least
 
 
 @functools.cache
@@ -74,19 +80,46 @@ def spelled(number: int, language: str, rule_set: str = "spellout-numbering") ->
 
 @functools.lru_cache(maxsize=1 << 14)
 def plural_category(amount: float, language: str) -> str:
-    return str(locale(language).plural_form(Decimal(str(abs(amount)))))
+    """A whole number has the category of an integer, whatever its type: the CLDR gives "42.0" that of a fraction."""
+    number = int(amount) if amount == int(amount) else Decimal(str(amount))
+    return str(locale(language).plural_form(abs(number)))
+
+
+def has_ordinal_dots(language: str) -> bool:
+    """Whether "2." can mean "second". The CLDR has that form for every language without one of its own."""
+    return ORDINAL_DIGITS not in _engine(language).rulesets
 
 
 def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
-    """The language whose common words the corpus has most of; of equals, the first. Short words say little."""
+    """The language whose common words the corpus has most of; of equals, the first."""
+    return max(candidates, key=lambda language: _fit(language, words))
 
-    def fit(language: str) -> float:
-        return sum(
-            min(len(word.encode()), 4) ** 2 * weight * math.log1p(words.get(word, 0))
-            for word, weight in _common_words(language)
-        )
 
-    return max(candidates, key=fit)
+def ranked_languages(words: Mapping[str, int]) -> list[str]:
+    """The few languages whose common words a corpus has most of, the best first. The words are folded."""
+    return sorted(spelling_languages(), key=lambda language: -_fit(language, words))[:_MOST_RIVALS]
+
+
+def checked_language(ranked: Sequence[str], words: Mapping[str, int]) -> str:
+    """The first of these languages whose dictionary has nearly all of a corpus's commonest words; or else the best."""
+    common = sorted(filter(str.isalpha, words), key=lambda word: (-words[word], word))[:_WORDS_TRIED]
+    if not common or is_unspaced(common[0]):
+        return ranked[0]
+    shares = {}
+    for language in ranked:
+        shares[language] = sum(dictionary(language).lemma(word) is not None for word in common) / len(common)
+        if shares[language] >= _KNOWN_WORDS:
+            return language
+    best = max(shares, key=shares.__getitem__)
+    return best if shares[best] >= _SOME_WORDS else ranked[0]
+
+
+def _fit(language: str, words: Mapping[str, int]) -> float:
+    """How many of the language's common words the corpus has. Short words say little."""
+    return sum(
+        min(len(word.encode()), 4) ** 2 * weight * math.log1p(words.get(word, 0))
+        for word, weight in _common_words(language)
+    )
 
 
 def conjunctions(language: str) -> list[str]:

@@ -5,6 +5,7 @@ A trait has a name, such as "onset" or "sign\tchange", and for each input or slo
 
 import functools
 import itertools
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -25,6 +26,7 @@ PLURALS = tuple(f"{PLURAL}\t{language}" for language in locales.PLURAL_SYSTEMS)
 SOUNDS = {BEFORE: (ONSET, LETTER), AFTER: (CODA, VOWEL, LETTER)}
 _REACH = 3  # tokens over which a number decides a plural
 _VOWELS = "aeiou"  # of any script, once it is romanised
+_GROUP_MARK = re.compile(r"[,.](?=\d{3}(?!\d))")
 _MOST_COMPARED = 12  # number fields of one input
 
 
@@ -59,11 +61,29 @@ def local_outcome(trait: str, value: Value, wording: str, kind: Kind, agreement:
         first = first_word(wording, agreement.language)
         if first in kind.merged and " " in wording:
             return first
-        is_unclear = wording[:2].isupper() and wording[:2].isalpha()  # it may be read letter by letter
-        is_unclear = is_unclear or (wording[:1].isdigit() and _sound(_letters(first)[:1]) != "consonant")
-        return agreement.onsets.get(first) or (UNKNOWN if is_unclear else _sound(_letters(first)[:1]))
-    last = wording.split()[-1] if wording.strip() else ""
-    letters = _letters(read_out(last, agreement.language))
+        return agreement.onsets.get(first) or spoken_onset(wording, agreement.language)
+    return ending_outcome(trait, wording, agreement.language)
+
+
+@functools.lru_cache(maxsize=16384)
+def spelled_onset(wording: str, language: str) -> str:
+    """By the first letter of a wording, or of the name of the number that it begins with."""
+    return _sound(_letters(first_word(wording, language))[:1])
+
+
+def spoken_onset(wording: str, language: str) -> str:
+    """Capitals may be read letter by letter, and a number that is spelled with a vowel, as "one" is, may have none."""
+    sound = spelled_onset(wording, language)
+    if (wording[:2].isupper() and wording[:2].isalpha()) or (wording[:1].isdigit() and sound != "consonant"):
+        return UNKNOWN
+    return sound
+
+
+@functools.lru_cache(maxsize=16384)
+def ending_outcome(trait: str, wording: str, language: str) -> str:
+    """How a wording ends: its last sound, its last vowel or its last letter. A number ends as it is read out."""
+    last = read_out(wording.split()[-1], language) if wording.strip() else ""
+    letters = _letters(last)
     if not letters:
         return UNKNOWN
     if trait == VOWEL:
@@ -84,7 +104,7 @@ def first_word(wording: str, language: str) -> str:
 
 def read_out(word: str, language: str) -> str:
     """A word that begins with digits begins with the name of that number."""
-    digits = "".join(itertools.takewhile(str.isdecimal, word.replace(",", "")))[:12]
+    digits = "".join(itertools.takewhile(str.isdecimal, _GROUP_MARK.sub("", word)))[:12]
     return (digits and language and locales.spelled(int(digits), language)) or word
 
 

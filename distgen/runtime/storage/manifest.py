@@ -9,7 +9,7 @@ from distgen.addresses import join, redact
 from distgen.errors import InputError
 from distgen.runtime.storage import store
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "manifest.json"
 
 

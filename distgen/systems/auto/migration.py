@@ -55,7 +55,7 @@ def _learn(files: Files, folder: str, seed: int, tunes: bool) -> Files:
 
     with open_run(folder, settings={}, inputs={}, pool=InlinePool(), tracking=False) as run:
         data = Data(run.phase("corpus", write).shards, (), files.only(HEADER, WORDS, LEXICON, LANGUAGE))
-        data = Data(data.train, (), data.files | survey_values(run, data))
+        data = Data(data.train, (), data.files | survey_values(run, data, wants_sentences=True))
         return (
             without_trial(training.train(run, data, seed, tunes)) if suits_sentence_grammar(data.files) else data.files
         )

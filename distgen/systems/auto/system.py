@@ -49,7 +49,7 @@ def train(run: Run, data: Data, settings: AutoSettings) -> Files:
 
 
 def _train_generator(run: Run, data: Data, settings: AutoSettings) -> Files:
-    data = Data(data.train, (), data.files | survey_values(run, data))
+    data = Data(data.train, (), data.files | survey_values(run, data, wants_sentences=True))
     if suits_sentence_grammar(data.files):
         return sentences.train(run, data, settings.seed, settings.folds > 1, settings.obligatory)
     has_grammars = bool(sources_of(mode_of(data.files.language()), settings))  # only they gain from every example

@@ -8,8 +8,13 @@ from distgen.meaning.values import Value
 from distgen.systems.sentences.rules import ANY_FIELD
 
 _WORD = re.compile(r"[A-Z]{2,}s?(?![a-z])|[^\W_A-Z]+|[A-Z][^\W_A-Z]*")
-_SHORTEST_COMPOUND = 8  # letters
+_SHORTEST_COMPOUND, _LONGEST_COMPOUND = 8, 40  # letters
 _SHORTEST_PART = 2  # letters of a word within a name that has no spaces
+
+
+def name_words(name: str) -> list[str]:
+    """The words of an identifier, in lower case but for abbreviations."""
+    return [word if word[:2].isupper() else word.lower() for word in _WORD.findall(name)]
 
 
 def namer(vocabulary: Container[str]) -> Callable[[str, Value], tuple[str, ...]]:
@@ -19,18 +24,20 @@ def namer(vocabulary: Container[str]) -> Callable[[str, Value], tuple[str, ...]]
     def split(word: str) -> tuple[str, ...] | None:
         if word in vocabulary:
             return (word,)
-        cuts = (cut for cut in range(len(word) - _SHORTEST_PART, _SHORTEST_PART - 1, -1) if word[:cut] in vocabulary)
-        return next(((word[:cut], *rest) for cut in cuts if len(word) < 40 and (rest := split(word[cut:]))), None)
+        for cut in range(len(word) - _SHORTEST_PART, _SHORTEST_PART - 1, -1):
+            if word[:cut] in vocabulary and (rest := split(word[cut:])):
+                return word[:cut], *rest
+        return None
 
     def words(predicate: str, value: Value) -> tuple[str, ...]:
-        name = predicate.removeprefix(f"{value.role}.") or value.role if value.role else predicate
-        name = name if value.is_literal else name.removesuffix(f"={value.name}")
-        found = (word if word[:2].isupper() else word.lower() for word in _WORD.findall(name))
-        return tuple(
-            part
-            for word in found
-            for part in (len(word) >= _SHORTEST_COMPOUND and value.role and split(word)) or (word,)
-        ) or (name,)
+        name = (predicate.removeprefix(f"{value.role}.") or value.role) if value.role else predicate
+        if not value.is_literal:
+            name = name.removesuffix(f"={value.name}")
+        found = list[str]()
+        for word in name_words(name):
+            may_be_compound = value.role and _SHORTEST_COMPOUND <= len(word) < _LONGEST_COMPOUND
+            found += (split(word) if may_be_compound else None) or [word]
+        return tuple(found) or (name,)
 
     return words
 
@@ -42,5 +49,5 @@ def classes_of(words: tuple[str, ...], value: Value) -> list[str]:
     """
     if not value.is_literal:
         return [f"{ANY_FIELD}={value.name}"]
-    edges = [f"{ANY_FIELD} … {words[-1]}", f"{ANY_FIELD} {words[0]} …"] * (len(words) > 1)
+    edges = [f"{ANY_FIELD} … {words[-1]}", f"{ANY_FIELD} {words[0]} …"] if len(words) > 1 else []
     return [*edges, f"{ANY_FIELD} …{words[-1][-2:]}", ANY_FIELD]

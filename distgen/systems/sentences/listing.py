@@ -2,40 +2,36 @@
 
 from collections.abc import Iterator
 
-from distgen.meaning.notations.records.records import PLAIN_TYPE
+from distgen.meaning.values import SUBJECT
 from distgen.model import interface
 from distgen.model.files import Files
 from distgen.model.interface import Rule
-from distgen.systems.sentences.rules import ANY_FIELD, FIELD_NAME, PRONOUN, RULES, SentenceRule, rules_of
-from distgen.text.tokenizer import Tokenizer
-from distgen.values.slotting import is_loss, is_slot
+from distgen.systems.sentences.rules import ANY_FIELD, RULES, Part, PartKind, Said, rules_of
+from distgen.systems.sentences.traits import describe, field_label
 
 _SUPPORT = interface.ATTESTED, interface.COMPOSED, interface.GUESSED
 
 
 def list_rules(files: Files) -> Iterator[Rule]:
-    tokenizer = files.tokenizer()
     for batch in files.table(RULES).to_batches(1000):
-        for rule, evidence in rules_of(batch):
+        for rule, history in rules_of(batch):
             figures: dict[str, float | str] = {
-                "count": evidence.weight,
-                "support": _SUPPORT[evidence.support],
-                "place": evidence.place,
+                "count": history.weight,
+                "support": _SUPPORT[history.support],
+                "place": history.place,
             }
-            source = ", ".join(_field(fact.predicate) + f" = {fact.value}" * bool(fact.value) for fact in rule.facts)
-            yield Rule(rule.role, source, _written(rule, tokenizer), figures)
+            source = [*map(_fact, rule.facts), *(describe(trait, outcome) for _, trait, outcome in rule.conditions)]
+            words = "".join(map(_written, rule.parts)) + rule.ending
+            yield Rule(rule.role, ", ".join(source), " ".join(words.split()), figures)
 
 
-def _written(rule: SentenceRule, tokenizer: Tokenizer) -> str:
-    names, slots = {fact.node: _field(fact.predicate) for fact in rule.facts}, iter(rule.slots)
-    words = {PRONOUN: "⟨it⟩", FIELD_NAME: "⟨field's name⟩"}
-    tokens = (
-        f"⟨{names.get(next(slots)[0], 'subject')}⟩" if is_slot(own) else words.get(own, own)
-        for own in rule.tokens
-        if not is_loss(own)
-    )
-    return tokenizer.join_name([*tokens, *rule.ending])
+def _fact(fact: Said) -> str:
+    field = "any field" if fact.predicate.startswith(ANY_FIELD) else field_label(fact.predicate)
+    return f"{field} = {fact.value}" if fact.value else field
 
 
-def _field(predicate: str) -> str:
-    return "any field" if predicate.startswith(ANY_FIELD) else predicate.removeprefix(f"{PLAIN_TYPE}.")
+def _written(part: Part) -> str:
+    if part.kind is PartKind.WORD:
+        return part.space + part.text
+    name = "subject" if part.text == SUBJECT else field_label(part.text) or "any field"
+    return f"{part.space}{part.form.lead}⟨{name}⟩"

@@ -28,7 +28,7 @@ def learn_alterations(known: Knowledge, pairs: Sequence[Pair]) -> None:
     met, joinings = defaultdict[str, list[_Met]](list), defaultdict[str, Counter[Joining]](Counter)
     negatives = Counter(value.kind for pair in pairs for value in pair.values if value.name[0] == "-")
     for pair in pairs:
-        for mention in pair.mentions:
+        for mention in (mention for mention in pair.mentions if pair.values[mention.value].kind in known.kinds):
             value, (before, after) = pair.values[mention.value], pair.passage.touching(Span(*mention[:2]))
             word = pair.passage.text[mention.start - len(before) : mention.stop + len(after)]
             met[value.kind].append(

@@ -37,6 +37,11 @@ class Pair(NamedTuple):
     def said(self) -> set[tuple[str, str]]:
         return {self.values[mention.value].identity for mention in self.mentions}
 
+    def without_derived(self, known: Knowledge) -> "Pair":
+        """The pair with only the values of its meaning, which come first."""
+        values = [value for value in self.values if value.kind in known.kinds]
+        return self._replace(values=values, mentions=[own for own in self.mentions if own.value < len(values)])
+
     def taken(self) -> set[int]:
         return {position for mention in self.mentions for position in range(*mention[:2])}
 
@@ -57,9 +62,13 @@ def learn_habits(glossary: Glossary, pairs: Sequence[Pair]) -> None:
                 capitalised.add(atom)
     needed = _enough(pairs)
     known.common = {atom for atom in capitalised if len(inputs[atom]) >= needed}
+    known.fixed = fixed_numbers(pairs)
+    pairs = [pair.without_derived(known) for pair in pairs]
     _count(glossary, pairs)
     _compare_contexts(known, pairs)
-    known.implicit, known.distinctive, known.fixed = _implicit(known, pairs), _distinctive(pairs), fixed_numbers(pairs)
+    known.implicit, known.distinctive = _implicit(known, pairs), _distinctive(pairs)
+    if known.is_for_sentences:  # it finds for itself which words speak of a field, and which fields go unsaid
+        return
     known.cues = _cues(pairs) if glossary.conventions.fields else {}
     is_large = len({pair.meaning for pair in pairs}) >= _FEWEST_FOR_RARITY
     _tell_unfound(glossary, pairs, {atom for atom, own in inputs.items() if len(own) < needed and is_large})

@@ -7,17 +7,20 @@ from typing import NamedTuple
 from distgen.meaning.notations.protocol import LOGICAL_FORMS
 from distgen.meaning.values import ACT, NUMERIC, SUBJECT, Value
 from distgen.model.files import Files
-from distgen.text.tokenizer import sentence_starts
+from distgen.text.sentences import Region, Splitter, learn_splitter
+from distgen.values import locales
 from distgen.values.conventions import Conventions, are_truths, category_key
 from distgen.values.faithfulness import draft_of, statement_of
-from distgen.values.finding import Finder
+from distgen.values.finding import Finder, Mention
 from distgen.values.glossary import Glossary
 from distgen.values.knowledge import Entry, Kind, Knowledge
 from distgen.values.learning import habits
 from distgen.values.learning.accounting import learn_accounts
 from distgen.values.learning.alterations import learn_alterations
 from distgen.values.learning.approximations import number_contexts
+from distgen.values.learning.columns import band_edges, is_stated
 from distgen.values.learning.conditions import learn_agreement
+from distgen.values.learning.derivations import learn_derivations
 from distgen.values.learning.habits import Pair
 from distgen.values.learning.wordings import learn_wordings
 from distgen.values.matcher import Passage, pattern_of
@@ -29,6 +32,7 @@ from distgen.values.renderings.strings import Text
 _SEPARATOR_SAMPLES = 400  # values of a field that its list separator is chosen on
 _RENDERING_SAMPLES = 400  # samples of a kind that its renderings are chosen on
 _CATEGORY_REPEATS = 3  # times that the values of a category occur, on average
+_SHORT_WORD = 3  # letters of a word that may be part of a meaning by accident
 _MOST_CATEGORIES = 200
 _QUERY_SHARE, _QUERY_COMBINATIONS = 0.8, 10  # of the pairs have one sentence for several records; sets of their types
 
@@ -39,52 +43,103 @@ class Example(NamedTuple):
     passage: Passage
 
 
-def learn_knowledge(files: Files, sample: Sequence[Example]) -> Knowledge:
-    """Each step finds the values again, with what the earlier ones have learned."""
-    known, words = Knowledge(), Counter(atom for example in sample for atom in example.passage.atoms)
+def learn_knowledge(files: Files, sample: Sequence[Example], wants_sentences: bool) -> Knowledge:
+    """Each step finds the values again, with what the earlier ones have learned.
+
+    With `wants_sentences` the glossary is for the sentence grammar, if the corpus turns out to suit that.
+    """
+    words = Counter(atom for example in sample for atom in example.passage.atoms)
+    is_records = files.language().structure not in LOGICAL_FORMS
+    known = Knowledge(language=_language(sample, words, is_checked=wants_sentences and is_records))
 
     def read(explores: bool = False, finds: bool = True) -> list[Pair]:
         glossary = Glossary(files, known)
-        finder, values = Finder(glossary, explores), [glossary.values(example.meaning) for example in sample]
-        return [
-            Pair(place, meaning, passage, own, finder.find(own, passage) if finds else [])
-            for (place, meaning, passage), own in zip(sample, values, strict=True)
-        ]
+        finder, pairs = Finder(glossary, explores), []
+        for place, meaning, passage in sample:
+            values = glossary.with_derived(glossary.values(meaning))
+            pairs.append(Pair(place, meaning, passage, values, finder.find(values, passage) if finds else []))
+        return pairs
 
     unread = read(finds=False)
     known.kinds = {value.kind: Kind() for pair in unread for value in pair.values}
+    known.is_query = _is_query(unread, Glossary(files, known))
+    known.is_for_sentences = wants_sentences and is_records and not known.is_query
     _learn_separators(known, unread, Glossary(files, known).conventions)
-    _learn_renderings(known, read(finds=False), Glossary(files, known), words)
+    unread = read(finds=False)
+    _learn_renderings(known, unread, Glossary(files, known), words)
+    if known.is_for_sentences:
+        _learn_columns(unread, Glossary(files, known))
     pairs = read(explores=True)
+    if known.is_for_sentences and Glossary(files, known).conventions.fields:
+        known.derived = dict(learn_derivations(Glossary(files, known), pairs, words))
+        pairs = read(explores=True) if known.derived else pairs
     finder = Finder(Glossary(files, known))
     numbers = [(pair.values, list(_numbers(pair, finder))) for pair in pairs if SUBJECT not in known.kinds]
     known.numbers = number_contexts(numbers)
+    if known.is_for_sentences and known.is_loose():
+        return learn_knowledge(files, sample, wants_sentences=False)
     learn_alterations(known, pairs)
     _learn_categories(known, pairs, Glossary(files, known).conventions)
+
     pairs = read()
     known.fixed = habits.fixed_numbers(pairs)
-    for identity, keys in learn_wordings([(pair.values, pair.passage, pair.mentions) for pair in pairs]).items():
+    for identity, keys in learn_wordings([_sayable(pair, known) for pair in pairs]).items():
         known.values.setdefault(identity, Entry()).wordings += [" ".join(key) for key in keys]
-    pairs = read()
-    habits.learn_habits(Glossary(files, known), pairs)
-    if files.language().structure in LOGICAL_FORMS:
-        glossary = Glossary(files, known)
-        known.accounts = learn_accounts(
-            [statement_of(glossary, own.meaning, own.passage, own.mentions) for own in pairs]
-        )
-    known.is_query = _is_query(pairs, Glossary(files, known))
-    if not known.is_loose():
-        glossary = Glossary(files, known)
+    pairs, glossary = read(), Glossary(files, known)
+    habits.learn_habits(glossary, pairs)
+    known.splitter = _learn_splitter(pairs, glossary)
+    glossary = Glossary(files, known)
+    if not is_records:
+        statements = [statement_of(glossary, pair.meaning, pair.passage, pair.mentions) for pair in pairs]
+        known.accounts = learn_accounts(statements)
+    if not (known.is_for_sentences or known.is_loose()):
         drafts = [draft_of(glossary, pair.values, pair.passage, pair.mentions) for pair in pairs]
         known.agreement = learn_agreement(drafts, known.kinds, words, glossary.conventions.fields)
     return known
+
+
+def _language(sample: Sequence[Example], words: Counter[str], is_checked: bool) -> str:
+    """Dictionaries take a second to read, so only a corpus that will need one has its language checked by them."""
+    guess = locales.ranked_languages(words)
+    if not is_checked:
+        return guess[0]
+    ordinary = Counter[str]()
+    for _, meaning, passage in sample:
+        written = (passage.text[start:stop].lower() for start, stop in passage.spans)
+        ordinary.update(word for word in written if word not in meaning.lower() or len(word) <= _SHORT_WORD)
+    return locales.checked_language(guess, ordinary)
+
+
+def _learn_columns(pairs: Sequence[Pair], glossary: Glossary) -> None:
+    """Which fields texts state, which hold lists, and how large their numbers are."""
+    finder = Finder(glossary, explores=True)
+    for name, met in _by_kind(pairs).items():
+        if name in glossary.conventions.fields and met[0][0].is_literal:
+            kind = glossary.known.kinds[name]
+            kind.is_stated = is_stated(met, finder)
+            kind.is_list = any(value.items for value, _ in met)
+            kind.edges = band_edges([value.amount for value, _ in met if value.amount is not None])
+
+
+def _sayable(pair: Pair, known: Knowledge) -> tuple[Sequence[Value], Passage, Sequence[Mention]]:
+    """A pair as wordings are learned from it. The words for a field that is never stated take stronger evidence."""
+    values = [value if known.kind(value.kind).is_stated else value._replace(is_literal=False) for value in pair.values]
+    return values, pair.passage, pair.mentions
+
+
+def _learn_splitter(pairs: Sequence[Pair], glossary: Glossary) -> Splitter:
+    texts = [
+        (pair.passage.text, [Region(own.start, own.stop, pair.values[own.value].kind) for own in pair.mentions])
+        for pair in pairs
+    ]
+    return learn_splitter(texts, glossary.tokenizer.sentence_case, locales.has_ordinal_dots(glossary.known.language))
 
 
 def _is_query(pairs: Sequence[Pair], glossary: Glossary) -> bool:
     if not glossary.conventions.fields or {ACT, SUBJECT} & glossary.known.kinds.keys():
         return False
     several = [pair for pair in pairs if len({value.record for value in pair.values}) > 1]
-    single = sum(len(sentence_starts(glossary.tokenizer.split(pair.passage.text))) <= 1 for pair in several)
+    single = sum(len(Splitter(is_cased=False).split(pair.passage.text)) <= 1 for pair in several)
     combinations = {frozenset(value.role for value in pair.values) for pair in several}
     return single >= _QUERY_SHARE * len(pairs) and len(combinations) >= _QUERY_COMBINATIONS
 
@@ -122,7 +177,7 @@ def _learn_renderings(known: Knowledge, pairs: Sequence[Pair], glossary: Glossar
         ]
         samples = [(glossary.given(value)[0], passage) for value, passage in items]
         is_number = name.endswith(NUMERIC) or all(value.amount is not None for value, _ in some)
-        usages = fitting.fit(samples, None if is_number else plain, glossary.plain_digits, words)
+        usages = fitting.fit(samples, None if is_number else plain, glossary.plain_digits, words, known.language)
         is_truth = name in glossary.conventions.fields and are_truths({value.name for value, _ in met})
         is_literal = 4 * sum(bool(passage.find(pattern_of(own))) for own, passage in samples) >= 3 * len(samples)
         known.kinds[name].usages = usages if is_literal or not is_truth else []

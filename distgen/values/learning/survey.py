@@ -26,20 +26,26 @@ SAMPLE = 5000  # pairs
 _MOST_NAMED = 20  # fields that get a line of their own
 
 
-def survey_values(run: Run, data: Data) -> Files:
+def survey_values(run: Run, data: Data, wants_sentences: bool = False) -> Files:
+    """With `wants_sentences` the glossary is for the sentence grammar, if the corpus suits that."""
+
     def work(folder: str) -> None:
         shapes, symbols, size = run.pool.reduce(_shapes, data.train, data.files, _merged)
         store.write_table(join(folder, SHAPES), pa.table({"shape": pa.array(sorted(shapes), pa.int64())}))
         drawn = [pair for own in run.pool.map(_sample, data.train, (data.files, SAMPLE / size)) for pair in own]
-        on_a_worker(run.pool, "glossary", functools.partial(_learn, join(folder, GLOSSARY), data.files, drawn, symbols))
+        learn = functools.partial(_learn, join(folder, GLOSSARY), data.files, drawn, symbols, wants_sentences)
+        on_a_worker(run.pool, "glossary", learn)
 
     files = Files.of(run.phase("glossary", work), GLOSSARY, SHAPES)
     _report(Glossary(data.files | files))
     return files
 
 
-def _learn(address: str, files: Files, drawn: list[tuple[str, str, str]], symbols: set[str]) -> None:
-    known = learn_knowledge(files, [Example(place, meaning, Passage(text)) for place, meaning, text in drawn])
+def _learn(
+    address: str, files: Files, drawn: list[tuple[str, str, str]], symbols: set[str], wants_sentences: bool
+) -> None:
+    sample = [Example(place, meaning, Passage(text)) for place, meaning, text in drawn]
+    known = learn_knowledge(files, sample, wants_sentences)
     known.symbols = symbols
     write_json(address, known.to_json())
 

@@ -107,15 +107,15 @@ def _write(time: datetime.datetime, field: str, language: str) -> str:
     return _CASES[case]("".join(f"{letter}." for letter in written) if field == _DOTTED else written)
 
 
-def fitting_language(samples: Sequence[tuple[str, Passage]]) -> str:
-    """The one whose names of months and days the texts have most often."""
+def fitting_language(samples: Sequence[tuple[str, Passage]], usual: str) -> str:
+    """The one whose names of months and days the texts have most often. Many share some, so the corpus's is first."""
     dated = [(found, passage) for name, passage in samples if (found := moments(name)) and "month" in found[0][1].parts]
 
     def fit(language: str) -> int:
         return sum(any(_has_name(moment, passage, language) for _, moment in found) for found, passage in dated)
 
-    best, most = locales.languages()[0], 0
-    for language in locales.languages():
+    best, most = usual, 0
+    for language in (usual, *locales.languages()):
         if (own := fit(language)) > most and 10 * own >= len(dated):
             best, most = language, own
         if 3 * most >= 2 * len(dated):

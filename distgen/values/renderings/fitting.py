@@ -17,12 +17,14 @@ _LEAST_SHARE = 0.03  # of the samples, that a further rendering must explain
 _ROUNDING_SHARE = 0.8  # with less explained, numbers that look rounded are only near their values
 
 
-def fit(samples: Sequence[Sample], plain: Text | None, digits: Digits, words: Mapping[str, int]) -> list[Usage]:
+def fit(
+    samples: Sequence[Sample], plain: Text | None, digits: Digits, words: Mapping[str, int], language: str
+) -> list[Usage]:
     """`plain` and `digits` are how the corpus writes what its texts leave open; `words` counts its words.
 
     Numbers have no `plain`. The most reliable rendering comes first.
     """
-    candidates = _candidates(samples, plain, digits, words)
+    candidates = _candidates(samples, plain, digits, words, language)
     found = {rendering: _explained(rendering, samples, 0) for rendering in candidates}
     chosen = _cover(found, samples)
     if len(set().union(*(found[own] for own in chosen))) < _ROUNDING_SHARE * len(samples):
@@ -38,14 +40,14 @@ def fit(samples: Sequence[Sample], plain: Text | None, digits: Digits, words: Ma
 
 
 def _candidates(
-    samples: Sequence[Sample], plain: Text | None, digits: Digits, words: Mapping[str, int]
+    samples: Sequence[Sample], plain: Text | None, digits: Digits, words: Mapping[str, int], language: str
 ) -> list[Rendering]:
     some = samples[:: len(samples) // _PROPOSING + 1]
     proposed = Counter[Rendering]()
     if any(dates.moments(name) for name, _ in some):
-        language = dates.fitting_language(some)
+        named_in = dates.fitting_language(some, language)
         for name, passage in some:
-            proposed.update(dict.fromkeys(dates.propose_dates(name, passage, language), 1))
+            proposed.update(dict.fromkeys(dates.propose_dates(name, passage, named_in), 1))
     unexplained = []
     for name, passage in some:
         styles = dict.fromkeys(numbers.propose_digits(name, passage), 1)

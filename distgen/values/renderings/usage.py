@@ -43,6 +43,20 @@ def size_of(rendering: Rendering, name: str) -> float:
 
 
 def render(usages: Sequence[Usage], name: str) -> str | None:
-    """By the first rendering that was met with values of this size, or else by the nearest."""
-    written = [(usage.distance(name), own) for usage in usages if (own := usage.rendering.write(name))]
-    return min(written, key=lambda pair: pair[0])[1] if written else None
+    """By the first rendering that was met with values of this size, or else by the nearest.
+
+    Between millions and billions the nearest is the largest unit of which the number has at least one.
+    """
+    written = {usage: text for usage in usages if (text := usage.rendering.write(name))}
+    if not written:
+        return None
+    nearest = min(written, key=lambda usage: usage.distance(name))
+    if nearest.distance(name) > 1 and _unit(nearest) > 1:
+        fitting = [usage for usage in written if _unit(usage) <= size_of(usage.rendering, name)]
+        nearest = max(fitting, key=_unit, default=nearest)
+    return written[nearest]
+
+
+def _unit(usage: Usage) -> float:
+    """What a rendering counts in, such as a million."""
+    return 10.0**-usage.rendering.scale if isinstance(usage.rendering, Digits) else 1.0

@@ -8,7 +8,7 @@ only in the sentences that have that slot. Half of the words of a fact without o
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,18 +24,19 @@ from distgen.runtime.run import Run
 from distgen.runtime.storage import store
 from distgen.runtime.storage.store import Shard
 from distgen.runtime.workers.pool import cached
-from distgen.systems.sentences.learning.forests import NO_FACT, NO_VALUE, Text, read_texts, sentence_spans
+from distgen.systems.sentences.learning.documents import read_documents
+from distgen.systems.sentences.learning.reading import NO_FACT
 from distgen.systems.sentences.rules import symbol_of
 from distgen.text.vocabulary import Vocabulary
+from distgen.values.document import NO_MENTION, Document
 from distgen.values.glossary import Glossary, glossary_of
-from distgen.values.slotting import is_slot
 
 SYMBOLS, PARAMETERS = "symbols.arrow", "parameters.arrow"
 STAY = 0.5
 GLUE = 0  # its symbol
 _ITERATIONS = 6
 _FLOOR = 1e-9
-_SLOT = -1  # in place of a word
+NO_VALUE = -1  # the anchor of a word that states none
 
 
 class Trellises(NamedTuple):
@@ -59,53 +60,63 @@ def train_alignment(run: Run, forests: Sequence[Shard], files: Files) -> Files:
     return own | Files(((PARAMETERS, train_em(run, "em", forests, _expect, [files | own] * (1 + _ITERATIONS))),))
 
 
-def aligned_texts(shard: Shard, files: Files) -> Iterator[Text]:
-    """Each token has the fact that most likely gave it."""
+def aligned_documents(shard: Shard, files: Files) -> Iterator[tuple[Document, list[int]]]:
+    """Each document, with the fact that most likely gave each of its tokens."""
     table = cached(files[PARAMETERS], lambda: read_parameters(files[PARAMETERS]).table())
-    facts = iter(_best_states(table, _trellises(shard, files)).tolist())
-    for text in _texts(shard, files):
-        yield text._replace(tokens=[token._replace(fact=next(facts)) for token in text.tokens])
+    trellises = _trellises(shard, files)
+    states = Ragged(trellises.words.first, _best_states(table, trellises))
+    for document, aligned in zip(read_documents(shard), states.rows(), strict=True):
+        facts = [*_aligned_facts(document, glossary_of(files)), NO_FACT]
+        yield document, [facts[state] for state in aligned.tolist()]
 
 
-def _texts(shard: Shard, files: Files) -> list[Text]:
-    return cached((shard, Text), lambda: list(read_texts(shard.read(), glossary_of(files))))
+def _aligned_facts(document: Document, glossary: Glossary) -> list[int]:
+    """The facts that are states. A column whose values no text has is none, so that unused ones change nothing."""
+    values = (document.values[fact.value] for fact in document.facts)
+    return [number for number, value in enumerate(values) if glossary.kind(value).is_stated]
 
 
-def _fact_symbols(text: Text, glossary: Glossary) -> list[tuple[str, str]]:
-    slotted, found = {token.value for token in text.tokens if is_slot(token.word)}, []
-    for fact in text.facts:
-        value = text.values[fact.value]
+def _fact_symbols(document: Document, glossary: Glossary) -> list[tuple[str, str]]:
+    """For each fact: its predicate, and its predicate with its value if words may have to say that value."""
+    slotted, found = {mention.value for mention in document.mentions if not mention.is_learned}, []
+    for fact in (document.facts[number] for number in _aligned_facts(document, glossary)):
+        value = document.values[fact.value]
         is_particular = fact.value not in slotted and (not value.is_literal or glossary.kind(value).is_category)
-        found.append((f" {fact.predicate}", f" {symbol_of(fact.predicate, value.name * is_particular)}"))
+        found.append((f" {fact.predicate}", f" {symbol_of(fact.predicate, value.name if is_particular else '')}"))
     return found
+
+
+def _words(document: Document) -> list[str]:
+    return [document.written(token).lower() if token.mention == NO_MENTION else "" for token in document.tokens]
 
 
 def _symbols(shard: Shard, files: Files) -> set[str]:
     """Those of facts begin with a space, as no word does."""
-    texts, glossary = _texts(shard, files), glossary_of(files)
-    facts = {symbol for text in texts for pair in _fact_symbols(text, glossary) for symbol in pair}
-    return facts | {token.word for text in texts for token in text.tokens}
+    documents, glossary = read_documents(shard), glossary_of(files)
+    facts = {symbol for document in documents for pair in _fact_symbols(document, glossary) for symbol in pair}
+    return facts | {word for document in documents for word in _words(document)}
 
 
 def _trellises(shard: Shard, files: Files) -> Trellises:
     def build() -> Trellises:
         ids = cached(files[SYMBOLS], lambda: Vocabulary(files.table(SYMBOLS)["symbol"].to_pylist())).id
-        texts, columns = _texts(shard, files), [list[list[int]]() for _ in Trellises._fields]
-        for text in texts:
-            words, symbols = [token.word for token in text.tokens], _fact_symbols(text, glossary_of(files))
-            row = (
-                [_SLOT if is_slot(word) else ids(word) for word in words],
-                [token.value for token in text.tokens],
-                [number for number, span in enumerate(sentence_spans(words)) for _ in range(span[0], span[2])],
-                [fact.value for fact in text.facts],
-                [ids(predicate) for predicate, _ in symbols],
-                [ids(particular) for _, particular in symbols],
-            )
-            for column, own in zip(columns, row, strict=True):
-                column.append(own)
-        return Trellises(*map(ragged, columns))
+        rows = [_trellis(document, glossary_of(files), ids) for document in read_documents(shard)]
+        return Trellises(*(ragged(column) for column in zip(*rows, strict=True)))
 
     return cached((shard, Trellises), build)
+
+
+def _trellis(document: Document, glossary: Glossary, ids: Callable[[str], int]) -> tuple[list[int], ...]:
+    """One row of each column of `Trellises`."""
+    mentions, symbols = document.mentions, _fact_symbols(document, glossary)
+    return (
+        list(map(ids, _words(document))),
+        [NO_VALUE if token.mention == NO_MENTION else mentions[token.mention].value for token in document.tokens],
+        [number for number, sentence in enumerate(document.sentences) for _ in range(sentence.first, sentence.stop)],
+        [document.facts[number].value for number in _aligned_facts(document, glossary)],
+        [ids(predicate) for predicate, _ in symbols],
+        [ids(particular) for _, particular in symbols],
+    )
 
 
 def _expect(shard: Shard, shared: tuple[HashTable, Files]) -> Expectations:

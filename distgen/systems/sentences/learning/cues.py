@@ -1,153 +1,160 @@
-"""Which words speak of which facts: those that are aligned with a fact, and seldom occur without it."""
+"""Cues: the words by which a text says a fact that it has no slot for, such as "not", "sold out" or "colder".
 
-import itertools
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+A cue is a unit that the model of evidence binds to a trait of the fact's field.
+"""
 
+import functools
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from distgen.compiled import Floats
+from distgen.learning.evidence import Evidence
 from distgen.meaning.values import ACT, Value
-from distgen.systems.sentences.learning.forests import NO_FACT, NO_VALUE, Text, sentence_spans
-from distgen.systems.sentences.rules import symbol_of
+from distgen.systems.sentences import traits, units
+from distgen.systems.sentences.field_names import namer
+from distgen.systems.sentences.learning.reading import NO_FACT, Piece, Pieces, Reading
+from distgen.systems.sentences.rules import Risk
+from distgen.systems.sentences.style import Style
+from distgen.systems.sentences.traits import TraitReader, family, field_label, fields_of, trait
+from distgen.systems.sentences.units import UnitNamer
+from distgen.values.document import Document
 from distgen.values.glossary import Glossary
 
-_CUE_LIFT, _CUE_EVIDENCE = 0.6, 3.0  # of the way from a fact's base rate to always; and nats
-_CLAIM_LIFT, _CLAIM_EVIDENCE = 0.8, 8.0
-_TYPICAL_RATE, _TYPICAL_RATIO = 0.15, 2.0  # of a predicate's sentences have the word; so many times as many as of all
-_NAME_RATE = 0.5  # likewise, for a word with capitals to be part of the predicate's wording
-_FRAME_RATE, _FRAME_RATIO = 0.5, 3.0  # likewise, of an act's texts
-_NAME_LOYALTY = 0.85  # of the texts with a word of a field's name have such a field, if the word speaks of it
-_MARKED = 0.6  # of a truth value's texts have a word of its own, for one without to be doubted
+FIRST_EVIDENCE = "first-evidence.arrow"
+
+_SAYING = (traits.VALUE, traits.PRESENCE, traits.SIGN, traits.ORDER)  # the traits by which words can say a field
+_SOUGHT, _OTHER = 0.05, 0.01  # priors: for a trait of the field that is looked for, and for any other
+_LIKELY, _SURE = 0.6, 0.9  # posteriors
+_NAME_LOYALTY = 0.85  # of the texts with a word of a field's name have that field, if the word speaks of it
+_SHORTEST_NAME = 4  # letters of such a word
 
 
-@dataclass
 class Cues:
-    """By word. A symbol is a predicate, or a predicate with a value."""
+    def __init__(self, table: pa.Table, glossary: Glossary, style: Style) -> None:
+        self._about, self._glossary = Evidence(table, traits.is_ordered).scope(units.ABOUT), glossary
+        self._style, self._traits = style, TraitReader(glossary, style)
+        self._namer, self._name_of = UnitNamer(Style(), is_unsegmented=False), namer(set(glossary.words))
+        self._bound = functools.lru_cache(maxsize=1 << 17)(self._weigh)
+        self._priors = functools.cache(self._list_priors)
 
-    cues: dict[str, list[str]] = field(default_factory=dict)  # the symbols that it is evidence for
-    claims: dict[str, list[str]] = field(default_factory=dict)  # the symbols of which a sentence with it must say one
-    typical: dict[str, list[str]] = field(default_factory=dict)  # the predicates whose sentences often have it
-    named: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # the predicates that have it in their name, or nearly always
-    owners: dict[str, list[str]] = field(default_factory=dict)  # the fields that have it in their name, if only they do
-    marked: list[str] = field(default_factory=list)  # truth values that have words of their own, as "no" has "not"
+    def placed(self, document: Document, readings: Sequence[Reading]) -> list[Reading]:
+        """The sentences, with each fact that has no slot given to the one whose words say it best."""
+        readings, values = list(readings), document.values[: len(document.facts)]
+        said = {fact for reading in readings for fact in reading.facts}
+        readings = [self._with_operands(document, reading, said) for reading in readings]
+        used, outcomes = self._style.used_fields, functools.cache(functools.partial(self._traits.of_record, values))
+        for fact, value in enumerate(values):
+            if fact in said or value.kind == ACT or (used is not None and value.kind not in used):
+                continue
+            found = [self._cues(reading.pieces, value, outcomes(value.record), fact) for reading in readings]
+            best = max(range(len(readings)), key=lambda number: sum(found[number].values()))
+            if found[best]:
+                readings[best] = _saying(readings[best], fact, value, found[best])
+        return readings
 
-    def is_cue(self, word: str, symbol: str) -> bool:
-        return symbol in self.cues.get(word, ())
+    def frame(self, pieces: Pieces, act: str) -> set[int]:
+        """The positions of the words that tell an act from others, such as the "no" of one that finds no match."""
+        name = trait(traits.VALUE, ACT)
+        return {
+            position
+            for position, piece in enumerate(pieces)
+            if not piece.is_anchor and self._chance(units.unit(units.WORD, piece.part.key), ACT, {name: act}) > _LIKELY
+        }
+
+    def orders(self, pieces: Pieces) -> set[str]:
+        """The orders of two numbers that these words surely depend on."""
+        named = self._namer.of_words([piece.part for piece in pieces], opens_sentence=False)
+        found = (self._bound(name, "") for names in named for name in names) if self._traits.pairs else ()
+        return {name for bound in found for name, chance, _ in bound if family(name) == traits.ORDER and chance > _SURE}
+
+    def widest_share(self, name: str, outcome: str) -> float:
+        """The largest share of an outcome's cases that one of its cues has."""
+        words = (unit for unit in self._about.units if units.sort_of(unit) == units.WORD)
+        cues = (unit for unit in words if self._chance(unit, fields_of(name)[0], {name: outcome}) > _SURE)
+        most = max((self._about.counts(unit, name).get(outcome, 0) for unit in cues), default=0)
+        return most / self._about.counts("", name).get(outcome, 1)
+
+    def _with_operands(self, document: Document, reading: Reading, said: set[int]) -> Reading:
+        """A derived number says the operand that no slot has, as "up £800" says last week's figure."""
+        pieces = list(reading.pieces)
+        for position, piece in enumerate(pieces):
+            derivation = self._glossary.known.derivation(piece.part.text) if piece.part.is_slot else None
+            if derivation is None or len(derivation.operands) == 1:
+                continue
+            record = document.values[piece.part.node].record
+            for fact, value in enumerate(document.values[: len(document.facts)]):
+                if value.kind in derivation.operands and value.record == record and fact not in said:
+                    pieces[position] = piece._replace(fact=fact)
+                    said.add(fact)
+                    break
+        return reading._replace(pieces=tuple(pieces))
+
+    def _cues(self, pieces: Pieces, value: Value, outcomes: Mapping[str, str], fact: int) -> dict[int, float]:
+        """The positions of the cues of a fact, each with the probability that it is one."""
+        found: dict[int, float] = {}
+        named = self._namer.of_words([piece.part for piece in pieces], opens_sentence=False)
+        for position, names in enumerate(named):
+            for name in names:
+                covered = range(position + 1 - len(units.keys_of(name)), position + 1)
+                chance = self._chance(name, value.kind, outcomes, has_presence=value.amount is None)
+                if self._is_name(name, value):
+                    chance = max(chance, _SURE)
+                if chance > _LIKELY:
+                    free = (place for place in covered if _is_free(pieces[place], fact))
+                    found |= {place: max(chance, found.get(place, 0.0)) for place in free}
+        return found
+
+    def _chance(self, unit: str, field: str, outcomes: Mapping[str, str], has_presence: bool = True) -> float:
+        """The probability that a unit says these outcomes of a field."""
+        return sum(
+            chance
+            for name, chance, allowed in self._bound(unit, field)
+            if field in fields_of(name) and outcomes.get(name) in allowed
+            if has_presence or family(name) != traits.PRESENCE
+        )
+
+    def _weigh(self, unit: str, field: str) -> list[tuple[str, float, frozenset[str]]]:
+        """The traits that a unit may say an outcome of, each with its posterior and those outcomes."""
+        if self._about.count(unit) < 2:
+            return []
+        found = []
+        for name, chance in zip(self._about.traits, self._about.posteriors(unit, self._priors(field)), strict=True):
+            if chance > 0.1 and family(name) in _SAYING:
+                allowed, outcomes = set(self._about.allowed(unit, name)), self._about.outcomes[name]
+                is_telling = len(allowed) < len(outcomes) and 2 * len(allowed) <= len(outcomes) + 1
+                if is_telling and (family(name) != traits.SIGN or allowed == {"="}):
+                    found.append((name, float(chance), frozenset(allowed)))
+        return found
+
+    def _list_priors(self, field: str) -> Floats:
+        is_sought = [field in fields_of(name) and family(name) in _SAYING for name in self._about.traits]
+        return np.where(np.array(is_sought, np.bool_), _SOUGHT, _OTHER)
+
+    def _is_name(self, unit: str, value: Value) -> bool:
+        """Whether it is a word of the field's name that hardly occurs without the field. Only numbers say numbers."""
+        word = units.keys_of(unit)[0]
+        if units.sort_of(unit) != units.WORD or len(word) < _SHORTEST_NAME or value.amount is not None:
+            return False
+        if word not in map(str.lower, self._name_of(value.kind, value)):
+            return False
+        if self._glossary.kind(value).is_stated and value.is_literal:
+            return False
+        lacking = self._about.counts(unit, trait(traits.PRESENCE, value.kind)).get(traits.NO, 0)
+        return lacking <= (1 - _NAME_LOYALTY) * self._about.count(unit)
 
 
-def learn_cues(texts: Sequence[Text], glossary: Glossary, name_of: Callable[[str, Value], tuple[str, ...]]) -> Cues:
-    """A word is compared with a slot's predicate by the sentences that have each; with any other fact, by the texts."""
-    by_sentence, by_text, found = _Tally(), _Tally(), Cues()
-    for text in texts:
-        slotted = {token.value for token in text.tokens if token.value != NO_VALUE}
-        symbols = [_symbols(fact.predicate, text.values[fact.value], glossary) for fact in text.facts]
-        free = [token for token in text.tokens if token.word[0] > " "]
-        unslotted = [token for token in free if token.fact != NO_FACT and text.facts[token.fact].value not in slotted]
-        learned = [token for token in free if token.value != NO_VALUE and token.fact != NO_FACT]
-        acts = [own[-1] for own in symbols if own[-1].startswith(ACT)]
-        aligned = [(token.word, symbol) for token in (*unslotted, *learned) for symbol in symbols[token.fact]]
-        by_text.add({token.word for token in free}, {own for both in symbols for own in both}, aligned)
-        by_text.aligned.update((token.word, act) for token in free for act in acts if len(acts) == 1)
-        for start, stop, _ in sentence_spans([token.word for token in text.tokens]):
-            own = text.tokens[start:stop]
-            stated = {
-                text.facts[token.fact].predicate for token in own if token.value != NO_VALUE and token.fact != NO_FACT
-            }
-            words = [token for token in own if token.word[0] > " " and token.value == NO_VALUE]
-            pairs = [(token.word, text.facts[token.fact].predicate) for token in words if token.fact != NO_FACT]
-            by_sentence.add({token.word for token in words}, stated, [pair for pair in pairs if pair[1] in stated])
-        for fact, value in ((fact, text.values[fact.value]) for fact in text.facts if fact.predicate != ACT):
-            by_text.named.update((word, fact.predicate) for word in name_of(fact.predicate, value))
-    for tally in (by_sentence, by_text):
-        tally.judge(found)
-    for word, symbol in sorted(by_sentence.aligned):
-        if by_sentence.stands_out(word, symbol, _TYPICAL_RATE, _TYPICAL_RATIO):
-            found.typical.setdefault(word, []).append(symbol)
-        if word != word.lower() and by_sentence.stands_out(word, symbol, _NAME_RATE, _TYPICAL_RATIO):
-            found.named.setdefault(word.lower(), []).append(symbol)
-    for word, symbol in sorted(by_text.aligned):
-        if (
-            symbol.startswith(ACT)
-            and len(by_text.words[word]) > 1
-            and by_text.stands_out(word, symbol, _FRAME_RATE, _FRAME_RATIO)
-        ):
-            found.cues.setdefault(word, []).append(symbol)
-    for word, symbol in sorted(by_text.named):
-        found.typical.setdefault(word, []).append(symbol)
-        found.named.setdefault(word.lower(), []).append(symbol)
-        found.cues.setdefault(word, []).extend([symbol] * (len(word) > 2 and by_text.lift(word, symbol)[0] > 0))
-    for word, named in itertools.groupby(sorted(by_text.named), lambda pair: pair[0]):
-        fields = [symbol for _, symbol in named]
-        having = set().union(*(by_text.symbols[symbol] for symbol in fields))
-        for own in (own for own in {word, word.capitalize()} if len(own) > 2 and by_text.words[own]):
-            if (
-                len(by_text.words[own] & having) >= _NAME_LOYALTY * len(by_text.words[own])
-                and len(having) < _NAME_LOYALTY * by_text.size
-            ):
-                found.owners[own] = fields
-    found.owners = dict(sorted(found.owners.items()))
-    found.marked = _marked(by_text, found.cues)
-    return found
+def _is_free(piece: Piece, fact: int) -> bool:
+    return piece.fact in (NO_FACT, fact) and piece.part.text[:1].isalnum()
 
 
-def _symbols(predicate: str, value: Value, glossary: Glossary) -> tuple[str, ...]:
-    if predicate == ACT:
-        return (symbol_of(ACT, value.name),)
-    return (
-        (predicate, symbol_of(predicate, value.name))
-        if value.role and glossary.kind(value).is_category
-        else (predicate,)
+def _saying(reading: Reading, fact: int, value: Value, cues: Mapping[int, float]) -> Reading:
+    """A cue is no stray, even if it is another value's wording, as "high" is in "high prices"."""
+    pieces = tuple(
+        piece._replace(fact=fact, is_stray=piece.is_stray and cues[position] < _SURE) if position in cues else piece
+        for position, piece in enumerate(reading.pieces)
     )
-
-
-class _Tally:
-    """The units, sentences or texts, that have each word and each symbol."""
-
-    def __init__(self) -> None:
-        self.words, self.symbols = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
-        self.aligned, self.named, self.size = Counter[tuple[str, str]](), set[tuple[str, str]](), 0
-
-    def add(self, words: Iterable[str], symbols: Iterable[str], aligned: Iterable[tuple[str, str]]) -> None:
-        for word in words:
-            self.words[word].add(self.size)
-        for symbol in symbols:
-            self.symbols[symbol].add(self.size)
-        self.aligned.update(aligned)
-        self.size += 1
-
-    def lift(self, word: str, symbol: str) -> tuple[float, float]:
-        """How far the word raises the symbol's probability towards 1, and the log-likelihood ratio of that."""
-        units, base = self.words[word], len(self.symbols[symbol]) / self.size
-        share = len(units & self.symbols[symbol]) / max(1, len(units))
-        if share <= base or (len(units) == 1 and (len(self.symbols[symbol]) > 2 or symbol.startswith(ACT))):
-            return 0.0, 0.0
-        rest = (1 - share) * math.log((1 - share) / (1 - base)) if share < 1 else 0.0
-        return (share - base) / (1 - base), len(units) * (share * math.log(share / base) + rest)
-
-    def stands_out(self, word: str, symbol: str, least_rate: float, ratio: float) -> bool:
-        together, own = len(self.words[word] & self.symbols[symbol]), len(self.symbols[symbol])
-        elsewhere = (len(self.words[word]) - together) / max(1, self.size - own)
-        return own < self.size and together >= least_rate * own and together / own >= ratio * elsewhere
-
-    def judge(self, found: Cues) -> None:
-        for word, symbol in sorted(self.aligned):
-            lift, evidence = self.lift(word, symbol)
-            if lift >= _CUE_LIFT and evidence >= _CUE_EVIDENCE:
-                found.cues.setdefault(word, []).append(symbol)
-            if lift >= _CLAIM_LIFT and evidence >= _CLAIM_EVIDENCE and not symbol.startswith(ACT):
-                found.claims.setdefault(word, []).append(symbol)
-
-
-def _marked(tally: _Tally, cues: Mapping[str, Sequence[str]]) -> list[str]:
-    cued: dict[str, set[int]] = defaultdict(set)
-    for word, symbols in cues.items():
-        for symbol in symbols:
-            cued[symbol] |= tally.words[word]
-    spoken = {
-        symbol: units & cued[symbol.partition("\t")[0]] for symbol, units in tally.symbols.items() if "\t" in symbol
-    }
-    return sorted(
-        symbol for symbol, units in spoken.items() if len(units & cued[symbol]) >= _MARKED * max(1, len(units))
-    )
+    doubt = (1 - max(cues.values())) / len(cues)
+    risk = Risk(round(doubt, 3), f"the words may not say {field_label(value.kind)}")
+    return reading._replace(pieces=pieces, risks=(*reading.risks, (fact, risk)))

@@ -1,173 +1,204 @@
-"""From an aligned text to its sentence rules."""
+"""From a document to its sentence rules, and to what it shows of the corpus's discourse."""
 
 import itertools
+from collections import Counter
 from collections.abc import Container, Iterator, Sequence
-from typing import NamedTuple
 
 from distgen.meaning.values import ACT
-from distgen.systems.sentences.discourse import Discourse
+from distgen.systems.sentences.discourse import LATER, Discourse, order_key
 from distgen.systems.sentences.learning.abstracting import Abstracter
-from distgen.systems.sentences.learning.cutting import Sentence, SentenceCutter, facts_of
-from distgen.systems.sentences.learning.forests import NO_VALUE, STRAY, Text, Token
-from distgen.systems.sentences.learning.generalising import Generaliser, Tokens, Variant
-from distgen.systems.sentences.learning.references import without_articles
-from distgen.systems.sentences.learning.statistics import Statistics, padding_key, text_has_fields
-from distgen.systems.sentences.learning.syntax import is_question, words_of
-from distgen.systems.sentences.learning.vetting import Vetter
+from distgen.systems.sentences.learning.acts import joined, with_acts, with_boilerplate
+from distgen.systems.sentences.learning.contexts import Contexts
+from distgen.systems.sentences.learning.cues import Cues
+from distgen.systems.sentences.learning.cuts import Cutter, Variant
+from distgen.systems.sentences.learning.reading import Pieces, Reader, Reading, facts_of, keys_of
+from distgen.systems.sentences.learning.syntax import main_verb, subject_end
 from distgen.systems.sentences.rules import (
     ATTESTED,
     COMPOSED,
     CORRECTION,
-    GUESSED,
+    EDGE,
     SENTENCE,
-    Evidence,
+    History,
+    Risk,
     SentenceRule,
     fact_hash,
+    row_hash,
+    symbol_of,
 )
+from distgen.systems.sentences.style import Style
+from distgen.text.tokenizer import ends_sentence
+from distgen.values.document import Document
 from distgen.values.glossary import Glossary, stable_hash
-from distgen.values.slotting import is_slot
 
-_SOMETIMES = 0.3  # of its texts are known to say a fact, for others to be suspected of it
-_MOST_VERBATIM = 12  # facts
-_PLAIN_TEXTS = 4  # one in so many
-_WEIGHTS = {ATTESTED: 1.0, COMPOSED: 0.25, GUESSED: 0.0625}  # powers of two, so that their sums are exact
-
-
-class Extracted(NamedTuple):
-    rules: list[tuple[SentenceRule, Evidence]]
-    unexplained: str  # the first words that were not
-    words: list[str]  # for the language model
+_CUT_WEIGHT = 0.25  # of a sentence that was cut from another; a power of two, so that sums are exact
+_MOST_VERBATIM = 12  # facts of a text that serves for its own meaning alone
+_CUT_SENTENCES, _CUT_EACH = 5000, 100  # in all, and of each field; further sentences add few new rules
+_SHORTEST_PADDING = 3  # words
+_USUAL_WORD = 0.35  # of a field's sentences have a word that is part of its wording
+_PADDING = Risk(0.3, "the sentence goes on after its last fact, in words that the data does not explain")
+_UNCUED = 0.05  # the risk that a sentence does not say a mark such as `dontcare`, which no word is a cue of
 
 
 class Extractor:
     def __init__(
-        self, glossary: Glossary, statistics: Statistics, discourse: Discourse, corrected: Container[str] = ()
+        self, glossary: Glossary, style: Style, contexts: Contexts, cues: Cues, corrected: Container[str]
     ) -> None:
         """`corrected` has the places of the rows that a user has corrected."""
-        self._discourse, self._corrected = discourse, corrected
-        self._statistics, self._syntax, self._common = statistics, statistics.syntax, set(statistics.common)
-        self._cutter = SentenceCutter(glossary, statistics.cues)
-        self._vetter = Vetter(glossary, statistics, self._cutter)
-        self._abstracter = Abstracter(glossary, statistics, self._cutter)
+        self._glossary, self._style, self._contexts, self._cues = glossary, style, contexts, cues
+        self._reader, self._abstracter = Reader(glossary, style), Abstracter(glossary, style, contexts, cues)
+        self._corrected = corrected
 
-    def extract(self, text: Text) -> Extracted:
-        text = without_articles(text, self._statistics.articles)
-        sentences, generaliser = self._cutter.cut(text), Generaliser(self._syntax, self._cutter, text)
-        if sentences and text_has_fields([text]) and not any(own.acts or facts_of(own.tokens) for own in sentences):
-            return self._verbatim(text, sentences)
-        joined, unexplained = self._with_boilerplate(text, self._with_suspects(text, sentences))
-        joined = self._with_frames(text, joined)
-        usual = {tuple(self._statistics.stop)}, {(), tuple(self._statistics.last_stop)}
-        joined = [own._replace(ending=() if own.ending in usual[own is joined[-1]] else own.ending) for own in joined]
-        generalises = any(text.fold_key < self._statistics.generalised.get(fact.predicate, 1) for fact in text.facts)
-        rules = []
-        for number, sentence in enumerate(joined):
-            tokens, support, padding = self._without_padding(generaliser, text, sentence)
-            unexplained = unexplained or self._cutter.unexplained(text, tokens) or " ".join(words_of(padding))
-            variants = (
-                generaliser.variants(tokens, support, self._frame(text, sentence), not sentence.ending)
-                if generalises and facts_of(tokens)
-                else [Variant(SENTENCE, tokens, support, is_head=True)]
+    def read(self, document: Document, aligned: Sequence[int]) -> list[Reading]:
+        """The document's sentences, each with all the facts that it says."""
+        readings = self._reader.read(document, aligned)
+        if document.is_triples or not readings:
+            return readings
+        readings = with_acts(document, self._cues.placed(document, readings), self._cues, self._style)
+        if not any(reading.facts for reading in readings) and len(document.facts) <= _MOST_VERBATIM:
+            return [_verbatim(document, readings)]
+        return with_boilerplate(readings, lambda reading: self._contexts.is_boilerplate(keys_of(reading.pieces)))
+
+    def rules(self, document: Document, readings: Sequence[Reading]) -> Iterator[tuple[SentenceRule, History]]:
+        said = {fact for reading in readings for fact in reading.facts}
+        used = [number for number in range(len(document.facts)) if self._is_used(document, number)]
+        unfound = frozenset(document.facts[number].predicate for number in used if number not in said) - {ACT}
+        row = row_hash((document.facts[number] for number in used), document.values)
+        before: Sequence[int] = ()
+        for number, reading in enumerate(readings):
+            reading = reading._replace(ending=self._ending(reading.ending, is_last=number == len(readings) - 1))
+            after = frozenset(document.facts[fact].predicate for fact in before if not document.is_triples)
+            for variant in self._variants(document, reading):
+                found = self._abstracter.rule(document, reading, variant)
+                if found is None or any(piece.is_stray for piece in variant.pieces):
+                    continue
+                rule, mixups = found
+                is_whole = variant.pieces == reading.pieces
+                weight = 1.0 if is_whole else _CUT_WEIGHT
+                triples = (fact_hash(document.facts[fact], document.values) for fact in facts_of(variant.pieces))
+                history = History(
+                    ATTESTED if is_whole else COMPOSED,
+                    weight,
+                    weight * self._opening_share(variant, is_first=not before),
+                    document.place,
+                    seen=frozenset(triples if document.is_triples else [row]),
+                    risks=tuple(self._risks(document, reading, variant)),
+                    mixups=tuple(mixups),
+                    unfound=unfound,
+                    after=after if variant.is_head else frozenset(),
+                    priority=CORRECTION if is_whole and document.place in self._corrected else 0,
+                )
+                yield rule, history
+                for general in self._abstracter.for_any_field(document, rule, variant):
+                    fields = frozenset(stable_hash(fact.predicate) for fact in rule.facts[-1:])
+                    yield general, History(history.support, weight, history.opening, document.place, fields)
+            before = reading.facts or before
+
+    def add_discourse(self, discourse: Discourse, document: Document, readings: Sequence[Reading]) -> None:
+        """Count which facts the text says, how often, and in which order."""
+        sentences = Counter(fact for reading in readings for fact in dict.fromkeys((*reading.whole, *reading.facts)))
+        has_stray = any(piece.is_stray and piece.part.key[-1].isdigit() for r in readings for piece in r.pieces)
+        first_records = {value.role: value.record for value in reversed(document.values)}
+        discourse.had[""] += 1
+        for number, fact in enumerate(document.facts):
+            value = document.values[fact.value]
+            fields = [fact.predicate, *([fact.predicate + LATER] if value.record > first_records[value.role] else [])]
+            is_particular = self._glossary.kind(value).is_category or value.amount == 0
+            names = ["", value.name] if is_particular and self._is_used(document, number) else [""]
+            symbols = [symbol_of(field, name) for field in fields for name in names]
+            discourse.had.update(symbols)
+            if number in sentences:
+                discourse.said.update(symbols)
+            if sentences[number] > 1:
+                discourse.repeated[fact.predicate] += 1
+            if number not in sentences and has_stray and value.name[-1:].isdigit():
+                discourse.suspected[fact.predicate] += 1
+        said = [document.facts[number] for number in sentences]
+        for one, other in itertools.combinations(said, 2):
+            keys = [order_key(fact.predicate, document.values[fact.value].name) for fact in (one, other)]
+            is_like = (
+                one.subject != other.subject and document.values[one.value].role == document.values[other.value].role
             )
-            for variant in (own for own in variants if self._vetter.is_sound(text, tokens, own, bool(padding))):
-                for rule in self._abstracter.rules(generaliser, text, sentence._replace(tokens=tokens), variant):
-                    seen = frozenset(fact_hash(text.facts[fact], text.values) for fact in facts_of(variant.tokens))
-                    weight = _WEIGHTS[variant.support]
-                    is_opening = not number if variant.is_head else bool(self._names(variant.tokens)) / 2
-                    priority = CORRECTION * (text.place in self._corrected and variant.support == ATTESTED)
-                    own = Evidence(variant.support, weight, weight * is_opening, text.place, seen, 0.0, priority)
-                    rules += [
-                        (rule, own),
-                        *(
-                            (general, own._replace(seen=name, priority=0))
-                            for general, name in self._abstracter.for_any_field(text, rule, variant)
-                        ),
-                    ]
-        return Extracted(rules, unexplained, list(self._modelled(text, sentences)))
+            if keys[0] != keys[1] and (document.is_triples or not is_like):
+                discourse.before["\n".join(keys)] += 1
+        for reading in readings:
+            if subject_end(self._style.syntax, keys_of(reading.pieces)):
+                discourse.statements.update({document.values[document.facts[f].value].role for f in reading.facts})
+        for mention in document.mentions if document.is_triples else ():
+            if not (mention.is_learned or mention.is_inflected):
+                discourse.wordings[f"{document.values[mention.value].name}\t{mention.wording}"] += 1
 
-    def _verbatim(self, text: Text, sentences: Sequence[Sentence]) -> Extracted:
-        """A text in which no fact was found still serves for its own meaning, as a message does for its code."""
-        words = [word.removeprefix(STRAY) for word in self._modelled(text, sentences)]
-        said = self._abstracter.all_said(text)
-        types = tuple({fact.subject: text.values[fact.value].role for fact in text.facts}.values())
-        ending = sentences[-1].ending
-        rule = SentenceRule(SENTENCE, said, types, tuple(words[: len(words) - len(ending)]), (), ending)
-        seen = frozenset(fact_hash(fact, text.values) for fact in text.facts)
-        is_plain = len(said) <= _MOST_VERBATIM and not any(map(is_slot, words))
-        return Extracted(
-            [(rule, Evidence(ATTESTED, 1.0, 1.0, text.place, seen))] * is_plain, " ".join(words[:6]), words
+    def _is_used(self, document: Document, fact: int) -> bool:
+        return self._style.used_fields is None or document.facts[fact].predicate in self._style.used_fields
+
+    def _ending(self, ending: str, is_last: bool) -> str:
+        """Empty for the corpus's usual one."""
+        usual = ("", self._style.last_stop, self._style.stop.rstrip(" ")) if is_last else (self._style.stop,)
+        return "" if ending in usual else ending
+
+    def _variants(self, document: Document, reading: Reading) -> list[Variant]:
+        """Of a large corpus only a share is cut, which is larger for the rarer fields."""
+        fields = [document.facts[fact].predicate for fact in facts_of(reading.pieces)]
+        rarest = min((self._contexts.count(f"{{{field}}}") or self._contexts.sentences for field in fields), default=0)
+        has_marks = any(document.facts[fact].predicate != ACT for fact in reading.whole)
+        if (
+            not fields
+            or has_marks
+            or document.draw >= max(_CUT_SENTENCES / self._contexts.sentences, _CUT_EACH / rarest)
+        ):
+            return [Variant(SENTENCE, reading.pieces, is_head=True)]
+        keys = keys_of(reading.pieces)
+        is_plain = not (reading.ending or reading.whole or any(map(ends_sentence, keys)))
+        return Cutter(self._style, self._contexts, document, self._frame(document, reading), is_plain).variants(
+            reading.pieces
         )
 
-    def _modelled(self, text: Text, sentences: Sequence[Sentence]) -> Iterator[str]:
-        """Some texts keep their plain slots, by which rules are ranked before they have values."""
-        is_plain = stable_hash(repr(text.fold_key)) % _PLAIN_TEXTS == 0
-        for sentence in sentences:
-            for word, value, *_ in sentence.tokens:
-                yield self._discourse.modelled(word, text.values[value]) if is_slot(word) and not is_plain else word
-            yield from sentence.ending
+    def _frame(self, document: Document, reading: Reading) -> set[str]:
+        """The words that carry a sentence's acts. Few examples do not show them, so its first words count too."""
+        frame = set[str]()
+        for act in reading.whole:
+            cued = self._cues.frame(reading.pieces, document.values[act].name)
+            frame |= {reading.pieces[position].part.key for position in cued}
+            opening = keys_of(itertools.takewhile(lambda piece: not piece.is_anchor, reading.pieces))
+            frame |= {key for key in opening if self._contexts.rate(key, EDGE) < 0.1}
+        return frame
 
-    def _frame(self, text: Text, sentence: Sentence) -> set[str]:
-        """With few examples of an act its words are not known, so all uncommon ones before the first slot count."""
-        acts = {text.values[text.facts[number].value].name for number in sentence.acts}
-        lead = itertools.takewhile(lambda token: token.value == NO_VALUE and not token.is_cue, sentence.tokens)
-        own = {
-            token.word for token in lead if token.word not in self._common and acts - set(self._statistics.plain_acts)
-        }
-        return own | self._cutter.frame_words(text, sentence.tokens)
+    def _opening_share(self, variant: Variant, is_first: bool) -> float:
+        """The share of a variant's count that is evidence that it can open a text.
 
-    def _with_frames(self, text: Text, sentences: list[Sentence]) -> list[Sentence]:
-        """A later sentence that has an act's question, or the words that tell it from others, stays with the first."""
-        acts = [text.values[fact.value].name for fact in text.facts if fact.predicate == ACT]
-        if len(acts) != 1 or acts[0] in self._statistics.plain_acts or len(sentences) < 2 or not sentences[0].acts:
-            return sentences
-        frames = [self._cutter.frame_words(text, own.tokens) for own in sentences]
-        if is_question(sentences[0].ending):
-            return sentences
-        last = next((n for n, own in enumerate(sentences) if is_question(own.ending)), 0)
-        last = last or next((n for n, own in enumerate(frames) if own), 0)
-        tokens = [token for own in sentences[:last] for token in (*own.tokens, *map(Token, own.ending))]
-        return [
-            Sentence((*tokens, *sentences[last].tokens), sentences[last].ending, sentences[0].acts),
-            *sentences[last + 1 :],
-        ]
+        A variant that begins as its sentence did opens a text if that sentence did. Of any other we know only
+        whether it names its topic, and then we take the chance to be even.
+        """
+        if variant.is_head:
+            return 1.0 if is_first else 0.0
+        slots = (piece.part for piece in variant.pieces[:2] if piece.part.is_slot)
+        return 0.5 if any(slot.text in self._style.syntax.topics for slot in slots) else 0.0
 
-    def _with_suspects(self, text: Text, sentences: Sequence[Sentence]) -> Sequence[Sentence]:
-        """Where a fact that writers usually say was not found, any idle word may be how this writer says it."""
-        said = {fact for own in sentences for fact in (*own.acts, *facts_of(own.tokens))}
-        missed = (fact for number, fact in enumerate(text.facts) if number not in said and fact.predicate != ACT)
-        if not any(self._discourse.said_share(own.predicate, text.values[own.value]) >= _SOMETIMES for own in missed):
-            return sentences
-        return [
-            own._replace(tokens=tuple(Token(STRAY + t.word) if n in idle else t for n, t in enumerate(own.tokens)))
-            for own in sentences
-            for idle in [self._abstracter.idle(text, own.tokens)]
-        ]
+    def _risks(self, document: Document, reading: Reading, variant: Variant) -> Iterator[Risk]:
+        if variant.risk:
+            reason = "a sentence was cut" if variant.role == SENTENCE else "a phrase was joined to another sentence"
+            yield Risk(round(variant.risk, 3), reason)
+        kept = facts_of(variant.pieces)
+        yield from (risk for fact, risk in reading.risks if fact in kept and risk.probability)
+        for fact in reading.whole if len(reading.facts) > 2 else ():
+            if document.facts[fact].predicate != ACT:
+                yield Risk(_UNCUED, f"the words may not say {document.facts[fact].predicate}")
+        if not reading.whole and self._is_padded(variant.pieces):
+            yield _PADDING
 
-    def _with_boilerplate(self, text: Text, sentences: Sequence[Sentence]) -> tuple[list[Sentence], str]:
-        """A sentence without facts joins its neighbour if such texts usually have it. Otherwise it is unexplained."""
-        found, waiting, unexplained = list[Sentence](), tuple[Token, ...](), ""
-        for own in sentences:
-            if own.acts or any(token.is_cue or token.value != NO_VALUE for token in own.tokens):
-                found, waiting = [*found, own._replace(tokens=waiting + own.tokens)], ()
-            elif not self._statistics.is_boilerplate(text, own) or self._cutter.unexplained(text, own.tokens):
-                unexplained = unexplained or " ".join(word for word in words_of(own.tokens) if word[0] > " ")
-            elif found:
-                tokens = (*found[-1].tokens, *map(Token, found[-1].ending), *own.tokens)
-                found[-1] = found[-1]._replace(tokens=tokens, ending=own.ending)
-            else:
-                waiting += (*own.tokens, *map(Token, own.ending))
-        return found, unexplained
+    def _is_padded(self, pieces: Pieces) -> bool:
+        """Whether a whole clause goes on after its last slot, with several words that are unusual there."""
+        last = max((position for position, piece in enumerate(pieces) if piece.is_anchor), default=0)
+        keys, slot = keys_of(pieces), pieces[last].part
+        main = main_verb(self._style.syntax, keys)
+        words = [key for key in keys[last + 1 :] if key.isalpha()]
+        if not slot.is_slot or main is None or main > last or len(words) <= _SHORTEST_PADDING:
+            return False
+        return sum(self._contexts.rate(key, slot.text) < _USUAL_WORD for key in words) >= _SHORTEST_PADDING
 
-    def _without_padding(self, generaliser: Generaliser, text: Text, sentence: Sentence) -> tuple[Tokens, int, Tokens]:
-        """A last phrase that varies for no reason in the facts is cut off, even without evidence."""
-        tokens = sentence.tokens
-        if (sentence.acts and not facts_of(tokens)) or any(word in self._statistics.stops for word in words_of(tokens)):
-            return tokens, ATTESTED, ()
-        is_rare = [token.word.isalpha() and token.word not in self._common for token in tokens]
-        shorter, padding = generaliser.without_padding(tokens, is_rare) if sum(is_rare) > 1 else (tokens, ())
-        if not padding and (own := padding_key(tokens)) and own[0] in self._statistics.padded:
-            return tokens[: -len(own[1])], GUESSED, tokens[-len(own[1]) :]
-        return shorter, COMPOSED if padding else ATTESTED, padding
 
-    def _names(self, tokens: Tokens) -> list[int]:
-        return [token.value for token in tokens if token.word in self._syntax.topics]
+def _verbatim(document: Document, readings: Sequence[Reading]) -> Reading:
+    """A text in which no fact was found still serves for its own meaning, as a message does for its code."""
+    whole = joined(readings)
+    pieces = tuple(piece._replace(is_stray=False) for piece in whole.pieces)
+    return whole._replace(pieces=pieces, whole=tuple(range(len(document.facts))))

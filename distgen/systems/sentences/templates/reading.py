@@ -3,127 +3,190 @@
 import difflib
 import json
 import re
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from distgen.errors import InputError
 from distgen.meaning.notations.acts.acts import MARKS
 from distgen.meaning.notations.records.records import PLAIN_TYPE
 from distgen.meaning.values import ACT, SUBJECT, Value
+from distgen.systems.sentences import traits
 from distgen.systems.sentences.discourse import Discourse
-from distgen.systems.sentences.learning.forests import sentence_spans
+from distgen.systems.sentences.leads import with_leads
 from distgen.systems.sentences.rules import (
-    ARTICLE,
     ITEM,
     MODIFIER,
     NO_NODE,
     PREDICATE,
-    PRONOUN,
     SENTENCE,
+    Condition,
+    Form,
+    Part,
+    PartKind,
     Said,
     SentenceRule,
     context_of,
+    word,
 )
-from distgen.systems.sentences.templates.writing import AFTER, CONTINUES, IT, field_label
-from distgen.values.finding import Mention
+from distgen.systems.sentences.style import Style
+from distgen.systems.sentences.templates.writing import AFTER, CONTINUES, IT, REVERSED, UNSIGNED
+from distgen.systems.sentences.traits import field_label
+from distgen.text.sentences import Splitter
+from distgen.values.document import Token, TokenKind, tokens_between
 from distgen.values.glossary import Glossary
+from distgen.values.matcher import Span
 from distgen.values.renderings.patterns import check_pattern
-from distgen.values.slotting import SLOT, is_slot, with_slots
 
 _STRING = r'"(?:[^"\\]|\\.)*"'
 _CONDITIONS = re.compile(rf'\[((?:{_STRING}|[^"\]])*)\] ?')
 _CONDITION = re.compile(rf'(?:{_STRING}|[^";])+')
 _EQUATION = re.compile(rf'({_STRING}|[^="]+?) ?= ?({_STRING}|[^"]+)')
+_COMPARISON = re.compile(rf'({_STRING}|[^=<>"]+?) ?(<|>|==) ?({_STRING}|[^=<>"]+)')
 _TRIPLE = re.compile(rf"(\d) ({_STRING}|[^\"]+?) (\d)(?: ?= ?({_STRING}|[^\"]+))?")
 _PART = re.compile(r"\{\{|\}\}|\{([^{}]*)\}|\\[n\\]|[{}]")
 _LIST = re.compile(r"a(.+)b(.+)c")
+_NUMBERED = re.compile(r"#\d+\Z")
 _ESCAPES = {"{{": "{", "}}": "}", "\\n": "\n", "\\\\": "\\"}
 
 
+class _Facts(NamedTuple):
+    said: list[Said]
+    nodes: dict[str, int]  # by a slot's name
+    conditions: list[Condition]
+
+
 class LineReader:
-    def __init__(self, glossary: Glossary, discourse: Discourse) -> None:
-        self._glossary, self._discourse, self._is_triples = glossary, discourse, SUBJECT in glossary.known.kinds
-        self._fields = {field_label(own): own for own in discourse.said if "\t" not in own}
-        self._acts = [own.partition("\t")[2] for own in discourse.said if own.startswith(f"{ACT}\t")]
+    def __init__(self, glossary: Glossary, style: Style, discourse: Discourse) -> None:
+        self._glossary, self._style, self._is_triples = glossary, style, SUBJECT in glossary.known.kinds
+        self._fields = {field_label(name): name for name in discourse.fields}
+        self._derived = {field_label(derivation.kind): derivation for derivation in glossary.known.derived}
+        self._has_acts = ACT in discourse.had
 
     def rule(self, line: str) -> SentenceRule:
         is_sentence, line = not line.startswith(CONTINUES), line.removeprefix(CONTINUES).lstrip()
-        if line.startswith("[") and not _CONDITIONS.match(line):
+        bracket = _CONDITIONS.match(line)
+        if line.startswith("[") and not bracket:
             raise InputError("the conditions have no closing ]; add it, or begin with [] if the bracket is a word")
-        found = _CONDITIONS.match(line)
-        conditions = [own.strip() for own in _CONDITION.findall(found[1] if found else "") if own.strip()]
+        conditions = [own.strip() for own in _CONDITION.findall(bracket[1] if bracket else "") if own.strip()]
         after = next((_unquoted(own[len(AFTER) :]) for own in conditions if own.startswith(f"{AFTER} ")), "")
         if after and is_sentence:
             raise InputError(f"only a continuation comes `{AFTER}` other words; begin the line with {CONTINUES}")
-        tokens, names = self._tokens(line[found.end() if found else 0 :], is_sentence)
+        parts, ending = self._parts(line[bracket.end() if bracket else 0 :], is_sentence)
         stated = [own for own in conditions if not own.startswith(f"{AFTER} ")]
-        facts, nodes = (self._triples if self._is_triples else self._field_facts)(stated, [own for own, _ in names])
-        if not facts or not tokens:
+        names = [part.text for part in parts if part.is_slot]
+        facts = self._triples(stated, names) if self._is_triples else self._field_facts(stated, names)
+        if not facts.said or not parts:
             raise InputError("the line says no fact; give it words with a slot such as {field}, or begin it with #")
-        slots = tuple((nodes[name], self._style(name, pattern, tokens)) for name, pattern in names)
-        predicates = {fact.node: fact.predicate for fact in reversed(facts)}
-        classes = iter(SLOT + predicates.get(node, SUBJECT) for node, _ in slots)
-        tokens = [next(classes) if is_slot(token) else token for token in tokens]
+
+        parts = [self._bound(part, facts) if part.is_slot else part for part in parts]
         rule = SentenceRule(
-            SENTENCE, tuple(facts), self._types(facts), tuple(tokens), slots, host=self._host(facts, slots)
+            SENTENCE,
+            tuple(facts.said),
+            self._types(facts.said),
+            tuple(part for _, part in with_leads(parts, self._style)),
+            ending,
+            tuple(facts.conditions),
+            host=self._host(facts.said, parts),
         )
-        return self._closed(rule) if is_sentence else self._continuing(rule, after)
+        if not is_sentence:
+            return self._continuing(rule, after)
+        if rule.host != NO_NODE and rule.parts[0].kind is not PartKind.PRONOUN:
+            raise InputError(f"the words leave out {{{rule.host + 1}}}; add that slot, or begin with {IT}")
+        return rule  # it has no `subject`, so nothing is joined to it
 
-    def _tokens(self, text: str, is_sentence: bool) -> tuple[list[str], list[tuple[str, str]]]:
-        """With the name and the rendering of each slot."""
-        plain, mentions, names, position = "", [], [], 0
-        for part in _PART.finditer(text):
-            plain, position = plain + text[position : part.start()] + _ESCAPES.get(part[0], ""), part.end()
-            if part[0] in "{}":
+    def _parts(self, text: str, is_sentence: bool) -> tuple[list[Part], str]:
+        """A line's words and slots, each slot under the name that it has there; and a sentence's closing marks."""
+        plain, slots, named, position = "", list[Token](), list[tuple[str, Form]](), 0
+        for found in _PART.finditer(text):
+            plain, position = plain + text[position : found.start()] + _ESCAPES.get(found[0], ""), found.end()
+            if found[0] in "{}":
                 raise InputError(
-                    f"a {part[0]} has no partner; close the slot, or write {part[0] * 2} for the sign itself"
+                    f"a {found[0]} has no partner; close the slot, or write {found[0] * 2} for the sign itself"
                 )
-            if part[1] is not None:
-                mentions.append(Mention(len(plain), len(plain) + 1, 0, "_"))
+            if found[1] is not None:
+                name, _, pattern = (found[1], "", "") if found[1] in self._fields else found[1].partition(":")
+                slots.append(Token(len(plain), len(plain) + 1, TokenKind.VALUE, len(named)))
+                named.append((name.strip(), _form(pattern)))
                 plain += "_"
-                name, _, pattern = (part[1], "", "") if part[1] in self._fields else part[1].partition(":")
-                names.append((name.strip(), pattern))
-        lead = "" if is_sentence else "0 "  # so that its first word keeps its case
-        mentions = [own._replace(start=own.start + len(lead), stop=own.stop + len(lead)) for own in mentions]
-        tokens = with_slots(
-            lead + plain + text[position:], mentions, [name for name, _ in names], self._glossary.tokenizer
-        )
-        is_pronoun = self._is_triples and tokens[:1] == [SLOT + IT[1:-1]]
-        return ([PRONOUN, *tokens[1:]], names[1:]) if is_pronoun else (tokens[bool(lead) :], names)
+        plain += text[position:]
+        sentences = Splitter(is_cased=False).split(plain) if is_sentence else []
+        stop = sentences[-1].marks if sentences else len(plain)
+        parts, position = list[Part](), 0
+        for token in tokens_between(plain, Span(0, stop), slots, self._glossary.tokenizer.pretokenized):
+            space, position = plain[position : token.start], token.stop
+            if token.kind is TokenKind.VALUE:
+                parts.append(Part(PartKind.SLOT, named[token.mention][0], space, form=named[token.mention][1]))
+            else:
+                parts.append(word(plain[token.start : token.stop], space))
+        if parts and self._is_triples and parts[0].key == IT:
+            parts[0] = Part(PartKind.PRONOUN, "it", "")
+        if parts and not is_sentence and (parts[0].is_slot or parts[0].text[0].isalnum()):
+            parts[0] = parts[0]._replace(space="" if self._glossary.tokenizer.unsegmented else " ")
+        return parts, plain[stop:]
 
-    def _field_facts(self, conditions: list[str], names: list[str]) -> tuple[list[Said], dict[str, int]]:
-        values = dict.fromkeys(names, "")
-        for condition in conditions:
-            if not (found := _EQUATION.fullmatch(condition)):
+    def _bound(self, slot: Part, facts: _Facts) -> Part:
+        """A slot with its node, and its field in the place of its name."""
+        node = facts.nodes[slot.text]
+        if node < 0:
+            return slot._replace(text=self._derived[_NUMBERED.sub("", slot.text)].kind, node=node)
+        return slot._replace(text=next((own.predicate for own in facts.said if own.node == node), SUBJECT), node=node)
+
+    def _field_facts(self, conditions: list[str], names: list[str]) -> _Facts:
+        """A line says the fields of its slots and equations, and the field on the right of each comparison."""
+        facts, records = _Facts([], {}, []), dict[tuple[str, str], int]()
+
+        def record_of(name: str, predicate: str) -> int:
+            number = name[len(_NUMBERED.sub("", name)) :].replace("#1", "")
+            return records.setdefault(("" if self._has_acts else predicate.partition(".")[0], number), ~len(records))
+
+        values = {name: "" for name in names if _NUMBERED.sub("", name) not in self._derived}
+        comparisons = [found for own in conditions if (found := _COMPARISON.fullmatch(own))]
+        for condition in (own for own in conditions if not _COMPARISON.fullmatch(own)):
+            if not (equation := _EQUATION.fullmatch(condition)):
                 raise InputError(f"cannot read the condition '{condition}'; write field = value, with ; between two")
-            if (name := _unquoted(found[1])) in values:
+            if (name := _unquoted(equation[1])) in values:
                 raise InputError(f"'{name}' has both a slot and a condition, or two conditions; keep one")
-            values[name] = _unquoted(found[2])
-        facts, records = list[Said](), dict[tuple[str, str], int]()
+            values[name] = _unquoted(equation[2])
         for name, value in values.items():
-            label, number = re.fullmatch(r"(.*?)(#\d+)?", name, re.S).groups("")  # type: ignore[union-attr]
-            predicate = self._predicate(label, value)
-            record = records.setdefault(("" if self._acts else predicate.partition(".")[0], number), ~len(records))
-            value = self._value(predicate, value) if value else ""
-            facts.append(Said(record, predicate, len(facts), value, predicate in self._discourse.topics))
-        return facts, {name: node for node, name in enumerate(values)}
+            predicate = self._predicate(_NUMBERED.sub("", name), value)
+            facts.nodes[name] = len(facts.said)
+            facts.said.append(
+                Said(record_of(name, predicate), predicate, len(facts.said), self._value(predicate, value))
+            )
+        for left, sign, right in (found.groups() for found in comparisons):
+            first, second = (self._number_field(_NUMBERED.sub("", _unquoted(name))) for name in (left, right))
+            record, outcome = record_of(_unquoted(left), first), sign[0] if first < second else REVERSED[sign[0]]
+            facts.conditions.append(Condition(record, traits.trait(traits.ORDER, *sorted((first, second))), outcome))
+            if not any(said.predicate == second and said.subject == record for said in facts.said):
+                facts.said.append(Said(record, second, len(facts.said), may_repeat=True))
+        for name in (name for name in names if name not in values):
+            facts.nodes[name] = record_of(name, self._derived[_NUMBERED.sub("", name)].first)
+        if set(records.values()) - {said.subject for said in facts.said}:
+            raise InputError("the line works out a number and says none of its record's fields; add a slot for one")
+        return facts
 
-    def _predicate(self, label: str, value: str) -> str:
+    def _predicate(self, label: str, value: str = "") -> str:
         """A slot of an act may be one that training never had."""
         known = {own.casefold(): predicate for own, predicate in self._fields.items()}
-        if self._acts and value in MARKS:
+        if self._has_acts and value in MARKS:
             return f"{label}={value}"
         if label in self._fields or label.casefold() in known:
             return self._fields.get(label) or known[label.casefold()]
-        near = difflib.get_close_matches(label, self._fields, 1)
+        near = difflib.get_close_matches(label, [*self._fields, *self._derived], 1)
         remedy = f"did you mean '{near[0]}'?" if near else f"choose from {', '.join(self._fields)[:300]}"
         raise InputError(f"there is no field '{label}'; {remedy}")
+
+    def _number_field(self, label: str) -> str:
+        predicate = self._predicate(label)
+        if self._glossary.known.kind(predicate).is_category:
+            raise InputError(f"'{label}' holds no numbers, so it cannot be compared; write field = value")
+        return predicate
 
     def _value(self, predicate: str, name: str) -> str:
         """As the model spells it, so that `Yes` is the `true` of its corpus."""
         role = predicate.partition(".")[0] or PLAIN_TYPE
-        return self._glossary.conventions.normalised(Value(predicate, name, role)).name
+        return self._glossary.conventions.normalised(Value(predicate, name, role)).name if name else ""
 
-    def _triples(self, conditions: list[str], names: list[str]) -> tuple[list[Said], dict[str, int]]:
+    def _triples(self, conditions: list[str], names: list[str]) -> _Facts:
         facts = []
         for condition in conditions:
             if not (found := _TRIPLE.fullmatch(condition)):
@@ -134,43 +197,38 @@ class LineReader:
             raise InputError(f"no triple has the entity {{{unknown[0]}}}; begin with triples such as [1 birthPlace 2]")
         if unsaid := [fact.node + 1 for fact in facts if not fact.value and str(fact.node + 1) not in names]:
             raise InputError(f"the words leave out {{{unsaid[0]}}}; add that slot, or remove its triple")
-        return facts, nodes
-
-    def _style(self, name: str, pattern: str, tokens: list[str]) -> str:
-        if found := _LIST.fullmatch(pattern):
-            return json.dumps([found[1], found[2]])
-        if pattern:
-            check_pattern(pattern)
-            return f":{pattern}"
-        before = tokens[: tokens.index(SLOT + name)][-1:]
-        return ARTICLE * (self._is_triples and before != [self._discourse.article])
+        return _Facts(facts, nodes, [])
 
     def _types(self, facts: list[Said]) -> tuple[str, ...]:
         """A line that names an act is for that act alone."""
         acts = {fact.subject: fact.value for fact in facts if fact.predicate == ACT}
         return tuple(acts.get(~n, "") for n in range(len({fact.subject for fact in facts if fact.subject < 0})))
 
-    def _host(self, facts: list[Said], slots: tuple[tuple[int, str], ...]) -> int:
-        unnamed = {fact.subject for fact in facts if fact.subject >= 0} - {node for node, _ in slots}
+    def _host(self, facts: list[Said], parts: list[Part]) -> int:
+        unnamed = {fact.subject for fact in facts if fact.subject >= 0} - {part.node for part in parts}
         if len(unnamed) > 1:
             raise InputError("the words leave out several subjects; give each a slot, such as {1}")
         return next(iter(unnamed), NO_NODE)
 
-    def _closed(self, rule: SentenceRule) -> SentenceRule:
-        """Nothing is joined to a user's sentence. Without a closing mark it gets the corpus's."""
-        if rule.host != NO_NODE and rule.tokens[0] != PRONOUN:
-            raise InputError(f"the words leave out {{{rule.host + 1}}}; add that slot, or begin with {IT}")
-        marks = sentence_spans(rule.tokens)[-1][1]
-        return rule._replace(tokens=rule.tokens[:marks], ending=rule.tokens[marks:])
-
     def _continuing(self, rule: SentenceRule, after: str) -> SentenceRule:
         if not after:
             return rule._replace(role=PREDICATE, subject=rule.host if self._is_triples else ~0)
-        tokens, names = self._tokens(after, is_sentence=False)
-        classes: Iterator[str] = (SLOT + self._fields.get(name, name) for name, _ in names)
-        before = [next(classes) if is_slot(token) else token for token in tokens]
-        is_item = len(before) == 1 and not names
-        return rule._replace(role=ITEM if is_item else MODIFIER, follows=context_of(before))
+        known = self._fields | {label: derivation.kind for label, derivation in self._derived.items()}
+        known |= {field_label(SUBJECT): SUBJECT} if self._is_triples else {}
+        parts = self._parts(after, is_sentence=False)[0]
+        keys = [part._replace(text=known.get(part.text, part.text)).key if part.is_slot else part.key for part in parts]
+        is_item = len(parts) == 1 and not parts[0].is_slot
+        return rule._replace(role=ITEM if is_item else MODIFIER, follows=context_of(keys))
+
+
+def _form(pattern: str) -> Form:
+    if found := _LIST.fullmatch(pattern):
+        return Form(between=found[1], last=found[2])
+    if pattern == UNSIGNED:
+        return Form(lost_start="-")
+    if pattern:
+        check_pattern(pattern)
+    return Form(pattern=pattern)
 
 
 def _unquoted(text: str) -> str:

@@ -4,6 +4,7 @@ A line that a learned rule would be written as stands for that rule, with its co
 and is preferred wherever it fits.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -15,24 +16,29 @@ from distgen.model.templates import GIVEN, Line, lines_of
 from distgen.systems.sentences.discourse import DISCOURSE, Discourse
 from distgen.systems.sentences.rules import (
     ATTESTED,
+    FLAGGED,
     GUESSED,
     RULES,
     TEMPLATE,
-    Evidence,
+    History,
     SentenceRule,
+    cost_of,
     rules_of,
     table_of,
 )
+from distgen.systems.sentences.style import STYLE, Style
 from distgen.systems.sentences.templates.reading import LineReader
-from distgen.systems.sentences.templates.writing import GUESS, field_label, is_general, line_of
+from distgen.systems.sentences.templates.writing import GUESS, is_general, line_of
+from distgen.systems.sentences.traits import field_label
 from distgen.values.glossary import Glossary
 
-Rules = list[tuple[SentenceRule, Evidence]]
+Rules = list[tuple[SentenceRule, History]]
 _HEADER = """\
 # The sentences of a distgen model, commonest first. Edit, delete and add lines; then give --templates this file.
 #
 #   {name} costs {price} euros.          a sentence, with a slot for each field that it says
 #   [sale = true] It is on sale.         a sentence for one value of a field, or for one act
+#   [price < old price] It is reduced.   a sentence for one order of two numbers: <, > or ==
 #   + has {rooms} rooms                  continues a sentence, after a conjunction
 #   ? It sleeps {beds}.                  a guess: a text that uses it is flagged
 #   [1 owner 2] {2} owns {1}.            a sentence for a triple
@@ -44,30 +50,28 @@ _HEADER = """\
 
 
 def write_templates(files: Files) -> str:
-    glossary, discourse, counts = (
-        Glossary(files),
-        Discourse.from_json(files.json(DISCOURSE)),
-        defaultdict[str, float](float),
-    )
-    for rule, evidence in rules_of(rule_set(files, glossary, discourse)):
+    glossary, style = Glossary(files), Style.from_json(files.json(STYLE))
+    counts, given = defaultdict[str, float](float), set[str]()
+    for rule, history in rules_of(rule_set(files, glossary, style, Discourse.from_json(files.json(DISCOURSE)))):
         if not is_general(rule):
-            counts[_line(rule, evidence, glossary, discourse)] += evidence.weight + 1e9 * (
-                evidence.priority == TEMPLATE
-            )
-    lines = sorted(counts, key=lambda line: (-counts[line], line))
-    return (
-        _HEADER + "".join(f"#   {own}\n" for own in _examples(glossary)) + "\n" + "".join(f"{own}\n" for own in lines)
-    )
+            line = _line(rule, history, glossary, style)
+            counts[line] += history.weight
+            if history.priority == TEMPLATE:
+                given.add(line)
+    lines = sorted(counts, key=lambda line: (line not in given, -counts[line], line))
+    examples = "".join(f"#   {example}\n" for example in _examples(glossary))
+    return f"{_HEADER}{examples}\n" + "".join(f"{line}\n" for line in lines)
 
 
-def rule_set(files: Files, glossary: Glossary, discourse: Discourse) -> pa.Table:
+def rule_set(files: Files, glossary: Glossary, style: Style, discourse: Discourse) -> pa.Table:
     """Stored templates leave the learned rules for whatever they never speak of, and those of corrected rows."""
     if (lines := lines_of(files)) is None:
         return files.table(RULES)
+    stored = list(rules_of(files.table(RULES)))
     learned, kept = defaultdict[str, Rules](list), Rules()
-    for rule, evidence in rules_of(files.table(RULES)):
-        (kept if is_general(rule) else learned[_line(rule, evidence, glossary, discourse)]).append((rule, evidence))
-    reader, chosen = LineReader(glossary, discourse), Rules()
+    for rule, history in stored:
+        (kept if is_general(rule) else learned[_line(rule, history, glossary, style)]).append((rule, history))
+    reader, chosen = LineReader(glossary, style, discourse), Rules()
     for line in {line.text: line for line in reversed(lines)}.values():
         chosen += learned.pop(line.text, Rules()) or [_read(reader, line)]
     if not chosen:
@@ -75,26 +79,30 @@ def rule_set(files: Files, glossary: Glossary, discourse: Discourse) -> pa.Table
     if GIVEN not in files:
         slotted = {fact.predicate for rule, _ in chosen for fact in rule.facts if not fact.value}
         spoken = {fact.symbol for rule, _ in chosen for fact in rule.facts}
-        for rule, evidence in (pair for own in learned.values() for pair in own):
+        for rule, history in (pair for pairs in learned.values() for pair in pairs):
             is_new = any(fact.symbol not in spoken and fact.predicate not in slotted for fact in rule.facts)
-            kept += [(rule, evidence)] * (is_new or evidence.priority > 0)
-    order = {rule: n for n, (rule, _) in enumerate(rules_of(files.table(RULES)))}
+            if is_new or history.priority > 0:
+                kept.append((rule, history))
+    order = {rule: number for number, (rule, _) in enumerate(stored)}
     return table_of(sorted([*kept, *chosen], key=lambda pair: (pair[0].signature, order.get(pair[0], -1))))
 
 
-def _read(reader: LineReader, line: Line) -> tuple[SentenceRule, Evidence]:
+def _read(reader: LineReader, line: Line) -> tuple[SentenceRule, History]:
     is_guess = line.text.startswith(f"{GUESS} ")
     try:
         rule = reader.rule(line.text[2:] if is_guess else line.text)
     except InputError as error:
         raise error.at(line.place) from None
-    return rule, Evidence(
-        GUESSED if is_guess else ATTESTED, 1.0, 0.5, line.place, frozenset(), 0.0, TEMPLATE * (not is_guess)
-    )
+    if is_guess:
+        return rule, History(GUESSED, 1.0, 0.5, line.place)
+    return rule, History(ATTESTED, 1.0, 0.5, line.place, priority=TEMPLATE)
 
 
-def _line(rule: SentenceRule, evidence: Evidence, glossary: Glossary, discourse: Discourse) -> str:
-    return f"{GUESS} " * (evidence.support == GUESSED) + line_of(rule, glossary.tokenizer, discourse)
+def _line(rule: SentenceRule, history: History, glossary: Glossary, style: Style) -> str:
+    """A rule whose texts would be flagged for any input is marked as a guess."""
+    line = line_of(rule, glossary.tokenizer, style)
+    is_guess = history.support == GUESSED or -math.expm1(-cost_of(history.risks)) > FLAGGED
+    return f"{GUESS} {line}" if is_guess else line
 
 
 def _examples(glossary: Glossary) -> Iterator[str]:

@@ -1,10 +1,9 @@
 """The stored rules, looked up by the facts that they say. A signature's rules are read when first asked for."""
 
-import functools
 import itertools
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,45 +16,52 @@ from distgen.systems.sentences.rules import (
     NO_NODE,
     PREDICATE,
     SENTENCE,
-    Evidence,
+    Condition,
+    History,
     Said,
     SentenceRule,
     rules_of,
 )
 from distgen.text.language_model import NgramCache, score_word
 from distgen.text.vocabulary import Vocabulary
-from distgen.values.slotting import SLOT, is_slot
 
-Rules = list[tuple[SentenceRule, Evidence]]
-_FIELDS_OF_A_CLASS = 3
+Rules = list[tuple[SentenceRule, History]]
+
+_FIELDS_OF_A_CLASS = 3  # that a rule must be met with, to be the one for names of their class
 _WIDE_USE = 0.25  # of the fields that the most widely used rule was met with
 
 
 class Entry(NamedTuple):
     rule: SentenceRule
-    evidence: Evidence
-    share: float  # the log of its share among the rules for the same facts
-    total: float  # the log of their count
-    fluency: float  # the log10 probability of its words, without those before them
+    history: History
+    share: float = 0.0  # the log of its share among the rules for the same facts
+    total: float = 0.0  # the log of their count
+    fluency: float = 0.0  # the log10 probability of its words, without those before them
+    new_facts: float = 0.0  # a fact that other sentences may say too counts half
 
 
 class Group(NamedTuple):
-    """Rules that bind the same facts in the same way, and have one role."""
+    """Rules that bind the same facts in the same way, and can stand in the same places."""
 
+    role: str
     facts: tuple[Said, ...]
     types: tuple[str, ...]
+    conditions: tuple[Condition, ...]
     entries: list[Entry]
 
 
 class RuleIndex:
-    def __init__(self, table: pa.Table, language_model: NgramCache, vocabulary: Vocabulary) -> None:
+    def __init__(
+        self, table: pa.Table, language_model: NgramCache, vocabulary: Vocabulary, may_repeat: Callable[[str], bool]
+    ) -> None:
         self._table, self._language_model, self._vocabulary = table, language_model, vocabulary
+        self._may_repeat = may_repeat
         self._rows, self._prefixes, start = dict[str, tuple[int, int]](), set[str](), 0
         for signature, rows in itertools.groupby(table["signature"].to_pylist()):
-            self._rows[signature] = start, (size := len(list(rows)))
+            size = len(list(rows))
+            self._rows[signature] = start, size
             self._prefixes.update(itertools.accumulate(signature.split("\n"), "{}\n{}".format))
             start += size
-        self.groups = functools.lru_cache(maxsize=1 << 14)(self._groups)
 
     def signatures(self, symbols: Iterable[str]) -> Iterator[str]:
         """Those that need no other symbols than these, nor any more often."""
@@ -63,34 +69,36 @@ class RuleIndex:
 
         def extend(prefix: str, start: int) -> Iterator[str]:
             for place in range(start, len(available)):
-                own = f"{prefix}\n{available[place]}" if prefix else available[place]
-                if own in self._prefixes and (place == start or available[place] != available[place - 1]):
-                    yield from [own] * (own in self._rows)
-                    yield from extend(own, place + 1)
+                longer = f"{prefix}\n{available[place]}" if prefix else available[place]
+                is_repeat = place > start and available[place] == available[place - 1]
+                if longer in self._prefixes and not is_repeat:
+                    if longer in self._rows:
+                        yield longer
+                    yield from extend(longer, place + 1)
 
         return extend("", 0)
+
+    def groups(self, signature: str) -> list[Group]:
+        rules, totals, groups = self._rules(signature), defaultdict[str, float](float), dict[object, Group]()
+        for rule, history in rules:
+            totals[rule.role] += history.weight
+        words = ragged([self._vocabulary.encode(part.key for part in rule.parts) for rule, _ in rules])
+        for (rule, history), fluency in zip(rules, _fluencies(self._language_model, words).tolist(), strict=True):
+            binding = rule.role, rule.facts, rule.types, rule.conditions
+            key = *binding, rule.follows, rule.host, rule.subject, history.opening > 0
+            repeatable = sum(fact.may_repeat or self._may_repeat(fact.predicate) for fact in rule.facts)
+            share, total = math.log(history.weight / totals[rule.role]), math.log1p(totals[rule.role])
+            entry = Entry(rule, history, share, total, fluency, len(rule.facts) - repeatable / 2)
+            groups.setdefault(key, Group(*binding, [])).entries.append(entry)
+        return list(groups.values())
 
     def _rules(self, signature: str) -> Rules:
         rules = list(rules_of(self._table.slice(*self._rows[signature]))) if signature in self._rows else []
         symbols = signature.split("\n")
-        if not any(own.startswith(ANY_FIELD) for own in symbols):
+        if not any(symbol.startswith(ANY_FIELD) for symbol in symbols):
             return rules
-        general = "\n".join(ANY_FIELD if own.startswith(ANY_FIELD) else own for own in symbols)
+        general = "\n".join(ANY_FIELD if symbol.startswith(ANY_FIELD) else symbol for symbol in symbols)
         return _for_any_field(rules, self._rules(general) if "…" in signature else None)
-
-    def _groups(self, signature: str) -> Sequence[Group]:
-        rules = self._rules(signature)
-        totals, groups = Counter[str](), dict[object, Group]()
-        for rule, evidence in rules:
-            totals[rule.role] += evidence.weight  # type: ignore[assignment]
-        words = ragged([self._vocabulary.encode(rule.tokens) for rule, _ in rules])
-        for (rule, evidence), fluency in zip(rules, _fluencies(self._language_model, words).tolist(), strict=True):
-            key = rule.role, rule.facts, rule.types, rule.follows, rule.host, rule.subject
-            entry = Entry(
-                rule, evidence, math.log(evidence.weight / totals[rule.role]), math.log1p(totals[rule.role]), fluency
-            )
-            groups.setdefault(key, Group(rule.facts, rule.types, [])).entries.append(entry)
-        return list(groups.values())
 
 
 def _for_any_field(rules: Rules, general: Rules | None) -> Rules:
@@ -99,21 +107,29 @@ def _for_any_field(rules: Rules, general: Rules | None) -> Rules:
     A sentence that has the words of a more widely met one, with its entities exchanged, is a slip of its writers.
     The rules for a class of names count only where the commonest `general` sentence is unusual for that class.
     """
-    ranked = sorted(rules, key=lambda own: (-len(own[1].seen), own[0].idle, own[1].support))
-    sentences: dict[tuple[str, ...], tuple[SentenceRule, Evidence]] = {}
-    for rule, evidence in (own for own in ranked if own[0].role == SENTENCE and own[0].host == NO_NODE):
-        sentences.setdefault(tuple(SLOT if is_slot(token) else token for token in rule.tokens), (rule, evidence))
+    ranked = sorted(rules, key=lambda pair: (-len(pair[1].seen), -pair[1].weight, len(pair[0].parts)))
+    sentences: dict[tuple[str, ...], tuple[SentenceRule, History]] = {}
+    for rule, history in ranked:
+        if rule.role == SENTENCE and rule.host == NO_NODE:
+            sentences.setdefault(_outline(rule), (rule, history))
     if not sentences:
         return []
     best, *others = sentences.values()
     most = len(best[1].seen)
-    usual = sum(len(evidence.seen) for rule, evidence in rules if general and rule.tokens == general[0][0].tokens)
-    if general is not None and (most < _FIELDS_OF_A_CLASS or 2 * usual >= most):
-        return []
-    wide = [own for own in others if len(own[1].seen) >= _WIDE_USE * most]
-    tails = [rule.tokens[1:] for rule, _ in (best, *wide) if rule.subject != NO_NODE][:1]
-    kept = [best, *(own for own in ranked if own[0].role == PREDICATE and own[0].tokens in tails)]
-    return [(rule, own._replace(weight=len(own.seen), opening=len(own.seen) / 2)) for rule, own in kept]
+    if general is not None:
+        usual = max(
+            (len(past.seen) for rule, past in rules if general and rule.parts == general[0][0].parts), default=0
+        )
+        if most < _FIELDS_OF_A_CLASS or 2 * usual >= most:
+            return []
+    wide = [best, *(pair for pair in others if len(pair[1].seen) >= _WIDE_USE * most)]
+    tails = [_outline(rule)[1:] for rule, _ in wide if rule.subject != NO_NODE][:1]
+    kept = [best, *(pair for pair in ranked if pair[0].role == PREDICATE and _outline(pair[0]) in tails)]
+    return [(rule, past._replace(weight=len(past.seen), opening=len(past.seen) / 2)) for rule, past in kept]
+
+
+def _outline(rule: SentenceRule) -> tuple[str, ...]:
+    return tuple("" if part.is_slot else part.key for part in rule.parts)
 
 
 @kernel

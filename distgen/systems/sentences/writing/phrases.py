@@ -1,49 +1,73 @@
-"""A *phrase* is a rule bound to the facts of an input, with its values, features and doubts."""
+"""A *phrase* is a rule bound to the facts of an input, with its words, features and risks."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from distgen.systems.sentences.rules import (
-    ATTESTED,
-    ITEM,
-    MODIFIER,
-    PREDICATE,
-    PRONOUN,
-    SENTENCE,
-)
+from distgen.systems.sentences.rules import ATTESTED, ITEM, MODIFIER, PREDICATE, SENTENCE, PartKind, Risk
 from distgen.systems.sentences.writing.index import Entry
-from distgen.values.slotting import is_loss
 
-# What each kind of guess costs. A text with a lower sum is always preferred.
-WEAK, ANY_FIELD, BARE = 1, 2, 4
+NO_VALUE = -1
+
+
+class Written(NamedTuple):
+    """A word, or the wording in a slot."""
+
+    text: str
+    space: str  # before it
+    key: str  # what the language model knows it by
+    label: str = ""  # what an explanation calls the value in a slot
+    value: int = NO_VALUE  # its place among the input's, unless it is derived
+
+
+class Features(NamedTuple):
+    """Those of a phrase, in the order of `weighting.WEIGHTS`."""
+
+    rule: float  # the log of its share among the rules for the same facts
+    grouping: float  # the log of their count
+    derived: float
+    words: float
+    sentences: float
+    predicates: float
+    items: float
+    modifiers: float
+    consensus: float
+    given: float  # by a user
+    same_facts: float
+    pronouns: float
 
 
 class Phrase(NamedTuple):
     entry: Entry
-    tokens: tuple[str, ...]  # with the pronoun, the field's name and the agreeing words put in
+    words: tuple[Written, ...]
     nodes: Mapping[int, int]  # the input's value or record for each node of the rule
     facts: tuple[int, ...]  # the input's, for each of the rule's
-    features: tuple[float, ...]
-    score: float  # with an estimate of the language model's
-    guesses: int = 0
-    doubt: str = ""  # what is guessed
+    features: Features
+    score: float  # of its features, with an estimate of the language model's
+    risks: tuple[Risk, ...]
+    cost: float  # of those risks
 
 
-def scored(entry: Entry, weights: Sequence[float]) -> tuple[float, tuple[float, ...]]:
-    """Its score and its features, before it has values."""
-    rule = entry.rule
-    roles = (rule.role == role for role in (SENTENCE, PREDICATE, ITEM, MODIFIER))
-    words = sum(not is_loss(token) for token in rule.tokens)
-    features = (
-        entry.share,
-        entry.total,
-        entry.evidence.support != ATTESTED,
-        words,
-        *roles,
-        rule.idle,
-        entry.evidence.consensus,
-        entry.evidence.priority * (len(rule.facts) - sum(fact.is_repeatable for fact in rule.facts) / 2),
-        0,
-        PRONOUN in rule.tokens,
+def features_of(entry: Entry) -> Features:
+    """A rule's features before it has values."""
+    rule, history = entry.rule, entry.history
+    roles = {role: float(rule.role == role) for role in (SENTENCE, PREDICATE, ITEM, MODIFIER)}
+    return Features(
+        rule=entry.share,
+        grouping=entry.total,
+        derived=float(history.support != ATTESTED),
+        words=len(rule.parts) + sum(len(slot.form.lead.split()) for slot in rule.slots),
+        sentences=roles[SENTENCE],
+        predicates=roles[PREDICATE],
+        items=roles[ITEM],
+        modifiers=roles[MODIFIER],
+        consensus=history.consensus,
+        given=history.priority * entry.new_facts,
+        same_facts=0.0,
+        pronouns=float(any(part.kind is PartKind.PRONOUN for part in rule.parts)),
     )
-    return sum(map(float.__mul__, weights, map(float, features))) + weights[-1] * entry.fluency, features
+
+
+def score_of(features: Features, entry: Entry, weights: Sequence[float]) -> float:
+    return (
+        sum(weight * feature for weight, feature in zip(weights, features, strict=False)) + weights[-1] * entry.fluency
+    )
