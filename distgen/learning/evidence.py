@@ -33,7 +33,6 @@ _RATES = 1 / (1 + np.exp(-np.arange(-9.0, 5.0)))  # evenly spaced in log odds, a
 _ALLOWING_SHARES = np.array([0.2, 0.5, 0.9])  # of a trait's outcomes; likewise
 _SLIP = 0.01  # of its rate, at which a unit occurs where it is barred
 _RARER, _RARER_CHANCE = 0.25, 0.1  # an outcome that allows a unit may still have it at so much of its odds
-_OWN_RATE_CHANCE = 0.1  # or at a rate of its own, if it has it more than once
 _MOST_STRAIN = 1.5  # the overall rate may be so many times the share of outcomes, which differ in their sizes
 _OPEN_END = 0.45  # the chance that a range of allowed outcomes reaches the lowest, and that it reaches the highest
 
@@ -227,6 +226,7 @@ def _weigh_traits(counts: Floats, totals: Floats, first: Ints, is_ordered: np.nd
             log_factors[trait] = _weigh(
                 counts[start:lacking], totals[start:lacking], is_ordered[trait], barred[start:lacking]
             )
+            _spare_uses(counts[start:lacking], totals[start:lacking], barred[start:lacking])
         if seen == cases:
             barred[lacking] = barred[start : lacking - 1].max()
     return Finding(log_factors, barred)
@@ -265,6 +265,18 @@ def _weigh(counts: Floats, totals: Floats, is_ordered: bool, barred: Floats) -> 
 
 
 @kernel
+def _spare_uses(counts: Floats, totals: Floats, barred: Floats) -> None:
+    """An outcome that has a unit more often than slips would give allows it, even at a rate of its own."""
+    slips = _SLIP * (counts / (totals + 1)).max()
+    for outcome in range(len(counts)):
+        count, cases = counts[outcome], totals[outcome]
+        if count > 0:
+            at_any_rate = math.lgamma(count + 1) + math.lgamma(cases - count + 1) - math.lgamma(cases + 2)
+            as_slips = _log_binomial(count, cases, slips)
+            barred[outcome] *= math.exp(as_slips - _log_add(as_slips, at_any_rate))
+
+
+@kernel
 def _likelihood(counts: Floats, totals: Floats, rate: float, ratios: Floats) -> float:
     """The log of Π_o a[o]. It writes log(b[o] / a[o]) into `ratios`."""
     total, rarer = 0.0, _RARER * rate / (1 - rate + _RARER * rate)
@@ -274,9 +286,6 @@ def _likelihood(counts: Floats, totals: Floats, rate: float, ratios: Floats) -> 
             math.log(1 - _RARER_CHANCE) + _log_binomial(count, cases, rate),
             math.log(_RARER_CHANCE) + _log_binomial(count, cases, rarer),
         )
-        if count > 1:  # at any rate whatever
-            anyhow = math.lgamma(count + 1) + math.lgamma(cases - count + 1) - math.lgamma(cases + 2)
-            allowed = _log_add(allowed, math.log(_OWN_RATE_CHANCE) + anyhow)
         total += allowed
         ratios[outcome] = _log_binomial(count, cases, _SLIP * rate) - allowed
     return total

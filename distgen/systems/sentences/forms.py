@@ -188,7 +188,7 @@ class Forms:
 
 def governor(left: str, lead: str) -> str:
     """The word directly before a value."""
-    return lead.split()[-1] if lead.strip() else left
+    return lead.lower().split()[-1] if lead.strip() else left
 
 
 def _changed(base: str, change: tuple[str, str]) -> str:

@@ -21,7 +21,8 @@ def with_leads(parts: Sequence[Part], style: Style) -> list[tuple[int, Part]]:
             if not found or found[-1][1].kind is not PartKind.WORD or found[-1][1].key not in words:
                 break
             lead = found.pop()[1]
-            part = part._replace(space=lead.space, form=part.form._replace(lead=lead.key + part.space + part.form.lead))
+            written = lead.text if found else lead.key
+            part = part._replace(space=lead.space, form=part.form._replace(lead=written + part.space + part.form.lead))
         found.append((position, part))
     return found
 

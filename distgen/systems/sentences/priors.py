@@ -4,7 +4,7 @@ The nearer a trait's field is to a word, the likelier it is to decide that word.
 outputs for sheets and tuning data; `jobs/sentences.toml` and `tests/sheets` show what a change does.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _IN_SENTENCE = {
     traits.STEP: 0.03,
 }
 _ANYWHERE = {traits.IS_FIRST: 0.2, traits.IS_LAST: 0.15, traits.KIND: 0.05, trait(traits.VALUE, ACT): 0.1}
+_NEARNESS, _MOST_INFLUENCE = 4, 0.3  # a trait decides so many times as many words in its field's sentence
 _PAIR = 0.3  # of a word's priors are those of a pair of words, since pairs are many
 _BESIDE_SLOT = {traits.SIGN: 0.1, traits.PLURAL: 0.15, traits.LENGTH: 0.15, traits.ORDER: 0.1, traits.ONSET: 0.01}
 _NEIGHBOUR, _NEIGHBOUR_WEIGHT = 0.03, 3  # a word beside a slot depends on its value; and so many words' worth of that
@@ -47,6 +48,14 @@ _SAYING = (traits.VALUE, traits.PRESENCE, traits.SIGN)
 _OWN = (traits.VALUE, traits.FIRST_WORD, traits.LAST_WORD, traits.LAST_LETTER)
 
 
+class Influence:
+    """What a corpus's words as a whole show of its traits."""
+
+    def __init__(self, shares: Mapping[str, float], genders: Collection[str]) -> None:
+        self.shares = shares  # of the words, that depend on each trait
+        self.genders = frozenset(genders)  # the traits that pronouns agree with
+
+
 def own_traits(scope: Scope, field: str) -> list[str]:
     """The traits that tell one value of a field from another. One that groups no two values adds nothing."""
     names = [name for name in (trait(own, field) for own in _OWN) if len(scope.outcomes.get(name, ())) > 1]
@@ -59,7 +68,7 @@ def sentence_priors(
     unfound: Collection[str],
     sort: str,
     has_rivals: bool,
-    governing: Collection[str],
+    influence: Influence,
 ) -> Floats:
     """For one sort of unit of a sentence that says these fields."""
     priors = []
@@ -72,7 +81,9 @@ def sentence_priors(
             prior = _IN_SENTENCE.get(family(name), _ELSEWHERE)
         elif family(name) in _SAYING and any(field in unfound for field in fields_of(name)):
             prior = _UNFOUND
-        if name in governing:
+        share = influence.shares.get(name, 0.0)
+        prior = max(prior, min(_MOST_INFLUENCE, _NEARNESS * share if is_said else share))
+        if name in influence.genders:
             prior = max(prior, _GOVERNED_RIVAL if has_rivals else _GOVERNED)
         if sort == units.PAIR and not has_rivals:
             prior *= _PAIR
@@ -82,7 +93,7 @@ def sentence_priors(
     return np.array(priors) * _varies(scope)
 
 
-def slot_priors(scope: Scope, field: str, sort: str, has_rivals: bool, governing: Collection[str]) -> Floats:
+def slot_priors(scope: Scope, field: str, sort: str, has_rivals: bool, influence: Influence) -> Floats:
     """For one sort of unit of a field's slots. A dictionary, and not the evidence, tells which values take an ending."""
     own = own_traits(scope, field)
     if sort == units.LEAD:
@@ -102,7 +113,7 @@ def slot_priors(scope: Scope, field: str, sort: str, has_rivals: bool, governing
             prior = _BESIDE_SLOT.get(family(name), _IN_SENTENCE.get(family(name), _ELSEWHERE))
         if (has_rivals or sort == units.ENDING) and family(name) in _AGREEMENT and name not in own:
             prior = max(prior, _AGREEMENT[family(name)][0 if field in fields_of(name) and has_rivals else 1])
-        if has_rivals and name in governing and name not in own:
+        if has_rivals and name in influence.genders and name not in own:
             prior = max(prior, _GOVERNED_RIVAL)
         priors.append(prior if sort != units.ENDING or family(name) == traits.VALUE else 0.0)
     return np.array(priors) * _varies(scope)

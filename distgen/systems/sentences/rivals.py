@@ -11,6 +11,7 @@ from distgen.systems.sentences import units
 from distgen.values.dictionary import Dictionary
 
 _WITH_RIVALS = (units.FIRST, units.PAIR, units.LEFT, units.RIGHT)
+_ARTICLE = 3  # letters, at most
 _MOST_COMPARED = 400  # words in one place; any word may stand in a place that has more
 
 
@@ -30,8 +31,16 @@ class Rivals:
         for place, word in _places_of(name):
             others = self._places.get(place, ())
             if len(others) <= _MOST_COMPARED:
-                found += [rival for other, rival in others if self._dictionary.are_forms(word, other)]
+                found += [rival for other, rival in others if self._are_forms(word, other)]
         return tuple(found)
+
+    def _are_forms(self, one: str, other: str) -> bool:
+        """Dictionaries list some forms of an article apart, so a short form of a word may stand for that word."""
+        if self._dictionary.are_forms(one, other):
+            return True
+        is_alike = one != other and len(one) == len(other) <= _ARTICLE and one[:1] == other[:1] and one.isalpha()
+        lemmas = [self._dictionary.lemma(word) or word for word in (one, other)] if is_alike else []
+        return any(lemma not in (one, other) and lemma[0] == one[0] and len(lemma) == len(one) for lemma in lemmas)
 
 
 def _places_of(name: str) -> list[tuple[tuple[str, ...], str]]:

@@ -178,7 +178,7 @@ def word(text: str, space: str = " ") -> Part:
 
 def written_keys(parts: Iterable[Part]) -> list[str]:
     """The keys of these parts as a training sentence had them, with the words of each lead before its slot."""
-    return [key for part in parts for key in (*part.form.lead.split(), part.key)]
+    return [key for part in parts for key in (*part.form.lead.lower().split(), part.key)]
 
 
 def is_slot_key(key: str) -> bool:

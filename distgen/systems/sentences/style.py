@@ -48,6 +48,8 @@ class Style:
     syntax: Syntax = field(default_factory=Syntax)
     fields: list[str] | None = None  # that texts state or depend on; None while that is not known, and for triples
     traits: list[str] | None = None  # that wordings may depend on; None for all that can be thought of
+    influence: dict[str, float] = field(default_factory=dict)  # by trait: the share of the words that depend on it
+    genders: list[str] = field(default_factory=list)  # the traits that pronouns agree with
     compared: list[str] = field(default_factory=list)  # the orders that texts surely speak of
     leads: dict[str, list[str]] = field(default_factory=dict)  # by field: the words that go with its values
     joints: dict[str, list[str]] = field(default_factory=dict)  # by field: between its items, and the last two

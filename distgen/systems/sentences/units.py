@@ -4,19 +4,29 @@ A unit's name is its sort and then its keys, with tabs between. Training and gen
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from distgen.systems.sentences.rules import EDGE, Form, Part, PartKind, is_slot_key
 from distgen.systems.sentences.style import Style
 from distgen.systems.sentences.traits import PLURAL
 
 WORD, FIRST, PAIR = "word", "first", "pair"  # units of a sentence
-STATED, LEFT, RIGHT, LEAD, ENDING, JOINT = "stated", "left", "right", "lead", "ending", "joint"  # units of a slot
+STATED, LEFT, TWO_LEFT, RIGHT = "stated", "left", "two left", "right"  # units of a slot
+LEAD, ENDING, JOINT = "lead", "ending", "joint"
 
 # Scopes. That of a record or a predicate has a case for each in a text, with the words of its sentences.
 ABOUT, SLOT, ITEM = "about", "slot", "item"  # a list has one case as a slot, and one for each item with its lead
 TEXTS, POSITIONS, PRONOUNS = "texts", "positions", "pronouns"
 
 _PARTICLE = 2  # letters
+
+
+class Neighbours(NamedTuple):
+    """The two keys before a slot, and the one after it."""
+
+    far: str
+    left: str
+    right: str
 
 
 def unit(sort: str, *keys: str) -> str:
@@ -66,18 +76,20 @@ class UnitNamer:
             found.append(names)
         return found
 
-    def neighbours(self, parts: Sequence[Part], position: int) -> tuple[str, str]:
+    def neighbours(self, parts: Sequence[Part], position: int) -> Neighbours:
         """The keys on either side of a slot. A particle before a lead has the key before it too: "avec de"."""
         left = self.key(parts[position - 1]) if position else EDGE
         if position > 1 and len(left) <= _PARTICLE and left.isalpha() and parts[position].text in self._with_leads:
             left = f"{self.key(parts[position - 2])} {left}"
-        return left, self.key(parts[position + 1]) if position + 1 < len(parts) else EDGE
+        right = self.key(parts[position + 1]) if position + 1 < len(parts) else EDGE
+        return Neighbours(self.key(parts[position - 2]) if position > 1 else EDGE, left, right)
 
-    def of_slot(self, left: str, right: str) -> list[str]:
-        return [STATED, unit(LEFT, left), unit(RIGHT, right)]
+    def of_slot(self, neighbours: Neighbours) -> list[str]:
+        far, left, right = neighbours
+        return [STATED, unit(LEFT, left), unit(TWO_LEFT, far, left), unit(RIGHT, right)]
 
     def of_lead(self, form: Form) -> str:
-        return unit(LEAD, " ".join(self._names.get(word, word) for word in form.lead.split()), form.lost_start)
+        return unit(LEAD, " ".join(self._names.get(word, word) for word in form.lead.lower().split()), form.lost_start)
 
     def of_ending(self, form: Form) -> str:
         return unit(ENDING, form.lost_end, form.added_end)
@@ -89,6 +101,8 @@ class UnitNamer:
             return f"'{self._space.join(keys)}'"
         if sort in (LEFT, RIGHT) and keys[0] != EDGE and not is_slot_key(keys[0]):
             return f"'{keys[0].rpartition('} ')[2]}' {'before' if sort == LEFT else 'after'} {value}"
+        if sort == TWO_LEFT and not any(key == EDGE or "{" in key for key in keys):
+            return f"'{self._space.join(keys)}' before {value}"
         if sort == LEAD and keys[0]:
             return f"'{keys[0]}' before {value}"
         if sort == LEAD:

@@ -78,6 +78,8 @@ def propose_digits(name: str, passage: Passage) -> Iterator[Digits]:
         for shown, style in _readings(match[0], written):
             for scale in _SCALES if amount else (0,):
                 error = abs(amount.scaleb(scale, _ARITHMETIC) - shown)
+                if scale and style.places == -scale:  # "94.000" is not ninety-four thousands to three places
+                    continue
                 if 2 * error <= Decimal(1).scaleb(-style.places) and error <= _ROUNDING_ERROR * shown:
                     word = _SCALE_WORD.match(passage.text, match.end()) if scale else None
                     own = replace(style, scale=scale, unit=unit, suffix=word[0] if word else "", rounds=error > 0)

@@ -143,18 +143,30 @@ def _chosen_words(scope: Scope, field: str, tallies: Tallies, syntax: Syntax, ri
         word = units.keys_of(name)[0]
         is_small = _WORD.fullmatch(word) and len(word) <= _LONGEST_LEAD_WORD
         is_frequent = tallies.ngrams[word,] >= _FEWEST_USES or word[-1:] in "'’"
-        if not (is_small and is_frequent) or word in (*syntax.conjunctions, *syntax.verbs):
+        if (
+            not (is_small and is_frequent)
+            or _has_other_cause(scope, name, field)
+            or word in (*syntax.conjunctions, *syntax.verbs)
+        ):
             continue
         posteriors, log_factors = scope.posteriors(name, priors), scope.finding(name).log_factors
         if posteriors[is_own | is_onset].sum() > 0.5:
             words.append(word)
             is_proven = is_proven or (log_factors[is_own].max() > _STRONG and posteriors[is_own].sum() > 0.9)
-        if others := rivals.of(name):
-            among_rivals = scope.finding(name, others).log_factors
-            if among_rivals[is_own].max() > max(0.0, among_rivals[~is_own].max(initial=0.0) - _RIVAL_MARGIN):
-                words.append(word)
-                is_proven = is_proven or among_rivals[is_own].max() > among_rivals[is_onset].max(initial=0.0)
+        others = rivals.of(name)
+        among_rivals = scope.finding(name, others).log_factors
+        by_value = among_rivals[is_own].max()
+        if others and by_value > max(0.0, among_rivals[~(is_own | is_onset)].max(initial=0.0) - _RIVAL_MARGIN):
+            words.append(word)
+            is_proven = is_proven or by_value > among_rivals[is_onset].max(initial=0.0)
     return words if is_proven else []
+
+
+def _has_other_cause(scope: Scope, name: str, field: str) -> bool:
+    """Whether another field explains a word well, as the sex does a title before a name."""
+    log_factors = scope.finding(name).log_factors
+    is_other = [traits.family(own) == traits.VALUE and field not in traits.fields_of(own) for own in scope.traits]
+    return bool(log_factors[is_other].max(initial=0.0) > max(_STRONG, log_factors.max() - _STRONG))
 
 
 def _is_elided(elided: str, whole: str) -> bool:

@@ -81,7 +81,7 @@ class Observer:
     ) -> Iterator[Case]:
         """A case for the slot's value, or for each item of its list."""
         slot, value = pieces[position].part, document.values[pieces[position].part.node]
-        left, right = self._namer.neighbours([piece.part for piece in pieces], position)
+        _, left, right = neighbours = self._namer.neighbours([piece.part for piece in pieces], position)
         leads = self._style.leads.get(slot.text, ())
         for number, (mention, gap) in enumerate(pieces[position].items):
             base, shown = self._reader.base(document, mention), self._reader.shown(document, mention)
@@ -90,7 +90,7 @@ class Observer:
             if leads:
                 yield Case(scope(units.ITEM, slot.text), [self._namer.of_lead(form)], own)
             if not number:
-                names = self._namer.of_slot(left, right)
+                names = self._namer.of_slot(neighbours)
                 if shown:
                     names.append(self._namer.of_ending(form))
                 if form.last:

@@ -7,6 +7,8 @@ depends on it beyond what so many tests would give by chance. So unused columns 
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from distgen.learning.evidence import Evidence, Scope
 from distgen.meaning.values import ACT
 from distgen.systems.sentences import traits, units
@@ -18,6 +20,8 @@ from distgen.values.glossary import Glossary
 
 _MARGIN = 1.0  # nats of evidence beyond the logarithm of the number of tests
 _COMPARABLE_EVIDENCE = 4.0  # nats that suffice for the order of two numbers with one unit
+_FIRST_SHARE, _ROUNDS = 0.002, 3  # EM starts from rare dependence and stops early, lest it fit chance
+_AGREES, _LONGEST_PRONOUN = 3.0, 5  # nats, with which a pronoun depends on a gender; and its letters
 _FEWEST_CASES = 3  # of a unit, below which no trait could reach that
 _TOO_FEW_TO_TELL = 20  # texts; with fewer, every column may matter
 
@@ -51,6 +55,30 @@ def choose_traits(style: Style, evidence: Evidence, tallies: Tallies, glossary: 
         if not is_of_pair and fields.issuperset(fields_of(name)) and len(counts) > 1 and recurs:
             chosen.add(name)
     style.fields, style.traits, style.compared = sorted(fields), sorted(chosen), sorted(orders)
+
+
+def weigh_traits(style: Style, about: Scope) -> None:
+    """Set the share of the words that each chosen trait decides, by EM; and the traits that pronouns agree with."""
+    columns = [number for number, name in enumerate(about.traits) if name in (style.traits or ())]
+    names = [about.traits[number] for number in columns]
+    words = [unit for unit in about.units if units.sort_of(unit) == units.WORD and about.count(unit) >= _FEWEST_CASES]
+    if not (columns and words):
+        return
+    log_factors = np.array([[0.0, *about.finding(word).log_factors[columns]] for word in words])
+    factors = np.exp(log_factors - log_factors.max(axis=1, keepdims=True))
+    shares = np.array([1.0, *[_FIRST_SHARE] * len(columns)])
+    for _ in range(_ROUNDS):
+        posteriors = shares * factors / (shares * factors).sum(axis=1, keepdims=True)
+        shares = posteriors.mean(axis=0)
+    style.influence = {name: round(float(share), 4) for name, share in zip(names, shares[1:], strict=True)}
+
+    genders = set()
+    for unit in (unit for unit in about.units if units.sort_of(unit) == units.FIRST):
+        of_word = about.finding(unit).log_factors[columns]
+        best, is_short = names[of_word.argmax()], len(units.keys_of(unit)[0]) <= _LONGEST_PRONOUN
+        if is_short and of_word.max() > _AGREES and family(best) in (traits.VALUE, traits.FIRST_WORD):
+            genders.add(best)
+    style.genders = sorted(genders - {trait(traits.VALUE, ACT)})
 
 
 def _is_named(field: str, about: Scope) -> bool:

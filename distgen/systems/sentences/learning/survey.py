@@ -20,7 +20,7 @@ from distgen.systems.sentences.learning.alignment import aligned_documents
 from distgen.systems.sentences.learning.contexts import CONTEXTS, contexts_table
 from distgen.systems.sentences.learning.cues import FIRST_EVIDENCE, Cues
 from distgen.systems.sentences.learning.kinds import learn_kinds
-from distgen.systems.sentences.learning.relevance import choose_traits
+from distgen.systems.sentences.learning.relevance import choose_traits, weigh_traits
 from distgen.systems.sentences.learning.syntax import learn_syntax
 from distgen.systems.sentences.learning.tallies import Tallies, added, is_question, tally
 from distgen.systems.sentences.style import COMMAS, STYLE, Style
@@ -51,6 +51,7 @@ def _conclude(folder: str, tallies: Tallies, files: Files) -> None:
         style.kinds, style.subjects = learn_kinds(tallies.profiles)
     else:
         choose_traits(style, evidence, tallies, glossary)
+        weigh_traits(style, evidence.scope(units.ABOUT))
     style.leads = agreement.learn_leads(evidence, tallies, style.syntax, dictionary(glossary.known.language))
     style.joints = agreement.learn_joints(tallies, style.leads)
     style.before, style.after = agreement.learn_alternations(evidence, tallies, dictionary(glossary.known.language))

@@ -10,6 +10,7 @@ from distgen.systems.sentences.alternations import Agreed, Alternator
 from distgen.systems.sentences.forms import Forms, change_of, governor
 from distgen.systems.sentences.rules import Form, Part, PartKind, Risk, cost_of
 from distgen.systems.sentences.traits import field_label
+from distgen.systems.sentences.units import Neighbours
 from distgen.systems.sentences.writing.content import Content
 from distgen.systems.sentences.writing.judging import Filler, Judge, Risks
 from distgen.systems.sentences.writing.wordings import Wordings
@@ -46,12 +47,11 @@ class Filling:
         self._judged = functools.cache(self._judge_unit)
 
     def _fill(
-        self, field: str, form: Form, value: Value, between: tuple[str, str], left: Part | None, right: Part | None
+        self, field: str, form: Form, value: Value, between: Neighbours, left: Part | None, right: Part | None
     ) -> Filled:
         """A slot of this field and form between two keys. A part is None at the edge of a sentence or phrase."""
         if form.pattern and (written := self._wordings.by_pattern(value, form.pattern)):
             return Filled(written, {})
-        left_key, right_key = between
         names = list(dict.fromkeys(value.items)) or [value.name]
         risks: Risks = {}
         items = [self._item(field, form, value, name, between, name is names[0], risks) for name in names]
@@ -68,14 +68,14 @@ class Filling:
             elif part and agreed.form not in ("", part.text):
                 risks[side] = Risk(_OTHER_FORM, f"'{part.text}' has become '{agreed.form}' {side} {text}")
         if right and after.form:
-            right_key = self._namer.key(right._replace(text=after.form))
-        for unit_name in self._namer.of_slot(left_key, right_key):
+            between = between._replace(right=self._namer.key(right._replace(text=after.form)))
+        for unit_name in self._namer.of_slot(between):
             merge(risks, self._judged(field, value, names[0], unit_name, form.lost_start == "-"))
         self._note_firsts(self._filler(field, value, names[0], units.SLOT, form.lost_start == "-"), value, right, risks)
         return Filled(text, risks, before.form, after.form)
 
     def _item(
-        self, field: str, form: Form, value: Value, name: str, between: tuple[str, str], is_first: bool, risks: Risks
+        self, field: str, form: Form, value: Value, name: str, between: Neighbours, is_first: bool, risks: Risks
     ) -> str:
         """One value or item with its lead and ending. Its risks are added to `risks`."""
         forms, is_entity = self._forms.of(field), self._content.is_triples
@@ -83,9 +83,10 @@ class Filling:
         if field in self._style.leads and value.amount is None:
             form = self._with_lead(field, form, value, name, between, is_first, risks)
         if value.amount is not None and not is_entity:
-            text = self._wordings.number(value, forms, between[0])
+            text = self._wordings.number(value, forms, between.left)
         else:
-            text, doubts = forms.inflected(governor(between[0], form.lead), base, form)
+            has_suffix = between.right[:1] in ("'", "’")  # in the place of an ending
+            text, doubts = (base, ()) if has_suffix else forms.inflected(governor(between.left, form.lead), base, form)
             merge(risks, {f"form of {name}": risk for risk in doubts})
             if text != base:
                 lost, added = change_of(base, text)
@@ -100,10 +101,10 @@ class Filling:
         return self._led(form.lead, text, risks)
 
     def _with_lead(
-        self, field: str, form: Form, value: Value, name: str, between: tuple[str, str], is_first: bool, risks: Risks
+        self, field: str, form: Form, value: Value, name: str, between: Neighbours, is_first: bool, risks: Risks
     ) -> Form:
         """The form with the lead that this value had in this place, or else with the safest of the place's leads."""
-        forms, (left, right) = self._forms.of(field), between
+        forms, (_, left, right) = self._forms.of(field), between
         base = self._wordings.base(value.kind, name, self._content.is_triples)
         is_own = value.items or self._content.is_triples or self._content.corpus.glossary.kind(value).is_list
         if (is_first and forms.is_fixed(left, right, form.lead)) or not (forms.has_place(left) or is_own):

@@ -8,7 +8,6 @@ import numpy as np
 
 from distgen.compiled import Floats, Ints
 from distgen.learning.evidence import Evidence, Scope
-from distgen.meaning.values import ACT
 from distgen.systems.sentences import priors, traits, units
 from distgen.systems.sentences.field_names import name_words
 from distgen.systems.sentences.rivals import Rivals
@@ -27,8 +26,7 @@ _ASIDE = 0.4  # the probability that a word of one text is true of that row alon
 _OWN_ROW, _CORRECTED = 0.1, 0.25  # what is left of that for the very row, and for a sentence that a user has corrected
 _SLIP, _MOST_SLIPS = 0.015, 0.12  # for each pair of words that only one text has, and for all of a sentence's
 _FIRST_WORD_PRIOR, _WORD_PRIOR = 0.3, 0.02  # that a word is bound to the first sentence of a text, or to later ones
-_ARTICLE, _PRONOUN = 3, 5  # letters, at most
-_GOVERNS = 3.0  # nats, with which a pronoun depends on a trait that other words are then expected to agree with
+_ARTICLE = 3  # letters, at most
 _PRONOUN_PRIORS = {traits.KIND: 0.5, traits.VALUE: 0.5}
 
 
@@ -65,6 +63,8 @@ class Judge:
     def __init__(self, evidence: Evidence, corpus: Corpus) -> None:
         self._evidence, self._corpus = evidence, corpus
         self.namer = UnitNamer(corpus.style, corpus.glossary.tokenizer.unsegmented)
+        self._influence = priors.Influence(corpus.style.influence, corpus.style.genders)
+        self._alternating = {form for own in corpus.style.after if own.is_one_to_one for form in own.forms}
         self._texts = evidence.scope(units.TEXTS)
         self._slot_risks = functools.lru_cache(maxsize=1 << 14)(self._weigh_slot_unit)
         self._word_risks = functools.lru_cache(maxsize=1 << 14)(self._weigh_word_unit)
@@ -186,7 +186,7 @@ class Judge:
         if first.kind is not PartKind.WORD or not counts.get(first.key) or rule.role != SENTENCE:
             return []
         chances = priors.sentence_priors(
-            about, self._corpus.style.fields or (), (), units.FIRST, False, self._governing
+            about, self._corpus.style.fields or (), (), units.FIRST, False, self._influence
         )
         if about.posteriors(unit(units.FIRST, first.key), chances).sum() > 0.5:
             return []
@@ -200,42 +200,32 @@ class Judge:
     def _weigh_word_unit(self, name: str, own: str, said: frozenset[str], unfound: frozenset[str]) -> Floats:
         """A unit with rivals is weighed both against all cases and against theirs."""
         counted, sort = self._evidence.scope(name), units.sort_of(own)
-        risks = counted.risks(own, self._sentence_priors(counted, said, unfound, sort, False, self._governing))
+        risks = counted.risks(own, self._sentence_priors(counted, said, unfound, sort, False, self._influence))
         if rivals := self._rivals(counted).of(own):
             return np.maximum(
                 risks,
-                counted.risks(own, self._sentence_priors(counted, said, unfound, sort, True, self._governing), rivals),
+                counted.risks(own, self._sentence_priors(counted, said, unfound, sort, True, self._influence), rivals),
             )
         return risks
 
     def _weigh_slot_unit(self, counted: Scope, field: str, name: str, rivals: tuple[str, ...]) -> Floats:
-        """A short word before a value that has a gender is taken to agree with it, even without a rival."""
+        """A short word before a value that has a gender is taken to agree with it, and so is a suffix."""
         sort, word = units.sort_of(name), "".join(units.keys_of(name)[:1])
         if sort == units.LEAD:
-            return counted.risks(name, self._slot_priors(counted, field, sort, bool(rivals), frozenset()), rivals)
-        has_gender = any(traits.fields_of(trait) == [field] for trait in self._governing)
+            return counted.risks(name, self._slot_priors(counted, field, sort, bool(rivals), self._influence), rivals)
+        has_gender = any(traits.fields_of(trait) == [field] for trait in self._influence.genders)
         agrees = sort == units.LEFT and has_gender and word.isalpha() and self._is_inflected(word)
-        risks = counted.risks(name, self._slot_priors(counted, field, sort, agrees, self._governing))
+        if sort == units.RIGHT and word[:1] in ("'", "’") and len(word) > 1 and word not in self._alternating:
+            agrees = True
+        risks = counted.risks(name, self._slot_priors(counted, field, sort, agrees, self._influence))
         if rivals := self._rivals(counted).of(name):
-            chances = self._slot_priors(counted, field, sort, True, self._governing)
+            chances = self._slot_priors(counted, field, sort, True, self._influence)
             return np.maximum(risks, counted.risks(name, chances, rivals))
         return risks
 
     def _is_inflected(self, word: str) -> bool:
         """Whether a word is an inflected form, or so short that it may be an article."""
         return len(word) <= _ARTICLE or dictionary(self._corpus.glossary.known.language).lemma(word) != word
-
-    @functools.cached_property
-    def _governing(self) -> frozenset[str]:
-        """The traits that pronouns and other short first words agree with: in effect, the genders."""
-        about, found = self._evidence.scope(units.ABOUT), set()
-        for name in (name for name in about.units if units.sort_of(name) == units.FIRST):
-            if len(units.keys_of(name)[0]) <= _PRONOUN and about.traits:
-                log_factors = about.finding(name).log_factors
-                best = about.traits[log_factors.argmax()]
-                if log_factors.max() > _GOVERNS and traits.family(best) in (traits.VALUE, traits.FIRST_WORD):
-                    found.add(best)
-        return frozenset(found - {traits.trait(traits.VALUE, ACT)})
 
     def _give_reason(self, name: str, wording: str, trait: str, outcome: str | None) -> str:
         words = self.namer.describe(name, wording)
