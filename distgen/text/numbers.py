@@ -26,15 +26,6 @@ def write_number(number: float) -> str:
     return written.rstrip("0").rstrip(".") if "." in written else written
 
 
-def format_number(word: str, grouped: bool, places: int, pad_whole: bool) -> str:
-    """A plain number with commas between its thousands, and zeros up to so many places. It is never rounded."""
-    if not (match := _PLAIN.fullmatch(word)):
-        return word
-    sign, whole, fraction = match.groups("")
-    fraction = fraction.ljust(places, "0") if fraction or pad_whole else ""
-    return sign + (f"{int(whole):,}" if grouped else whole) + (f".{fraction}" if fraction else "")
-
-
 def exchange_separators(token: str) -> str:
     """1.200,5 for 1,200.5, and the other way round. Any other token stays as it is."""
     return token.translate(_EXCHANGE) if _SEPARATED.fullmatch(token) else token

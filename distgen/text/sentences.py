@@ -4,8 +4,8 @@ A full stop is no end inside a value, before a small letter, or after an ordinal
 it is one all the same if the next word is known to begin sentences (Kiss and Strunk 2006).
 """
 
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -15,8 +15,12 @@ TERMINAL = r"\p{Sentence_Terminal}"
 
 _CLOSER = r"""[\p{Pe}\p{Pf}"']"""
 _WIDE_TERMINAL = "[。！？]"  # needs no space after it
+_QUOTATIVE = "と|って"  # with these a Japanese sentence goes on after a quotation
 _END = regex.compile(
-    rf" ?{TERMINAL}+(?:{_CLOSER}| \p{{Pf}})*(?:\s+|\Z)|{_WIDE_TERMINAL}+{_CLOSER}*\s*|\s*\n\s*", regex.V1
+    rf" ?{TERMINAL}+(?:{_CLOSER}| \p{{Pf}})*(?:\s+|\Z)"
+    rf"|{_WIDE_TERMINAL}++(?!{_CLOSER}+(?:{_QUOTATIVE})){_CLOSER}*\s*"
+    r"|\s*\n\s*",
+    regex.V1,
 )
 _WORD_BEFORE = regex.compile(r"(?r)[\p{L}\p{M}\d]+(?:[.,][\p{L}\p{M}\d]+)*\Z")
 _WORD_AFTER = regex.compile(r"[\p{Ps}\p{Pi}\"'¡¿]*([\p{L}\p{M}]*)")
@@ -24,6 +28,8 @@ _WORD = regex.compile(r"([\p{L}\p{M}]+)(\.?)")
 
 _LONGEST_ORDINAL = 3  # digits; a longer number before a stop is a year or an amount
 _LONGEST_TITLE = 2  # letters of a capitalised word, such as "St", that is an abbreviation without any evidence
+_LONGEST_LEARNED_TITLE = 3  # letters of one, such as "Mrs", that the corpus must show to be one
+_LONGEST_CLIPPED = 2  # letters of a small word, such as "ca", that may be an abbreviation although a dictionary has it
 _LONGEST_ABBREVIATION = 6  # letters
 
 
@@ -73,7 +79,10 @@ class Splitter:
         return cls(content["is_cased"], content["has_ordinal_dots"], **words)
 
     def _marks_start(self, text: str, start: int, stop: int, regions: Sequence[Region]) -> int | None:
-        """Where the closing marks begin, if this run of marks and space ends a sentence. A value or an abbreviation keeps its own."""
+        """Where the closing marks begin, if this run of marks and space ends a sentence.
+
+        A value or an abbreviation keeps its own marks.
+        """
         around = next((region for region in regions if region.start <= start < region.stop), None)
         if around and around.stop > stop:
             return None
@@ -104,28 +113,71 @@ class Splitter:
         return word in self.abbreviations or ("." in word and word.replace(".", "").isalpha())
 
 
-def learn_splitter(texts: Sequence[tuple[str, Sequence[Region]]], is_cased: bool, has_ordinal_dots: bool) -> Splitter:
-    """Learn a corpus's abbreviations, and then the words that follow the stops which are beyond doubt."""
-    abbreviations = frozenset(_abbreviations(text for text, _ in texts) if is_cased else ())
+def learn_splitter(
+    texts: Sequence[tuple[str, Sequence[Region]]],
+    is_cased: bool,
+    has_ordinal_dots: bool,
+    may_be_word: Callable[[str], bool] = str.isalpha,
+) -> Splitter:
+    """Learn a corpus's abbreviations, and then the words that follow the stops which are beyond doubt.
+
+    `may_be_word` is false for what the language's dictionary lacks, such as "approx".
+    """
+    starters = {word.capitalize() for text, _ in texts for word, _ in _WORD.findall(text) if word.islower()}
+    starters |= {_opening(text, 0, regions) for text, regions in texts}
+    starters.discard("")
+    dotted = _always_dotted(texts) if is_cased else {}
+    abbreviations = frozenset(word for word in dotted if _is_abbreviation(word, dotted[word], starters, may_be_word))
     cautious = Splitter(is_cased, has_ordinal_dots, abbreviations)
-    starters = set()
     for text, regions in texts:
         starters |= {_opening(text, span.start, regions) for span in cautious.split(text, regions)}
-        starters |= {word.capitalize() for word, _ in _WORD.findall(text) if word.islower()}
     return Splitter(is_cased, has_ordinal_dots, abbreviations, frozenset(starters - {""}))
 
 
-def _abbreviations(texts: Iterable[str]) -> Iterator[str]:
-    """Short words that always have a dot, and after which a sentence has been seen to go on."""
-    undotted, continued = Counter[str](), set()
-    for text in texts:
+class _Dot(NamedTuple):
+    """What stands around one occurrence of a word and its dot."""
+
+    follows_number: bool
+    next_character: str  # empty at the end of a line
+    next_opening: str  # the next word, or the kind of the next value
+    precedes_value: bool
+
+
+def _always_dotted(texts: Iterable[tuple[str, Sequence[Region]]]) -> dict[str, list[_Dot]]:
+    """The short words that never lack a dot. A dot after a whole value says nothing about its last word."""
+    undotted, dots = set(), defaultdict[str, list[_Dot]](list)
+    for text, regions in texts:
         for match in _WORD.finditer(text):
-            word, following = match[1], text[match.end() : match.end() + 2].lstrip()[:1]
+            word = match[1]
             if not match[2]:
-                undotted[word] += 1
-            elif following.islower() or following == "," or (word.istitle() and len(word) <= 3 and following):
-                continued.add(word)
-    return (word for word in continued if not undotted[word] and len(word) <= _LONGEST_ABBREVIATION)
+                undotted.add(word)
+            elif len(word) <= _LONGEST_ABBREVIATION and all(region.stop != match.end(1) for region in regions):
+                following = len(text) - len(text[match.end() :].lstrip(" \xa0\u202f"))
+                dot = _Dot(
+                    follows_number=text[: match.start()].rstrip()[-1:].isdigit(),
+                    next_character=text[following : following + 1].strip(),
+                    next_opening=_opening(text, following, regions),
+                    precedes_value=any(region.start == following for region in regions),
+                )
+                dots[word].append(dot)
+    return {word: dots[word] for word in dots.keys() - undotted}
+
+
+def _is_abbreviation(word: str, dots: Sequence[_Dot], starters: set[str], may_be_word: Callable[[str], bool]) -> bool:
+    """Whether a sentence has been seen to go on after a word, or it leads up to something, as "Mrs." and "ca." do.
+
+    A word that follows a number is a unit, and leads up to nothing.
+    """
+    if any(dot.next_character.islower() or dot.next_character == "," for dot in dots):
+        return True
+    if all(dot.follows_number for dot in dots):
+        return False
+    if word.istitle() and len(word) <= _LONGEST_LEARNED_TITLE:
+        ends = sum(not dot.next_character or (dot.next_opening in starters and not dot.precedes_value) for dot in dots)
+        return 2 * ends < len(dots)
+    if not word.islower() or (len(word) > _LONGEST_CLIPPED and may_be_word(word)):
+        return False
+    return all(dot.next_character and dot.next_opening not in starters for dot in dots)
 
 
 def _is_title(word: str) -> bool:

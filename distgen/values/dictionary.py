@@ -19,6 +19,10 @@ class Dictionary:
         self.exists = self._name in SUPPORTED_LANGUAGES
         self.lemma = functools.lru_cache(maxsize=1 << 16)(self._look_up)
 
+    def may_be_word(self, form: str) -> bool:
+        """Whether the dictionary lists a form. Without a dictionary, anything may be a word."""
+        return not self.exists or self.lemma(form) is not None
+
     def has_form(self, form: str, word: str) -> bool:
         """Whether the dictionary lists `form` under the same headword as `word`."""
         lemma = self.lemma(form)

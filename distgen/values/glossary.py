@@ -112,11 +112,6 @@ class Glossary:
             return said
         return self.rendered(*value.identity)
 
-    def fits_slot(self, value: Value) -> bool:
-        """Whether it can stand where another of its kind stood: not if training has it, and never states it."""
-        own = self.known.values.get(value.identity, Entry())
-        return value.is_literal and (own.is_substitutable or own.said > 0 or self.is_overridden(value))
-
     def rendered(self, kind: str, name: str) -> str:
         """The value as its kind's rendering writes it, whatever training texts may have called it."""
         value, usages = Value(kind, name, ""), self.known.kind(kind).usages

@@ -10,6 +10,7 @@ from distgen.model.files import Files
 from distgen.text.sentences import Region, Splitter, learn_splitter
 from distgen.values import locales
 from distgen.values.conventions import Conventions, are_truths, category_key
+from distgen.values.dictionary import dictionary
 from distgen.values.faithfulness import draft_of, statement_of
 from distgen.values.finding import Finder, Mention
 from distgen.values.glossary import Glossary
@@ -132,7 +133,9 @@ def _learn_splitter(pairs: Sequence[Pair], glossary: Glossary) -> Splitter:
         (pair.passage.text, [Region(own.start, own.stop, pair.values[own.value].kind) for own in pair.mentions])
         for pair in pairs
     ]
-    return learn_splitter(texts, glossary.tokenizer.sentence_case, locales.has_ordinal_dots(glossary.known.language))
+    language = glossary.known.language
+    words = dictionary(language if glossary.known.is_for_sentences else "")
+    return learn_splitter(texts, glossary.tokenizer.sentence_case, locales.has_ordinal_dots(language), words.may_be_word)
 
 
 def _is_query(pairs: Sequence[Pair], glossary: Glossary) -> bool:
