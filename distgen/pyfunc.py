@@ -33,6 +33,8 @@ class Row(NamedTuple):
     error: str
     support: str
     unsaid: list[str]
+    risk: float | None  # only a text of the sentence grammar has one
+    reasons: list[str]  # for that risk, the weightiest first
 
 
 class _Asked(NamedTuple):
@@ -75,7 +77,7 @@ class Predictor:
                 name for name, own in fields.items() if isinstance(own, int | float) and name.casefold() in self._codes
             ]
             error = f"row {number}: the code in '{''.join(codes[:1])}' came as a number; send it as a JSON string"
-            rows.append(Row(row.meaning, "", [], [], error, "", []) if codes else row)
+            rows.append(Row(row.meaning, "", [], [], error, "", [], None, []) if codes else row)
         return pd.DataFrame(rows, index=frame.index, columns=Row._fields, dtype=object)[self._columns]
 
     @functools.cached_property
@@ -104,6 +106,8 @@ class Predictor:
             error,
             answer.support,
             list(answer.unsaid),
+            answer.risk,
+            list(answer.reasons),
         )
 
     def _answer(self, line: str, asked: _Asked) -> Output:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from distgen.evaluation import charts
+from distgen.evaluation import charts, verdict_words
 from distgen.evaluation.page import Content, Markup, page, table, tag
 from distgen.evaluation.report import explanation, heading
 from distgen.runtime.storage.manifest import Manifest
@@ -16,7 +16,7 @@ from distgen.runtime.storage.metrics import Metrics
 _STYLE = """
 h2 { font-size: 1.1rem; color: inherit; margin-top: 2rem }
 h3 { font-size: .95rem; color: #4a5568; margin: 1rem 0 .3rem }
-h1, h2, p { overflow-wrap: anywhere } p { margin: .4rem 0 }
+h1, h2, p { overflow-wrap: anywhere } p { margin: .4rem 0 } ul { margin: .2rem 0; padding-inline-start: 1.2rem }
 details { margin: .4rem 0 } summary { cursor: pointer; color: #4a5568 } details[open] > summary { margin-bottom: .4rem }
 .narrow table { width: auto; min-width: min(100%, 24rem) } .narrow td:first-child { overflow-wrap: normal }
 .bar { height: .6rem; margin-top: .45rem; background: #93b4f5 } .times td:last-child { width: 50% }
@@ -93,32 +93,58 @@ def _overview(header: Mapping[str, Any], manifest: Manifest | None) -> str:
 
 def _verdict(verdict: Mapping[str, Any]) -> Iterator[Content]:
     yield tag("h2", "Verdict")
-    yield tag(
-        "p",
-        "Of ",
-        f"{verdict['rows']} rows that were held out from training, ",
-        tag("b", f"{verdict['strict']:.0f} %"),
-        " got a text without a flag.",
-    )
-    yield _narrow(
-        ["support", "%", ""],
-        [
-            (level, round(share), _note(explanation(f"{level}_share").removeprefix("% of ")))
-            for level, share in verdict["support"].items()
-        ],
-    )
-    findings = {
-        "Texts without a flag that lack or add a value": [str(verdict["unflagged_slot_errors"])]
-        * bool(verdict["unflagged_slot_errors"]),
-        "Fields not found in the texts": verdict["not_found"],
-        "Fields mostly not said": verdict["not_said"],
-    }
-    yield (tag("p", f"{name}: {', '.join(own)}", class_="warning") for name, own in findings.items() if own)
+    yield tag("p", f"A trial model wrote texts for {verdict['rows']} rows that were held out from training.")
     yield tag("h3", "Samples")
-    yield (
-        _case(Case(own["place"], "", own["text"], [own["reference"]], own["flags"], None), False)
-        for own in verdict["samples"]
-    )
+    yield map(_sample, verdict["samples"])
+    yield tag("h3", "Findings")
+    if count := verdict["unflagged_slot_errors"]:
+        yield tag("p", f"Texts without a flag that lack or add a value: {count}", class_="warning")
+    for name, key in (("Fields not found in the texts", "not_found"), ("Fields mostly not said", "not_said")):
+        if verdict[key]:
+            yield tag("p", f"{name}: {', '.join(verdict[key])}", class_="warning")
+    if summary := verdict_words.of_disagreements(verdict):
+        yield tag("p", summary)
+        yield _listed([f"{one['place']}: {verdict_words.of_disagreement(one)}" for one in verdict["disagreements"]])
+    if summary := verdict_words.of_patterns(verdict):
+        yield tag("p", summary)
+    if summary := verdict_words.of_risks(verdict):
+        yield tag("p", summary)
+        yield _listed(list(map(verdict_words.of_risk, verdict["risks"])))
+    yield tag("h3", "Support")
+    levels = verdict_words.texts_by_level(verdict).items()
+    yield _narrow(["support", "texts", ""], [(level, n, _note(verdict_words.LEVELS[level])) for level, n in levels])
+    yield tag("p", verdict_words.CAUTION)
+
+
+def _sample(sample: Mapping[str, Any]) -> Markup:
+    """A held-out row with its writer's text and the model's. A verdict of an earlier release has no row or risk."""
+    lines: list[tuple[str, Content]] = []
+    if row := sample.get("row"):
+        is_table = all(" = " in label for label in row)
+        lines.append(("row", _fields([label.split(" = ", 1) for label in row]) if is_table else "; ".join(row)))
+    lines += [("writer", sample["reference"]), ("model", sample["text"] or tag("span", "no answer", class_="warning"))]
+    reasons = sample.get("reasons", {})
+    if flags := [flag for flag in sample["flags"] if flag.partition(" ")[2] not in reasons]:
+        lines.append(("flags", tag("span", "; ".join(map(verdict_words.of_flag, flags)), class_="warning")))
+    if sample.get("risk") is not None:
+        items = [f"{reason} ({verdict_words.chance(risk)})" for reason, risk in reasons.items()]
+        lines.append(("risk", [verdict_words.chance(sample["risk"]), _listed(items)]))
+    support = tag("b", sample["support"], class_="warning" if sample["flags"] else "")
+    place = tag("code", sample["place"], class_="note")
+    return tag("div", tag("div", support, " · ", place), _labelled(lines), class_="case")
+
+
+def _listed(items: Sequence[str]) -> Iterator[Content]:
+    """A list of which all but the first items are folded away."""
+    entries = [tag("li", item) for item in items]
+    if entries:
+        yield tag("ul", entries[:_SHOWN_CASES])
+    if rest := entries[_SHOWN_CASES:]:
+        yield _folded(f"{len(rest)} more", tag("ul", rest))
+
+
+def _labelled(lines: Sequence[tuple[str, Content]]) -> Markup:
+    return tag("dl", ((tag("dt", label), tag("dd", content, dir="auto")) for label, content in lines))
 
 
 def _note(text: str) -> Markup:
@@ -147,18 +173,18 @@ def _case(case: Case, is_parsing: bool) -> Markup:
     def answer(text: str) -> Content:
         return tag("code", text) if is_parsing else text
 
+    flags = "; ".join(map(verdict_words.of_flag, case.flags))
     lines = [
         ("sentence", case.given)
         if is_parsing
         else ("meaning", _fields(case.fields) if case.fields else tag("code", case.given)),
         ("output", answer(case.output) if case.output else tag("span", "no answer", class_="warning")),
         *(("reference", answer(reference)) for reference in case.references),
-        *[("flags", tag("span", ", ".join(case.flags), class_="warning"))] * bool(case.flags),
+        *[("flags", tag("span", flags, class_="warning"))] * bool(case.flags),
         *[("errors", tag("span", ", ".join(case.slot_errors), class_="warning"))] * bool(case.slot_errors),
     ][not case.given :]
     score = () if case.bleu is None else (tag("b", f"BLEU {case.bleu:.1f}"), " · ")
-    listed = tag("dl", ((tag("dt", label), tag("dd", content, dir="auto")) for label, content in lines))
-    return tag("div", tag("div", score, tag("code", case.place, class_="note")), listed, class_="case")
+    return tag("div", tag("div", score, tag("code", case.place, class_="note")), _labelled(lines), class_="case")
 
 
 def _curves(curves: Mapping[str, Mapping[int, float]]) -> Iterator[Content]:

@@ -4,10 +4,11 @@ import dataclasses
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from distgen.evaluation.verdict_words import chance, of_flag, of_text
 from distgen.model.derivation import Step, as_written
 from distgen.model.files import HEADER, Files
 from distgen.model.interface import Output, Rule
-from distgen.pipeline.explanation_page import differences, figures, pattern, render, steps_of
+from distgen.pipeline.explanation_page import differences, figures, pattern, render, steps_of, warnings_of
 from distgen.pipeline.infer import ABSTENTION, GENERATE, Request
 from distgen.systems import registry
 from distgen.values.glossary import Glossary
@@ -33,15 +34,21 @@ class Explanation:
         if not self.outputs:
             return "\n".join([lines[0], ABSTENTION])
         best, *others = self.outputs
-        lines += [f"score    {best.score:.2f}  ({figures(best.features)})", *(f"warning  {n}" for n in best.notes())]
+        lines.append(f"score    {best.score:.2f}  ({figures(best.features)})")
+        lines += [f"warning  {note}" for note in warnings_of(best)]
         lines += [f"support  {best.support}"] * bool(best.support) + [f"unsaid   {fact}" for fact in best.unsaid]
+        if best.risk is not None:
+            lines.append(f"risk     {of_text(best.risk)}")
+            lines += [f"         {chance(risk):>9}  {reason}" for reason, risk in best.reasons.items()]
         lines += ["", "derivation"]
         for depth, step in steps_of(best):
             about = "; ".join(filter(None, (step.origin, figures(step.features))))
             lines.append(f"{'  ' * (depth + 1)}{step.source or '…'} → {pattern(step)}" + f"    [{about}]" * bool(about))
         lines += ["", "runners-up, with their features less the best's"] if others else []
         for other in others:
-            lines.append(f"  {other.score:.2f}  {other.text}" + "".join(f"  ({flag})" for flag in other.flags))
+            lines.append(
+                f"  {other.score:.2f}  {other.text}" + "".join(f"  ({of_flag(str(flag))})" for flag in other.flags)
+            )
             lines.append(f"      {figures(differences(other, best), '+')}")
         return "\n".join(lines)
 

@@ -3,12 +3,14 @@
 The plain-text explanation shows steps and figures in the same way, with the functions after `render`.
 """
 
+import dataclasses
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
 from distgen.evaluation.page import Content, Markup, page, table, tag
+from distgen.evaluation.verdict_words import chance, of_flag, of_text
 from distgen.model.derivation import HOLE, Step
-from distgen.model.interface import Output
+from distgen.model.interface import GUESSED, Output
 from distgen.pipeline.infer import ABSTENTION, GENERATE
 
 _PLACE = re.compile(r"([^\s/]+:\d+)")
@@ -34,14 +36,23 @@ def render(direction: str, meaning: str, text: str, outputs: Sequence[Output]) -
         (tag("h2", "Meaning"), tag("p", tag("code", _symbols(meaning, claims, classes)), class_="meaning")),
         (tag("h2", "Text"), tag("p", words, class_="text", dir="auto")),
     ]
-    notes = best.notes() if outputs else [f"{ABSTENTION.capitalize()}."]
+    notes = warnings_of(best) if outputs else [f"{ABSTENTION.capitalize()}."]
     return page(
         "Why distgen said this" if direction == GENERATE else "Why distgen read it this way",
         sides[::-1],
         (tag("p", note, class_="warning") for note in notes),
-        [_derivation(steps, classes), _ranking(outputs)] if outputs else [],
+        [_risks(best), _derivation(steps, classes), _ranking(outputs)] if outputs else [],
         style=_STYLE + "".join(map(_colour, dict.fromkeys(classes.values()), range(len(classes)))),
     )
+
+
+def warnings_of(output: Output) -> list[str]:
+    """An output's notes. The flags that its risks account for are left to the list of those."""
+    others = tuple(flag for flag in output.flags if flag.kind != GUESSED or flag.value not in output.reasons)
+    notes = dataclasses.replace(output, flags=others).notes()
+    if len(others) < len(output.flags):
+        notes.append("the text is flagged as a guess, for the risks below")
+    return notes
 
 
 def steps_of(output: Output) -> list[tuple[int, Step]]:
@@ -126,6 +137,14 @@ def _symbols(meaning: str, claims: Claims, classes: Classes) -> Iterator[Content
     yield meaning[position:]
 
 
+def _risks(output: Output) -> Iterator[Content]:
+    if output.risk is None:
+        return
+    yield tag("h2", "Risk"), tag("p", f"The chance is {of_text(output.risk)}.")
+    if output.reasons:
+        yield table(["risk", "reason"], ([chance(risk), reason] for reason, risk in output.reasons.items()))
+
+
 def _derivation(steps: Sequence[tuple[int, Step]], classes: Classes) -> Content:
     def source(depth: int, step: Step) -> Markup:
         return tag("code", step.source or "…", class_="rule", style=f"--depth: {depth}")
@@ -145,7 +164,7 @@ def _origin(text: str) -> Content:
 
 def _ranking(outputs: Sequence[Output]) -> Content:
     def answer(output: Output) -> Content:
-        return output.text, [tag("span", f" ({flag})", class_="warning") for flag in output.flags]
+        return output.text, [tag("span", f" ({of_flag(str(flag))})", class_="warning") for flag in output.flags]
 
     def features(output: Output) -> Content:
         return tag(

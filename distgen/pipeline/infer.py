@@ -130,9 +130,11 @@ class _Checked(NamedTuple):
             return flagged
         reason = f"{WITHHELD}; the best has {', '.join(map(str, flagged[0].flags))}"
         is_guess = {flag.kind for flag in flagged[0].flags} == {GUESSED}  # a worse text would only dodge the question
-        return [output for output in flagged if not output.flags and not is_guess][:k] or [
-            Output("", -math.inf, {}, (*notes, reason), flagged[0].flags, support=flagged[0].support)
-        ]
+        best = flagged[0]
+        withheld = Output(
+            "", -math.inf, {}, (*notes, reason), best.flags, support=best.support, risk=best.risk, reasons=best.reasons
+        )
+        return [output for output in flagged if not output.flags and not is_guess][:k] or [withheld]
 
     def _checked(self, line: str, output: Output, notes: tuple[str, ...]) -> Output:
         """A text that comes with its support was checked by its derivation."""
@@ -248,6 +250,8 @@ class Responder:
             "flags": list(map(dataclasses.asdict, output.flags)),
             "support": output.support,
             "unsaid": list(output.unsaid),
+            "risk": output.risk,
+            "reasons": dict(output.reasons),
         }
         return found | (checks if self._key == "text" else {"confidence": output.confidence})
 

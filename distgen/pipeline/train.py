@@ -221,7 +221,7 @@ def _train(run: Run, planned: Plan, workers: int) -> Files:
     if STORED in planned.extras:
         _check_templates(trained, planned)
     if trial:
-        judging = functools.partial(on_a_worker, run.pool, "verdict", functools.partial(judge, *trial))
+        judging = functools.partial(on_a_worker, run.pool, "verdict", functools.partial(judge, *trial, trained))
         trained |= Files.of(run.phase("verdict", lambda to: files.write_json(join(to, VERDICT), judging())), VERDICT)
     return trained
 

@@ -68,7 +68,8 @@ def test_the_answers_have_the_signatures_columns_and_the_inputs_index(visits):
     answers = visits.predict(pd.DataFrame({"meaning": [PUNE]}, index=[7]))
     assert list(answers) == visits.metadata.get_output_schema().input_names()
     assert answers.loc[7].tolist()[:5] == [PUNE, "visit pune", [], [], ""]
-    assert list(answers)[5:] == ["support", "unsaid"] and answers["unsaid"][7] == []
+    assert list(answers)[5:] == ["support", "unsaid", "risk", "reasons"]
+    assert answers.loc[7].tolist()[6:] == [[], None, []]
     assert list(visits.predict(pd.DataFrame({"meaning": [PUNE]}).iloc[:0])) == list(answers)
 
 

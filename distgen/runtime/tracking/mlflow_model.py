@@ -93,10 +93,10 @@ def _signature(pyfunc: Pyfunc) -> Any:
     meaning = AnyType() if pyfunc.records else string
     inputs = {UNNAMED: meaning, "meaning": meaning, "text": string}
     outputs = {"meaning": string, "text": string, "flags": strings, "warnings": strings, "error": string}
-    outputs |= {"support": string, "unsaid": strings}
+    outputs |= {"support": string, "unsaid": strings, "risk": DataType.double, "reasons": strings}
     return ModelSignature(
         None if pyfunc.rows else Schema([ColSpec(kind, name, required=False) for name, kind in inputs.items()]),
-        Schema([ColSpec(kind, name) for name, kind in outputs.items()]),
+        Schema([ColSpec(kind, name, required=name != "risk") for name, kind in outputs.items()]),
         ParamSchema([ParamSpec("direction", string, pyfunc.direction), ParamSpec("strict", DataType.boolean, False)]),
     )
 
