@@ -9,13 +9,13 @@ from tqdm import tqdm
 
 Item = TypeVar("Item")
 
-# The first that a part of a phase's name is among says what is going on.
+# The first that a part of a phase's name is among says what is going on. Any other phase, such as `em`, aligns.
 _STAGES = {
     "learning to read texts back": ("parser",),
     "trying it on held-out rows": ("tuning", "fold", "mert", "beam", "verdict"),
     "reading the rows": ("corpus", "pooled"),
-    "finding the values in the texts": ("glossary", "slots"),
-    "learning the sentences": ("statistics", "extraction", "rules", "lm", "exemplars"),
+    "finding the values in the texts": ("glossary", "documents", "slots"),
+    "learning the sentences": ("survey", "extraction", "rules", "lm", "exemplars"),
     "saving the model": ("model",),
 }
 _ALIGNING = "matching words with meanings"

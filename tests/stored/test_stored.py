@@ -8,6 +8,7 @@ import pyarrow as pa
 import pytest
 
 import distgen
+from distgen.runtime.storage.manifest import FORMAT
 from distgen.systems import registry
 from tests.stored.make import answers, train
 
@@ -79,4 +80,4 @@ def test_an_unfinished_run_of_format_1_is_finished_in_today_s(name, tmp_path):
     assert answers(train(recipe, run), recipe["train"][:4]) == answers(
         train(recipe, tmp_path / "new"), recipe["train"][:4]
     )
-    assert json.loads((run / "manifest.json").read_text())["format"] == 2
+    assert json.loads((run / "manifest.json").read_text())["format"] == FORMAT

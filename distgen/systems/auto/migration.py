@@ -1,5 +1,6 @@
-"""A model of records in format 1 holds its examples, so its sentence grammar is learned when it is first opened.
+"""Giving a model of an earlier format today's sentence grammar, when it is first opened.
 
+A model of records in format 1 holds its examples, so its grammar is learned. One in format 2 has its grammar converted.
 The model's own folder is never written to. The result is kept in the user's cache, or else for the process.
 """
 
@@ -10,6 +11,7 @@ import logging
 import os
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -27,22 +29,50 @@ from distgen.runtime.workers.pool import InlinePool
 from distgen.systems.auto.modes.choice import suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import EXEMPLARS
 from distgen.systems.sentences import training
+from distgen.systems.sentences.migration.model import convert, is_format_2
+from distgen.systems.sentences.migration.templates import CHANGED_LINES, translated
+from distgen.systems.sentences.rules import RULES
 from distgen.values.learning.survey import survey_values
 
 log = logging.getLogger(__name__)
 _SHARD_ROWS = 2000
 
 
-def with_sentence_grammar(files: Files, seed: int, tunes: bool) -> Files:
-    """The header lists the checksums of all files, so it identifies the model. Queries get no grammar."""
-    folder = _cache() / hashlib.sha256(store.read_bytes(files[HEADER])).hexdigest()[:24]
+def current(files: Files, seed: int, tunes: bool) -> Files:
+    """The files that today's code reads a model from. Those of today's format are returned as they are."""
+    if is_format_2(files):
+        notice = "this model is of format 2; converting its sentence grammar, once"
+        return _with_given_templates(_migrated(files, functools.partial(convert, files.without(GIVEN)), notice))
+    if RULES not in files and suits_sentence_grammar(files):
+        notice = "this model is of format 1; learning its sentence grammar from its examples, once"
+        learned = _migrated(files, functools.partial(_learn, files, seed=seed, tunes=tunes), notice)
+        return learned if RULES in learned else files  # queries get no grammar
+    return files
+
+
+def _migrated(files: Files, migrate: Callable[[str], Files], notice: str) -> Files:
+    """The header lists the checksums of all files, so it identifies the model."""
+    folder = _cache() / _digest(store.read_bytes(files[HEADER]))
     if not (folder / HEADER).is_file():
-        log.info("this model is of format 1; learning its sentence grammar from its examples, once")
+        log.info(notice)
         with tempfile.TemporaryDirectory(dir=_cache()) as scratch:
-            save(_learn(files, join(scratch, "run"), seed, tunes), join(scratch, "model"))
+            save(migrate(join(scratch, "run")), join(scratch, "model"))
             if not folder.exists():  # another process may have been quicker
                 shutil.move(join(scratch, "model"), folder)
     return (find(str(folder)) | files.only(GIVEN)).overridden(dict(files.overrides))
+
+
+def _with_given_templates(files: Files) -> Files:
+    """A file of templates that comes with a request may have been written by format 2 as well."""
+    if GIVEN not in files or not (lines := translated(files[GIVEN], files.json(CHANGED_LINES))):
+        return files
+    address = str(_cache() / f"templates-{_digest(lines.encode())}" / Path(files[GIVEN]).name)
+    store.write_bytes(address, lines.encode())
+    return files | Files(((GIVEN, address),))
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:24]
 
 
 def _learn(files: Files, folder: str, seed: int, tunes: bool) -> Files:

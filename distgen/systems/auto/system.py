@@ -13,10 +13,9 @@ from distgen.model.settings import GeneratorSettings, Settings
 from distgen.model.trial import FEWEST_FOR_TRIAL, as_trial
 from distgen.runtime.run import Run
 from distgen.runtime.storage.store import Shard
-from distgen.systems.auto import listing, retrieval, rewording, slots
+from distgen.systems.auto import listing, migration, retrieval, rewording, slots
 from distgen.systems.auto.generator import AutoGenerator, sources_of
 from distgen.systems.auto.grammars import learn_grammar
-from distgen.systems.auto.migration import with_sentence_grammar
 from distgen.systems.auto.modes.choice import mode_of, suits_sentence_grammar
 from distgen.systems.auto.neighbours.exemplars import exemplar_share, store_exemplars
 from distgen.systems.auto.parsing.parser import AutoParser, train_parser
@@ -121,9 +120,7 @@ def _classes(files: Files, shard: Shard) -> Iterator[list[str]]:
 
 
 def _current(files: Files, settings: AutoSettings) -> Files:
-    is_old = RULES not in files and suits_sentence_grammar(files)
-    own = with_sentence_grammar(files, settings.seed, settings.folds > 1) if is_old else files
-    return own if RULES in own else files
+    return migration.current(files, settings.seed, settings.folds > 1)
 
 
 def _open_generator(files: Files, settings: AutoSettings) -> Answerer:
@@ -137,6 +134,7 @@ def _write_templates(files: Files, settings: AutoSettings) -> str:
 
 
 def _list_rules(files: Files, settings: AutoSettings) -> Iterator[Rule]:
+    files = _current(files, settings)
     return list_sentences(files) if RULES in files else listing.list_rules(files, settings)
 
 

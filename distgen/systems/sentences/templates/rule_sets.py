@@ -54,7 +54,7 @@ def write_templates(files: Files) -> str:
     counts, given = defaultdict[str, float](float), set[str]()
     for rule, history in rules_of(rule_set(files, glossary, style, Discourse.from_json(files.json(DISCOURSE)))):
         if not is_general(rule):
-            line = _line(rule, history, glossary, style)
+            line = marked_line(rule, history, glossary, style)
             counts[line] += history.weight
             if history.priority == TEMPLATE:
                 given.add(line)
@@ -70,7 +70,7 @@ def rule_set(files: Files, glossary: Glossary, style: Style, discourse: Discours
     stored = list(rules_of(files.table(RULES)))
     learned, kept = defaultdict[str, Rules](list), Rules()
     for rule, history in stored:
-        (kept if is_general(rule) else learned[_line(rule, history, glossary, style)]).append((rule, history))
+        (kept if is_general(rule) else learned[marked_line(rule, history, glossary, style)]).append((rule, history))
     reader, chosen = LineReader(glossary, style, discourse), Rules()
     for line in {line.text: line for line in reversed(lines)}.values():
         chosen += learned.pop(line.text, Rules()) or [_read(reader, line)]
@@ -98,7 +98,7 @@ def _read(reader: LineReader, line: Line) -> tuple[SentenceRule, History]:
     return rule, History(ATTESTED, 1.0, 0.5, line.place, priority=TEMPLATE)
 
 
-def _line(rule: SentenceRule, history: History, glossary: Glossary, style: Style) -> str:
+def marked_line(rule: SentenceRule, history: History, glossary: Glossary, style: Style) -> str:
     """A rule whose texts would be flagged for any input is marked as a guess."""
     line = line_of(rule, glossary.tokenizer, style)
     is_guess = history.support == GUESSED or -math.expm1(-cost_of(history.risks)) > FLAGGED
