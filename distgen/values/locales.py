@@ -4,6 +4,7 @@ import datetime
 import functools
 import itertools
 import math
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -18,6 +19,7 @@ ORDINAL_DIGITS = "digits-ordinal"
 PLURAL_SYSTEMS = ("en", "fr", "ru", "pl", "cs", "ro", "lt", "sl", "ar")
 
 _MOST_RIVALS = 6  # languages whose dictionaries are read
+_FEW_WORDS, _WIDELY_WRITTEN = 20, ("en", "de", "fr", "es")  # a corpus with fewer words tries these languages too
 _WORDS_TRIED = 60  # of the commonest
 _KNOWN_WORDS, _SOME_WORDS = 0.85, 0.6  # the share of them that the right dictionary has: nearly always, and at least
 
@@ -96,8 +98,39 @@ def best_fit(candidates: Iterable[str], words: Mapping[str, int]) -> str:
 
 
 def ranked_languages(words: Mapping[str, int]) -> list[str]:
-    """The few languages whose common words a corpus has most of, the best first. The words are folded."""
-    return sorted(spelling_languages(), key=lambda language: -_fit(language, words))[:_MOST_RIVALS]
+    """The few languages of its script whose common words a corpus has most of, the best first. The words are folded."""
+    scripts = Counter[str]()
+    for word in filter(str.isalpha, words):
+        scripts[_script(word)] += words[word]
+    usual = max(scripts, key=scripts.__getitem__, default="")
+    written_so = [language for language in spelling_languages() if usual in _scripts(language)]
+    return sorted(written_so or spelling_languages(), key=lambda language: -_fit(language, words))[:_MOST_RIVALS]
+
+
+def _script(word: str) -> str:
+    """The script of a word's first letter, such as "CYRILLIC"."""
+    return unicodedata.name(word[0], "").partition(" ")[0]
+
+
+def _scripts(language: str) -> set[str]:
+    return {_script(word) for word, _ in _common_words(language)}
+
+
+def _by_accents(words: Iterable[str]) -> list[str]:
+    """The few languages that have all the letters beyond ASCII in these words, if there are any such letters."""
+    letters = {letter for word in words for letter in word if not letter.isascii()}
+    if not letters:
+        return []
+    alphabets = {language: _alphabet(language) for language in spelling_languages()}
+    having = [language for language in alphabets if letters <= alphabets[language] and dictionary(language).exists]
+    return having[:_MOST_RIVALS]
+
+
+def _alphabet(language: str) -> set[str]:
+    """The letters of its names for countries, months and days."""
+    data = locale(language)
+    names = [*data.territories.values(), *data.months["format"]["wide"].values(), *data.days["format"]["wide"].values()]
+    return set("".join(names).lower())
 
 
 def checked_language(ranked: Sequence[str], words: Mapping[str, int]) -> str:
@@ -105,10 +138,12 @@ def checked_language(ranked: Sequence[str], words: Mapping[str, int]) -> str:
     common = sorted(filter(str.isalpha, words), key=lambda word: (-words[word], word))[:_WORDS_TRIED]
     if not common or is_unspaced(common[0]):
         return ranked[0]
-    shares = {}
-    for language in ranked:
+    shares, tried, enough = {}, list(ranked), _KNOWN_WORDS
+    if len(common) < _FEW_WORDS:  # too few to rank languages by, or to excuse one that is missing
+        tried, enough = list(dict.fromkeys([_WIDELY_WRITTEN[0], *ranked[:2], *_WIDELY_WRITTEN])), 1.0
+    for language in tried:
         shares[language] = sum(dictionary(language).lemma(word) is not None for word in common) / len(common)
-        if shares[language] >= _KNOWN_WORDS:
+        if shares[language] >= enough:
             return language
     best = max(shares, key=shares.__getitem__)
     return best if shares[best] >= _SOME_WORDS else ranked[0]

@@ -41,9 +41,15 @@ class Discourse:
         if predicate == ACT:
             return 1.0
         general = predicate + LATER if is_later and self.had[predicate + LATER] else predicate
-        usual = (self.said[general] + 1) / (self.had[general] + 1)
-        particular = symbol_of(general, value.name)
-        return (self.said[particular] + _FIELD_WEIGHT * usual) / (self.had[particular] + _FIELD_WEIGHT)
+        said, had = self._in_position(general, "")
+        usual = (said + 1) / (had + 1)
+        said, had = self._in_position(general, value.name)
+        return (said + _FIELD_WEIGHT * usual) / (had + _FIELD_WEIGHT)
+
+    def _in_position(self, predicate: str, name: str) -> tuple[int, int]:
+        """How often a field or its value was said, and had. Later records do not count for a first one."""
+        every, later = symbol_of(predicate, name), symbol_of(predicate + LATER, name)
+        return self.said[every] - self.said[later], self.had[every] - self.had[later]
 
     def is_unfound(self, predicate: str) -> bool:
         """Whether texts may state a field in a way that we cannot find, so that writers do not just leave it out."""

@@ -91,6 +91,13 @@ class FieldForms:
     def had_lead(self, left: str, base: str, form: Form) -> bool:
         return (form.lead, form.lost_start) in self._leads_of.get((left, base), ())
 
+    def has_kept(self, left: str, start: str) -> bool:
+        """Whether a value in this place has kept this start."""
+        return any(
+            place == left and base.lower().startswith(start) and any(not lost for _, lost in leads)
+            for (place, base), leads in self._leads_of.items()
+        )
+
     def is_fixed(self, left: str, right: str, lead: str) -> bool:
         """Whether the lead belongs to the words around the value, as "the" does in "the Oslo area"."""
         framed = self._framed.get((left, right), [])

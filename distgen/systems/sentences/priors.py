@@ -126,7 +126,7 @@ def neighbour_prior(scope: Scope, field: str, sort: str) -> float:
     """
     is_own = np.isin(scope.traits, own_traits(scope, field))
     names = [name for name in scope.units if units.sort_of(name) == sort and scope.count(name) > 1]
-    if not names or not is_own.any():
+    if not names or not is_own.any() or sort not in (units.LEFT, units.RIGHT):
         return _NEIGHBOUR
     log_factors = np.array([scope.finding(name).log_factors for name in names])
     factors = np.exp(log_factors - log_factors.max(axis=1, keepdims=True).clip(0))

@@ -161,7 +161,7 @@ class TraitReader:
         if kind.is_category:
             return {trait(VALUE, field): name}
         words = key_of(name)
-        return {trait(FIRST_WORD, field): words[0]} if words and words[0].isalpha() else {}
+        return {trait(FIRST_WORD, field): words[0]} if len(words) > 1 and words[0].isalpha() else {}
 
     def _of_pair(self, first: Value, second: Value) -> dict[str, str]:
         if first.amount is None or second.amount is None:

@@ -97,10 +97,13 @@ class Abstracter:
         )
         return rule, list(self._mixups(document, pieces, nodes))
 
-    def for_any_field(self, document: Document, rule: SentenceRule, variant: Variant) -> Iterator[SentenceRule]:
+    def for_any_field(
+        self, document: Document, reading: Reading, rule: SentenceRule, variant: Variant
+    ) -> Iterator[SentenceRule]:
         """A rule that says one fact by its field's name and common words would serve for any field."""
-        facts = [document.facts[number] for number in facts_of(variant.pieces)]
-        facts = [fact for fact in facts if fact.predicate not in self._syntax.topics]
+        numbers = [*facts_of(variant.pieces), *(reading.whole if variant.role == SENTENCE else ())]
+        facts = [document.facts[number] for number in numbers]
+        facts = [fact for fact in facts if fact.predicate not in (ACT, *self._syntax.topics)]
         if len(facts) != 1 or variant.role == MODIFIER or rule.conditions or variant.risk > _SAFE_CUT:
             return
         predicate, value = facts[0].predicate, document.values[facts[0].value]
@@ -110,7 +113,7 @@ class Abstracter:
             wanted = met  # "on Linux?" asks for has_linux_release
         start = next((n for n in range(len(keys)) if keys[n : n + len(wanted)] == wanted), None)
         said = next(said for said in rule.facts if said.predicate == predicate)
-        if start is None or (said.value and value.is_literal) or self._is_common(" ".join(wanted)):
+        if start is None or (said.value and value.is_literal) or len(" ".join(wanted)) <= _SHORT:
             return
         named = Part(PartKind.FIELD_NAME, "field's name", rule.parts[start].space)
         parts = [*rule.parts[:start], named, *rule.parts[start + len(wanted) :]]

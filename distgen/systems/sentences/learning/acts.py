@@ -1,4 +1,4 @@
-"""Which sentence carries each dialogue act, and which sentences without facts stay with a neighbour."""
+"""Which sentence carries each dialogue act, and which sentences stay with a neighbour."""
 
 import itertools
 from collections.abc import Callable, Sequence
@@ -56,6 +56,20 @@ def with_boilerplate(readings: Sequence[Reading], is_usual: Callable[[Reading], 
         else:
             found.append(reading)
     return found
+
+
+def with_whole_lists(document: Document, readings: Sequence[Reading]) -> list[Reading]:
+    """The sentences that share out a list's items stay together, since none of them says the list."""
+    readings = list(readings)
+    for fact, value in enumerate(document.values[: len(document.facts)]):
+        having = [
+            number
+            for number, reading in enumerate(readings)
+            if any(piece.fact == fact and not piece.part.is_slot for piece in reading.pieces)
+        ]
+        if len(value.items) > 1 and len(having) > 1:
+            readings[having[0] : having[-1] + 1] = [joined(readings[having[0] : having[-1] + 1])]
+    return readings
 
 
 def joined(readings: Sequence[Reading]) -> Reading:

@@ -137,7 +137,7 @@ class Cues:
         word = units.keys_of(unit)[0]
         if units.sort_of(unit) != units.WORD or len(word) < _SHORTEST_NAME or value.amount is not None:
             return False
-        if word not in map(str.lower, self._name_of(value.kind, value)):
+        if not any(word in part.lower() for part in self._name_of(value.kind, value)):
             return False
         if self._glossary.kind(value).is_stated and value.is_literal:
             return False

@@ -33,11 +33,13 @@ _MOST_VARIANTS = 30  # of one sentence
 _USELESS = 0.6  # a risk beyond which a field's bare name would be as good
 _REACH = 4  # words on either side of a fact's own that may be dropped with it
 _TIED = 0.85  # of a word's sentences have the slot of the fact that it is aligned with, if it belongs to that fact
+_TRAILING = 0.3  # of the uses of the rarer of two words are together, if they make one phrase
 _RARE = 2  # uses of a word that may be an aside
 _LONGEST_ASIDE = 14  # words
 
 _UNCOORDINATED = 0.03  # the risk of a sentence that is split before a verb or a clause
 _UNSURE_SPLIT = 0.25  # and before a word that is only likely to be a verb
+_BETWEEN_PHRASES = 0.06  # and of one that is ended before a further phrase
 _NEW_SUBJECT = 0.02  # of a name in the place of a pronoun, or the other way round
 _JOINED = 0.03  # of a predicate or a modifier in another sentence
 _LOOSE = 0.25  # of a modifier after other words than it was met with
@@ -240,6 +242,8 @@ class Cutter:
         if _is_within_word(pieces, start) or _is_within_word(pieces, stop):
             return 1.0
         risk = self._contexts.junction(keys[:start], keys[stop:])
+        if stop == len(keys) and self._ends_a_phrase(pieces, keys, start):
+            risk = min(risk, _BETWEEN_PHRASES)
         if risk >= _USELESS:
             return risk
         doubts = [_NO_VERB] if main is None else []
@@ -247,7 +251,46 @@ class Cutter:
             doubts.append(_MAYBE_BROKEN)
         if self._may_break(keys, start, stop, main) or self._misplaces_a_word(pieces, start, stop):
             doubts.append(_MAYBE_BROKEN)
+        if self._takes_a_head(pieces, keys, start, stop) or self._takes_a_link(pieces, keys, start, stop):
+            doubts.append(_MAYBE_BROKEN)
         return Variant(SENTENCE, (), risk).with_risk(*doubts).risk
+
+    def _ends_a_phrase(self, pieces: Pieces, keys: Sequence[str], start: int) -> bool:
+        """Whether a fact's words end here, and a word follows that begins phrases, such as "with" or "which"."""
+        last = max((position for position in range(start) if pieces[position].is_anchor), default=None)
+        if last is None or pieces[start].is_anchor:
+            return False
+        if start == last + 1 and self._contexts.is_padded(pieces) and self._contexts.opens_clauses(keys[start]):
+            return not self._document.values[pieces[last].part.node].amount  # a number needs its unit
+        trailing = range(last + 1, start)
+        return all(self._trails(keys, position) for position in trailing) and self._contexts.opens_phrases(keys[start])
+
+    def _trails(self, keys: Sequence[str], position: int) -> bool:
+        """Whether a word goes with the one before it, as "range" does with "price"."""
+        before, key = keys[position - 1 : position + 1]
+        is_content = not (self._syntax.is_coordinator(key) or self._contexts.opens_phrases(key))
+        if not is_content or key in self._syntax.verbs or not self._contexts.count(key, EDGE):
+            return False
+        return self._contexts.count(before, key) >= _TRAILING * min(map(self._contexts.count, (before, key)))
+
+    def _takes_a_head(self, pieces: Pieces, keys: Sequence[str], start: int, stop: int) -> bool:
+        """Whether the span may be the noun that the values before it describe: "a cheap [pub] near the river"."""
+        if not start or not pieces[start].is_anchor or (stop < len(pieces) and pieces[stop].is_anchor):
+            return False
+        opening = max((position for position in range(start - 1) if not pieces[position].is_anchor), default=0)
+        following = [*keys, EDGE][stop]
+        return not self._contexts.count(*keys[max(opening, start - 3) : start], following)
+
+    def _takes_a_link(self, pieces: Pieces, keys: Sequence[str], start: int, stop: int) -> bool:
+        """Whether the span has the word that introduces the next fact: "is a [laptop with a] low price"."""
+        anchors = [position for position in range(start, stop) if pieces[position].is_anchor]
+        if not start or not anchors or not any(piece.is_anchor for piece in pieces[stop : stop + 2]):
+            return False
+        after = keys[anchors[-1] + 1 : stop]
+        if any(map(self._syntax.is_coordinator, (*after, keys[stop]))):
+            return False
+        links = [key for key in after if key.isalpha() and not self._is_tied(key, pieces[anchors[-1]].part.text)]
+        return bool(links) and links != list(keys[max(0, start - len(links)) : start])
 
     def _loses_words(self, keys: Sequence[str], start: int, stop: int) -> bool:
         """Whether an aside that is no clause of its own would take ordinary words of the sentence with it."""

@@ -7,12 +7,12 @@ from collections.abc import Container, Iterator, Sequence
 from distgen.meaning.values import ACT
 from distgen.systems.sentences.discourse import LATER, Discourse, order_key
 from distgen.systems.sentences.learning.abstracting import Abstracter
-from distgen.systems.sentences.learning.acts import joined, with_acts, with_boilerplate
+from distgen.systems.sentences.learning.acts import joined, with_acts, with_boilerplate, with_whole_lists
 from distgen.systems.sentences.learning.contexts import Contexts
 from distgen.systems.sentences.learning.cues import Cues
 from distgen.systems.sentences.learning.cuts import Cutter, Variant
 from distgen.systems.sentences.learning.reading import Pieces, Reader, Reading, facts_of, keys_of
-from distgen.systems.sentences.learning.syntax import main_verb, subject_end
+from distgen.systems.sentences.learning.syntax import subject_end
 from distgen.systems.sentences.rules import (
     ATTESTED,
     COMPOSED,
@@ -34,8 +34,6 @@ from distgen.values.glossary import Glossary, stable_hash
 _CUT_WEIGHT = 0.25  # of a sentence that was cut from another; a power of two, so that sums are exact
 _MOST_VERBATIM = 12  # facts of a text that serves for its own meaning alone
 _CUT_SENTENCES, _CUT_EACH = 5000, 100  # in all, and of each field; further sentences add few new rules
-_SHORTEST_PADDING = 3  # words
-_USUAL_WORD = 0.35  # of a field's sentences have a word that is part of its wording
 _PADDING = Risk(0.3, "the sentence goes on after its last fact, in words that the data does not explain")
 _UNCUED = 0.05  # the risk that a sentence does not say a mark such as `dontcare`, which no word is a cue of
 
@@ -54,6 +52,7 @@ class Extractor:
         readings = self._reader.read(document, aligned)
         if document.is_triples or not readings:
             return readings
+        readings = with_whole_lists(document, readings)
         readings = with_acts(document, self._cues.placed(document, readings), self._cues, self._style)
         if not any(reading.facts for reading in readings) and len(document.facts) <= _MOST_VERBATIM:
             return [_verbatim(document, readings)]
@@ -89,7 +88,7 @@ class Extractor:
                     priority=CORRECTION if is_whole and document.place in self._corrected else 0,
                 )
                 yield rule, history
-                for general in self._abstracter.for_any_field(document, rule, variant):
+                for general in self._abstracter.for_any_field(document, reading, rule, variant):
                     fields = frozenset(stable_hash(fact.predicate) for fact in rule.facts[-1:])
                     yield general, History(history.support, weight, history.opening, document.place, fields)
             before = reading.facts or before
@@ -183,18 +182,8 @@ class Extractor:
         for fact in reading.whole if len(reading.facts) > 2 else ():
             if document.facts[fact].predicate != ACT:
                 yield Risk(_UNCUED, f"the words may not say {document.facts[fact].predicate}")
-        if not reading.whole and self._is_padded(variant.pieces):
+        if not reading.whole and self._contexts.is_padded(variant.pieces):
             yield _PADDING
-
-    def _is_padded(self, pieces: Pieces) -> bool:
-        """Whether a whole clause goes on after its last slot, with several words that are unusual there."""
-        last = max((position for position, piece in enumerate(pieces) if piece.is_anchor), default=0)
-        keys, slot = keys_of(pieces), pieces[last].part
-        main = main_verb(self._style.syntax, keys)
-        words = [key for key in keys[last + 1 :] if key.isalpha()]
-        if not slot.is_slot or main is None or main > last or len(words) <= _SHORTEST_PADDING:
-            return False
-        return sum(self._contexts.rate(key, slot.text) < _USUAL_WORD for key in words) >= _SHORTEST_PADDING
 
 
 def _verbatim(document: Document, readings: Sequence[Reading]) -> Reading:

@@ -14,8 +14,10 @@ from distgen.meaning.values import ACT
 from distgen.systems.sentences import traits, units
 from distgen.systems.sentences.field_names import name_words
 from distgen.systems.sentences.learning.tallies import Tallies
+from distgen.systems.sentences.rivals import Rivals
 from distgen.systems.sentences.style import Style
 from distgen.systems.sentences.traits import TraitReader, family, fields_of, trait
+from distgen.values.dictionary import Dictionary, dictionary
 from distgen.values.glossary import Glossary
 
 _MARGIN = 1.0  # nats of evidence beyond the logarithm of the number of tests
@@ -44,6 +46,7 @@ def choose_traits(style: Style, evidence: Evidence, tallies: Tallies, glossary: 
     fields |= {name for derivation in glossary.known.derived for name in derivation.operands}
     doubtful = {name for name in about.traits if family(name) == traits.ORDER or not fields.issuperset(fields_of(name))}
     proven = set(_proven(evidence, doubtful))
+    proven |= set(_agreed_with(evidence, doubtful, dictionary(glossary.known.language)))
     orders |= {name for name in proven if family(name) == traits.ORDER}
     fields |= {name for own in (*orders, *proven) if family(own) != traits.GAP for name in fields_of(own)}
 
@@ -59,7 +62,8 @@ def choose_traits(style: Style, evidence: Evidence, tallies: Tallies, glossary: 
 
 def weigh_traits(style: Style, about: Scope) -> None:
     """Set the share of the words that each chosen trait decides, by EM; and the traits that pronouns agree with."""
-    columns = [number for number, name in enumerate(about.traits) if name in (style.traits or ())]
+    chosen = {name for name in style.traits or () if not traits.is_ordered(name)}
+    columns = [number for number, name in enumerate(about.traits) if name in chosen]
     names = [about.traits[number] for number in columns]
     words = [unit for unit in about.units if units.sort_of(unit) == units.WORD and about.count(unit) >= _FEWEST_CASES]
     if not (columns and words):
@@ -100,4 +104,26 @@ def _proven(evidence: Evidence, doubtful: set[str], enough: float = math.inf) ->
     for scope, unit in tested if doubtful else ():
         log_factors = scope.finding(unit).log_factors
         if len(log_factors) and log_factors.max() > needed and scope.traits[log_factors.argmax()] in doubtful:
+            yield scope.traits[log_factors.argmax()]
+
+
+def _agreed_with(evidence: Evidence, doubtful: set[str], words: Dictionary) -> Iterator[str]:
+    """The doubtful categories that choose between forms of a word, or between the short words that open sentences.
+
+    Such choices are few, so chance explains less of them than of all words.
+    """
+    categories = {name for name in doubtful if family(name) == traits.VALUE}
+    choices = []
+    for name in (name for name in evidence.scopes if units.sort_of(name) in (units.ABOUT, units.SLOT)):
+        scope = evidence.scope(name)
+        rivals = Rivals(scope, words)
+        for unit in (unit for unit in scope.units if scope.count(unit) >= _FEWEST_CASES):
+            if rivals.of(unit):
+                choices.append((scope, unit, rivals.of(unit)))
+            elif units.sort_of(unit) == units.FIRST and len(units.keys_of(unit)[0]) <= _LONGEST_PRONOUN:
+                choices.append((scope, unit, ()))
+    needed = math.log(1 + len(choices) * len(categories)) + _MARGIN
+    for scope, unit, others in choices if categories else ():
+        log_factors = scope.finding(unit, others).log_factors
+        if len(log_factors) and log_factors.max() > needed and scope.traits[log_factors.argmax()] in categories:
             yield scope.traits[log_factors.argmax()]

@@ -25,7 +25,7 @@ from distgen.systems.sentences.writing.wordings import Wordings
 _ALL_SIGNATURES = 40  # of an input, before any is passed over
 _SIGNATURES_EACH = 2  # that are then kept for a fact, of each size
 _MOST_BINDINGS = 24  # of one group of rules
-_MOST_TRIED = 40  # rules of a group, for one binding
+_MOST_TRIED, _TRIED_IF_SAFE = 30, 5  # rules of a group, for one binding; and once one of them is safe
 _KEPT = 2  # of those
 _MOST_GROUPS = 4  # with a safe phrase, for one set of facts in one role
 _SAFE = 0.1  # the cost of a phrase, up to which no other need be looked for
@@ -120,7 +120,8 @@ class Binder:
         for candidate in candidates:
             if known.isdisjoint(candidate.entry.history.seen):
                 is_beaten = len(found) >= _KEPT and candidate.promise <= self._worth(found[_KEPT - 1])
-                if is_beaten or tried == _MOST_TRIED:
+                has_safe = any(phrase.cost < _SAFE for phrase in found)
+                if is_beaten or tried >= (_TRIED_IF_SAFE if has_safe else _MOST_TRIED):
                     continue
                 tried += 1
             if phrase := realiser.phrase(candidate, binding):

@@ -116,6 +116,9 @@ class Filling:
         ]
         if options and forms.had_lead(left, base, options[0]):
             return form if is_first and forms.had_lead(left, base, form) and not is_own else options[0]
+        if contracted := [option for option in options if option.lost_start.strip().isalpha()]:
+            if len(contracted) == 1 and not forms.has_kept(left, contracted[0].lost_start):
+                return contracted[0]  # as "du" has taken the "Le" of every other name here
         judged = [(option, self._lead_risks(field, value, name, option, options, left)) for option in options]
         if not judged:
             return form

@@ -1,6 +1,7 @@
 """The risks of a rule's words for one input, by the model of evidence, each with its reason in plain words."""
 
 import functools
+import itertools
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from distgen.compiled import Floats, Ints
 from distgen.learning.evidence import Evidence, Scope
+from distgen.meaning.values import ACT, SUBJECT
 from distgen.systems.sentences import priors, traits, units
 from distgen.systems.sentences.field_names import name_words
 from distgen.systems.sentences.rivals import Rivals
@@ -23,10 +25,12 @@ NEGLIGIBLE = 0.004
 MOST_RISK = 0.95  # so that costs stay finite, and two sure faults are worse than one
 
 _ASIDE = 0.4  # the probability that a word of one text is true of that row alone, or a typo; of n texts, this over n³
+_MISSED, _USUALLY = 0.6, 0.85  # likewise, over n², in a text that lacks a field which this share of the texts say
 _OWN_ROW, _CORRECTED = 0.1, 0.25  # what is left of that for the very row, and for a sentence that a user has corrected
 _SLIP, _MOST_SLIPS = 0.015, 0.12  # for each pair of words that only one text has, and for all of a sentence's
 _FIRST_WORD_PRIOR, _WORD_PRIOR = 0.3, 0.02  # that a word is bound to the first sentence of a text, or to later ones
 _ARTICLE = 3  # letters, at most
+_FEWEST_SUFFIXES = 3  # after values, in a language whose suffixes go by the value
 _PRONOUN_PRIORS = {traits.KIND: 0.5, traits.VALUE: 0.5}
 
 
@@ -65,9 +69,12 @@ class Judge:
         self.namer = UnitNamer(corpus.style, corpus.glossary.tokenizer.unsegmented)
         self._influence = priors.Influence(corpus.style.influence, corpus.style.genders)
         self._alternating = {form for own in corpus.style.after if own.is_one_to_one for form in own.forms}
+        self._counted_nouns = {form for own in corpus.style.after if own.trait == traits.PLURAL for form in own.forms}
+        self._suffixes = _suffixes(evidence)
         self._texts = evidence.scope(units.TEXTS)
         self._slot_risks = functools.lru_cache(maxsize=1 << 14)(self._weigh_slot_unit)
         self._word_risks = functools.lru_cache(maxsize=1 << 14)(self._weigh_word_unit)
+        self.profiles = functools.lru_cache(maxsize=1 << 16)(self._list_profiles)
         self._slot_priors = functools.cache(priors.slot_priors)
         self._sentence_priors = functools.lru_cache(maxsize=1 << 12)(priors.sentence_priors)
         self._rivals = functools.cache(lambda counted: Rivals(counted, dictionary(corpus.glossary.known.language)))
@@ -90,13 +97,26 @@ class Judge:
             texts = "one training text" if counts[rarest] == 1 else f"{counts[rarest]} training texts"
             reason = f"{self.namer.describe(rarest)} is in only {texts}, and may be an aside or a typo"
             risks.append(Risk(discount * unexplained * _ASIDE / counts[rarest] ** 3, reason))
+            if missed := [field for field in sorted(history.unfound) if self._is_usually_said(field)]:
+                reason = f"{self.namer.describe(rarest)} may say the {traits.field_label(missed[0])} of a training row"
+                risks.append(Risk(discount * _MISSED / counts[rarest] ** 2, reason))
         if lone := [name for name in counts if units.sort_of(name) == units.PAIR and counts[name] == 1]:
             reason = f"{self.namer.describe(lone[0])} is in only one training text, and may be a slip"
             risks.append(Risk(discount * min(_MOST_SLIPS, _SLIP * len(lone)), reason))
         return [risk for risk in risks if risk.probability > NEGLIGIBLE]
 
-    def profiles(self, rule: SentenceRule, history: History) -> list[Profile]:
+    def _is_usually_said(self, field: str) -> bool:
+        """Whether a field is so often said that a text in which it was not found probably says it too."""
+        discourse = self._corpus.discourse
+        return bool(discourse.had[ACT]) or discourse.said[field] >= _USUALLY * discourse.had[field]
+
+    def _list_profiles(self, rule: SentenceRule, unfound: frozenset[str]) -> list[Profile]:
         named = self.namer.of_words(rule.parts, opens_sentence=rule.role == SENTENCE)
+        for position, (before, part) in enumerate(itertools.pairwise(rule.parts), start=1):
+            if before.is_slot and part.key in self._counted_nouns:  # its form is chosen when the slot is filled
+                named[position] = []
+                for following in named[position + 1 : position + 2]:
+                    following[:] = [name for name in following if units.sort_of(name) != units.PAIR]
         said = {fact.predicate for fact in rule.facts}
         for slot in rule.slots:
             if derivation := self._corpus.glossary.known.derivation(slot.text):
@@ -114,7 +134,7 @@ class Judge:
         for (about, name), names in groups.items():
             counted = self._evidence.scope(name)
             if names and counted.traits:
-                context = frozenset(said), history.unfound
+                context = frozenset(said), unfound
                 risks = np.array([self._word_risks(name, own, *context) for own in names])
                 found.append(Profile(about, counted, risks.max(axis=0), risks.argmax(axis=0), names))
         return found
@@ -161,7 +181,7 @@ class Judge:
         position = counted.positions({traits.OPENS: outcome})[0]
         for name in (name for names in self.namer.of_words(rule.parts, True) for name in names):
             prior = _FIRST_WORD_PRIOR if units.sort_of(name) == units.FIRST else _WORD_PRIOR
-            if units.sort_of(name) != units.PAIR:
+            if units.sort_of(name) != units.PAIR and units.keys_of(name)[0] not in self._corpus.style.syntax.leads:
                 risk = min(MOST_RISK, float(counted.risks(name, np.array([prior]))[position]))
                 worst = max(worst, Risk(risk, self._reason(name, "", traits.OPENS, outcome)))
         return worst
@@ -215,9 +235,11 @@ class Judge:
             return counted.risks(name, self._slot_priors(counted, field, sort, bool(rivals), self._influence), rivals)
         has_gender = any(traits.fields_of(trait) == [field] for trait in self._influence.genders)
         agrees = sort == units.LEFT and has_gender and word.isalpha() and self._is_inflected(word)
-        if sort == units.RIGHT and word[:1] in ("'", "’") and len(word) > 1 and word not in self._alternating:
+        if sort == units.RIGHT and word in self._suffixes and word not in self._alternating:
             agrees = True
         risks = counted.risks(name, self._slot_priors(counted, field, sort, agrees, self._influence))
+        if field == SUBJECT and not agrees:  # its neighbours go by the predicate, whose scope weighs them
+            return np.zeros_like(risks)
         if rivals := self._rivals(counted).of(name):
             chances = self._slot_priors(counted, field, sort, True, self._influence)
             return np.maximum(risks, counted.risks(name, chances, rivals))
@@ -233,3 +255,11 @@ class Judge:
         if wording and is_own:
             return f"training gives no evidence for {words}"
         return f"training gives no evidence for {words} where {describe(trait, outcome)}"
+
+
+def _suffixes(evidence: Evidence) -> set[str]:
+    """The endings that values take after an apostrophe, if there are several to choose from."""
+    scopes = (evidence.scope(name) for name in evidence.scopes if units.sort_of(name) == units.SLOT)
+    words = {units.keys_of(name)[0] for own in scopes for name in own.units if units.sort_of(name) == units.RIGHT}
+    suffixes = {word for word in words if word[:1] in ("'", "’") and len(word) > 1}
+    return suffixes if len(suffixes) >= _FEWEST_SUFFIXES else set()

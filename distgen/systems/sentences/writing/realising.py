@@ -25,7 +25,8 @@ from distgen.systems.sentences.writing.phrases import NO_VALUE, Phrase, Written,
 from distgen.values.derived import field_value
 
 _USERS_GUESS = Risk(0.4, "a template that is marked as a guess")
-_LIKE_ACT = 0.04  # the risk of a phrase from another act, if it is a modifier or both acts make statements
+_OWN_WORDS = 0.1  # what is left of the risks of words that were written for these very facts
+_LIKE_ACT = 0.02  # the risk of a phrase from another act, if it is a modifier or both acts make statements
 _OTHER_ACT = 0.5  # of any other: a statement may be false within an act that finds no match
 
 
@@ -46,7 +47,7 @@ class Candidate:
 
     @functools.cached_property
     def profiles(self) -> list[Profile]:
-        return self._judge.profiles(self.entry.rule, self.entry.history)
+        return self._judge.profiles(self.entry.rule, self.entry.history.unfound)
 
     def _standing_risks(self, is_own_row: bool) -> list[Risk]:
         rule, history = self.entry.rule, self.entry.history
@@ -83,7 +84,9 @@ class Realiser:
             for profile in candidate.profiles:
                 about = binding.facts[profile.about] if content.is_triples else binding.nodes[profile.about]
                 merge(by_trait, self._judge.of_words(profile, content, about))
-            risks += [*by_trait.values(), *self._of_mixups(entry, binding)]
+            share = _OWN_WORDS if same == len(binding.facts) else 1.0
+            risks += [risk._replace(probability=share * risk.probability) for risk in by_trait.values()]
+            risks += self._of_mixups(entry, binding)
         features = candidate.features._replace(same_facts=same) if same else candidate.features
         score = candidate.score + same * self._weights[weighting.SAME_FACTS]
         return Phrase(entry, words, binding.nodes, binding.facts, features, score, tuple(risks), cost_of(risks))
