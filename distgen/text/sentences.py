@@ -14,10 +14,11 @@ import regex
 TERMINAL = r"\p{Sentence_Terminal}"
 
 _CLOSER = r"""[\p{Pe}\p{Pf}"']"""
+_SPACED_CLOSER = rf"{_CLOSER}|[\p{{Pi}}*_]| \p{{Pf}}"  # before a space: also as in German, Markdown and French
 _WIDE_TERMINAL = "[。！？]"  # needs no space after it
 _QUOTATIVE = "と|って"  # with these a Japanese sentence goes on after a quotation
 _END = regex.compile(
-    rf" ?{TERMINAL}+(?:{_CLOSER}| \p{{Pf}})*(?:\s+|\Z)"
+    rf" ?{TERMINAL}+(?:{_SPACED_CLOSER})*(?:\s+|\Z)"
     rf"|{_WIDE_TERMINAL}++(?!{_CLOSER}+(?:{_QUOTATIVE})){_CLOSER}*\s*"
     r"|\s*\n\s*",
     regex.V1,
@@ -111,6 +112,12 @@ class Splitter:
         if word.isdigit():
             return self.has_ordinal_dots and len(word) <= _LONGEST_ORDINAL
         return word in self.abbreviations or ("." in word and word.replace(".", "").isalpha())
+
+
+def possible_end(text: str, start: int, stop: int) -> str:
+    """The first marks and space within a stretch of text that could end a sentence, whatever the words around them."""
+    match = _END.search(text, start, stop + 1)
+    return match[0] if match and match.start() < stop else ""
 
 
 def learn_splitter(

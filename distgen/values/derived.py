@@ -1,5 +1,6 @@
 """Derived facts: the numbers that writers work out from those of a row, such as a difference or a percentage."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
@@ -21,7 +22,7 @@ SYMMETRIC = (DIFFERENCE, SUM, PRODUCT)
 DIVIDING = (CHANGE, SHARE, RATIO)  # their results are rounded
 COMPARING = (DIFFERENCE, CHANGE)
 
-_ARITHMETIC = Context(prec=80, rounding=ROUND_HALF_UP)
+_ARITHMETIC = Context(prec=1000, rounding=ROUND_HALF_UP)  # digits enough for the quotient of any two floats
 
 
 class Derivation(NamedTuple):
@@ -57,7 +58,7 @@ class Derivation(NamedTuple):
     def value(self, values: Sequence[Value], record: int) -> Value | None:
         """The result as a value of that record. Writers have words for a result of zero, so that is none."""
         amount = self.amount(values, record)
-        if not amount:
+        if not amount or math.isinf(amount):
             return None
         role = next(value.role for value in values if value.kind == self.first)
         return Value(self.kind, f"{amount.normalize(_ARITHMETIC):f}", role, record, float(amount))

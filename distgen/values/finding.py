@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from anyascii import anyascii
@@ -108,12 +108,25 @@ class Finder:
         fitting = [own for span, own in found.items() if self._may_touch(value, passage.touching(span), "")]
         if any(own[:2] in exact and not own.is_learned for own in fitting) and value.name != value.name.lower():
             fitting = [own for own in fitting if own[:2] in exact or not own.wording.islower()]
-        if self._dictionary.exists and value.amount is None and all(own.is_learned for own in fitting):
-            regular = (wording for wording in wordings if not wording.is_learned)
-            fitting = [mention for wording in regular for mention in self._inflected(wording, passage)] or fitting
+        if self._dictionary.exists and value.amount is None:
+            fitting = self._with_inflected(fitting, [own for own in wordings if not own.is_learned], passage)
         return fitting or [mention for own in wordings for mention in self._altered(value, own, passage)]
 
-    def _inflected(self, wording: Wording, passage: Passage) -> Iterator[Mention]:
+    def _with_inflected(self, found: list[Mention], regular: Sequence[Wording], passage: Passage) -> list[Mention]:
+        """Once a value is found as it is, only a name is looked for further, and only in the dictionary's forms."""
+        if all(mention.is_learned for mention in found):
+            is_form = self._dictionary.may_be_form
+            return [mention for wording in regular for mention in self._inflected(wording, passage, is_form)] or found
+        mentions = {mention[:2]: mention for mention in found}
+        for name in (wording for wording in regular if wording.text.istitle()):
+            for mention in self._inflected(name, passage, self._is_listed_name):
+                mentions.setdefault(mention[:2], mention)
+        return list(mentions.values())
+
+    def _is_listed_name(self, form: str, name: str) -> bool:
+        return form.istitle() and self._dictionary.may_be_form(form, name) and self._dictionary.has_form(form, name)
+
+    def _inflected(self, wording: Wording, passage: Passage, is_form: Callable[[str, str], bool]) -> Iterator[Mention]:
         """Where each word of a wording stands in some form, as "Zielona Góra" does in "Zielonej Góry"."""
         own = Passage(wording.text)
         words = [wording.text[start:stop] for start, stop in own.spans]
@@ -123,7 +136,7 @@ class Finder:
             spans = passage.spans[first : first + len(words)]
             forms = (passage.text[start:stop] for start, stop in spans)
             pairs = zip(forms, words, strict=True)
-            is_alike = all(fold(form) == fold(word) or self._dictionary.may_be_form(form, word) for form, word in pairs)
+            is_alike = all(fold(form) == fold(word) or is_form(form, word) for form, word in pairs)
             if is_alike and passage.atoms[first : first + len(words)] != own.atoms:
                 yield Mention(spans[0][0], spans[-1][1], 0, wording.text, is_inflected=True)
 

@@ -6,7 +6,7 @@ import itertools
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -19,6 +19,7 @@ ORDINAL_DIGITS = "digits-ordinal"
 PLURAL_SYSTEMS = ("en", "fr", "ru", "pl", "cs", "ro", "lt", "sl", "ar")
 
 _MOST_RIVALS = 6  # languages whose dictionaries are read
+_MOST_BY_LETTERS = 3  # further ones, which are read only if none of those fits
 _FEW_WORDS, _WIDELY_WRITTEN = 20, ("en", "de", "fr", "es")  # a corpus with fewer words tries these languages too
 _WORDS_TRIED = 60  # of the commonest
 _KNOWN_WORDS, _SOME_WORDS = 0.85, 0.6  # the share of them that the right dictionary has: nearly always, and at least
@@ -116,14 +117,15 @@ def _scripts(language: str) -> set[str]:
     return {_script(word) for word, _ in _common_words(language)}
 
 
-def _by_accents(words: Iterable[str]) -> list[str]:
-    """The few languages that have all the letters beyond ASCII in these words, if there are any such letters."""
+def _by_letters(words: Iterable[str]) -> Iterator[str]:
+    """The few languages that have most of the letters beyond ASCII in these words, if there are any such letters.
+
+    A few short sentences may have none of the common words that rank a language, but they have its letters.
+    """
     letters = {letter for word in words for letter in word if not letter.isascii()}
-    if not letters:
-        return []
-    alphabets = {language: _alphabet(language) for language in spelling_languages()}
-    having = [language for language in alphabets if letters <= alphabets[language] and dictionary(language).exists]
-    return having[:_MOST_RIVALS]
+    if letters:
+        listed = [language for language in spelling_languages() if dictionary(language).exists]
+        yield from sorted(listed, key=lambda language: len(letters - _alphabet(language)))[:_MOST_BY_LETTERS]
 
 
 def _alphabet(language: str) -> set[str]:
@@ -141,7 +143,7 @@ def checked_language(ranked: Sequence[str], words: Mapping[str, int]) -> str:
     shares, tried, enough = {}, list(ranked), _KNOWN_WORDS
     if len(common) < _FEW_WORDS:  # too few to rank languages by, or to excuse one that is missing
         tried, enough = list(dict.fromkeys([_WIDELY_WRITTEN[0], *ranked[:2], *_WIDELY_WRITTEN])), 1.0
-    for language in tried:
+    for language in itertools.chain(tried, _by_letters(common)):
         shares[language] = sum(dictionary(language).lemma(word) is not None for word in common) / len(common)
         if shares[language] >= enough:
             return language

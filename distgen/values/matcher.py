@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import regex
 
+from distgen.text.sentences import possible_end
 from distgen.text.tokenizer import JOINER, UNSPACED, Tokenizer, bare
 from distgen.values.folding import fold
 
@@ -28,7 +29,6 @@ _ATOM = regex.compile(
     | (?= \p{{L}} ) \X"""
 )
 _is_spaced_letter = regex.compile(rf"(?V1){_LETTER}|\d").match
-_has_terminal = regex.compile(r"\p{Sentence_Terminal}\S*\s|\n").search
 
 
 class Span(NamedTuple):
@@ -112,10 +112,11 @@ class Passage:
         )
 
     def opens_sentence(self, start: int) -> bool:
+        """Whether a capital here may be due to its place. It may be so after an abbreviation too."""
         previous = start
         while previous and not self.text[previous - 1].isalnum():
             previous -= 1
-        return not previous or bool(_has_terminal(self.text, previous, start))
+        return not previous or bool(possible_end(self.text, previous, start))
 
     def _span(self, first: int, stop: int, pattern: Pattern) -> Span:
         start, end = self.spans[first][0], self.spans[stop - 1][1]

@@ -50,6 +50,7 @@ def learned(corpus, has_ordinal_dots=False):
         'He said "Go." |She left (at once.) |Really?! |Yes...',
         "A heading\n|A line.\n\n|another line",
         "C'est neuf ! |« C'est beau. » |Voilà.",
+        "Er sagt: „Es ist neu.“ |**Das stimmt.** |Gut.",
         "Es nuevo. |¿Es caro? |¡No!",
         "यह नया है। |यह सस्ता है।",
         "東京は晴れです。|気温は23.5度です！|傘は要りますか？",
@@ -79,7 +80,11 @@ def test_closing_marks_are_told_from_words_but_a_value_keeps_its_own():
     [
         ["It has pens, ink etc. and paper. |It is new.", "It has pens etc. |It is old.", "It has ink etc. Monday too."],
         ["Ask Mrs. Roe. |She knows.", "She is with Mrs. Doe today."],
-        ["{name:Acme Inc.} makes it. |It is new.", "It is by {name:Roe Ltd.} |It is old.", "{name:Doe Co.} Europe won."],
+        [
+            "{name:Acme Inc.} makes it. |It is new.",
+            "It is by {name:Roe Ltd.} |It is old.",
+            "{name:Doe Co.} Europe won.",
+        ],
         ["It is approx. {miles:5} miles away. |It is new.", "It has approx. 40 rooms."],
         ["Es gibt z. B. Kaffee. |Der Weg ist ca. {weg:5} km lang.", "Es gibt u. a. Tee, d. h. Getränke."],
         ["Es kostet {preis:80} Euro inkl. Frühstück. |Es ist neu."],
@@ -129,7 +134,23 @@ def test_a_number_ends_a_sentence_in_a_language_without_ordinal_dots():
 @pytest.mark.parametrize("seed", range(5))
 def test_the_sentences_of_any_text_have_each_character_once(seed):
     chance = random.Random(seed)
-    pieces = ["Word", "word", "St", "etc", "3", ".", ". ", "!", " ", "\n", "。", "」", '"', "{name:A. B.}", "{name:Go!}"]
+    pieces = [
+        "Word",
+        "word",
+        "St",
+        "etc",
+        "3",
+        ".",
+        ". ",
+        "!",
+        " ",
+        "\n",
+        "。",
+        "」",
+        '"',
+        "{name:A. B.}",
+        "{name:Go!}",
+    ]
     splitter = Splitter(True, True, frozenset({"etc"}), frozenset({"Word"}))
     for _ in range(300):
         text, regions = unmarked("".join(chance.choices(pieces, k=chance.randint(0, 12))))

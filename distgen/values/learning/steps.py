@@ -135,7 +135,9 @@ def _learn_splitter(pairs: Sequence[Pair], glossary: Glossary) -> Splitter:
     ]
     language = glossary.known.language
     words = dictionary(language if glossary.known.is_for_sentences else "")
-    return learn_splitter(texts, glossary.tokenizer.sentence_case, locales.has_ordinal_dots(language), words.may_be_word)
+    return learn_splitter(
+        texts, glossary.tokenizer.sentence_case, locales.has_ordinal_dots(language), words.may_be_word
+    )
 
 
 def _is_query(pairs: Sequence[Pair], glossary: Glossary) -> bool:

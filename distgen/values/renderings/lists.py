@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from distgen.text.sentences import possible_end
 from distgen.values.matcher import Passage, Span, key_of
 
 SEPARATORS = (";", "|", "、", "，", ",", "/", "+")  # in a cell
@@ -31,7 +32,7 @@ def split_items(cell: str, separator: str) -> tuple[str, ...]:
 def find_run(places: Sequence[Sequence[Span]], passage: Passage) -> tuple[list[Span], Joining] | None:
     """Where all the items follow each other, in any order and each with any article.
 
-    `places` has the occurrences of each item.
+    `places` has the occurrences of each item. Items may have a line each, but not a sentence each.
     """
     ordered = sorted((span, item) for item, spans in enumerate(places) for span in spans)
     for first in range(len(ordered)):
@@ -39,11 +40,13 @@ def find_run(places: Sequence[Sequence[Span]], passage: Passage) -> tuple[list[S
         for span, item in ordered[first + 1 :]:
             if span.start >= run[-1][0].stop and all(item != other for _, other in run):
                 run.append((span, item))
-        gaps = [passage.text[one.stop : other.start] for (one, _), (other, _) in itertools.pairwise(run)]
+        bounds = [(one.stop, other.start) for (one, _), (other, _) in itertools.pairwise(run)]
+        gaps = [passage.text[start:stop] for start, stop in bounds]
+        is_broken = any(possible_end(passage.text, start, stop).strip() for start, stop in bounds)
         is_even = len({gap[:1] for gap in gaps[:-1]}) <= 1 and all(
             len(key_of(gap)) <= _MOST_WORDS_BETWEEN for gap in gaps
         )
-        if len(run) == len(places) and is_even and not any(". " in gap for gap in gaps):
+        if len(run) == len(places) and is_even and not is_broken:
             between = gaps[0] if len(gaps) > 1 else ", " if gaps[0].strip() else gaps[0]
             return [span for span, _ in run], Joining(between, gaps[-1])
     return None

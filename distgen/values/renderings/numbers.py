@@ -16,6 +16,7 @@ _SCALE_WORD = re.compile(r" ?(?:[%‰]|[万萬億亿]|[^\W\d]+(?:['’][^\W\d]+)
 _SCALES = (0, 2, -2, 3, -3, -4, -5, -6, -7, -8, -9, -12)  # per cent, cents, metric prefixes, and named powers of ten
 _ARITHMETIC = Context(prec=80, rounding=ROUND_HALF_UP)
 _ROUNDING_ERROR = Decimal("0.34")  # of the number; beyond it, further digits are written
+_GROUP_SIZE = 3  # digits
 _NUMBERS_TRIED = 12  # in every language
 _LARGEST_SPELLED = 10**12
 
@@ -78,8 +79,8 @@ def propose_digits(name: str, passage: Passage) -> Iterator[Digits]:
         for shown, style in _readings(match[0], written):
             for scale in _SCALES if amount else (0,):
                 error = abs(amount.scaleb(scale, _ARITHMETIC) - shown)
-                if scale and style.places == -scale:  # "94.000" is not ninety-four thousands to three places
-                    continue
+                if style.places == -scale == _GROUP_SIZE and 1 <= shown < 10**_GROUP_SIZE:
+                    continue  # "94.000" has a mark between thousands; it is not ninety-four thousands to three places
                 if 2 * error <= Decimal(1).scaleb(-style.places) and error <= _ROUNDING_ERROR * shown:
                     word = _SCALE_WORD.match(passage.text, match.end()) if scale else None
                     own = replace(style, scale=scale, unit=unit, suffix=word[0] if word else "", rounds=error > 0)

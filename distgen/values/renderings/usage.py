@@ -50,11 +50,23 @@ def render(usages: Sequence[Usage], name: str) -> str | None:
     written = {usage: text for usage in usages if (text := usage.rendering.write(name))}
     if not written:
         return None
+    if any(_has_day_period(usage) for usage in written):  # "3:10" alone does not say 15:10
+        written = {usage: text for usage, text in written.items() if not _is_half_a_time(usage)}
     nearest = min(written, key=lambda usage: usage.distance(name))
     if nearest.distance(name) > 1 and _unit(nearest) > 1:
         fitting = [usage for usage in written if _unit(usage) <= size_of(usage.rendering, name)]
         nearest = max(fitting, key=_unit, default=nearest)
     return written[nearest]
+
+
+def _has_day_period(usage: Usage) -> bool:
+    return isinstance(usage.rendering, Date) and any(field[0] in "aB" for field in usage.rendering.fields)
+
+
+def _is_half_a_time(usage: Usage) -> bool:
+    """Whether it has the hour of a twelve-hour clock, and no word for the half of the day."""
+    is_twelve_hour = isinstance(usage.rendering, Date) and any(field[0] == "h" for field in usage.rendering.fields)
+    return is_twelve_hour and not _has_day_period(usage)
 
 
 def _unit(usage: Usage) -> float:
