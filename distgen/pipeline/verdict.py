@@ -13,6 +13,7 @@ from distgen.evaluation import verdict_words
 from distgen.evaluation.verdict_words import LEVELS
 from distgen.learning import examples
 from distgen.meaning.notations.records.records import PLAIN_TYPE
+from distgen.meaning.values import Value
 from distgen.model.confidence import calibration_of
 from distgen.model.files import Files
 from distgen.model.interface import GUESSED, Answerer, Output
@@ -22,6 +23,7 @@ from distgen.pipeline.disagreements import Comparer, Disagreement
 from distgen.pipeline.figures.slot_errors import slot_errors
 from distgen.pipeline.infer import Request, open_answerer
 from distgen.systems.sentences.rules import EVIDENCE
+from distgen.values.derived import derived_values
 from distgen.values.glossary import Glossary
 
 VERDICT = "verdict.json"
@@ -124,13 +126,19 @@ def _try(trial: Files, held_out: pa.Table, comparer: Comparer | None) -> list[_T
     answerer, words = open_answerer(Request(trial.without(CORRECTIONS))), trial.vocabulary()
     outputs = [_best(answerer, row.meaning, derive=comparer is not None) for row in rows]
     references = [tuple(glossary.tokenizer.join(words.decode(text.tolist())) for text in row.texts) for row in rows]
-    values = [glossary.language.reader.values(row.meaning) for row in rows]
+    values = [_sayable(glossary, row.meaning) for row in rows]
     errors = slot_errors(values, references, [output.text for output in outputs])
     tried = []
     for row, texts, output, wrong in zip(rows, references, outputs, errors, strict=True):
         found = comparer.disagreements(row.meaning, output.text, texts) if comparer and output.text else []
         tried.append(_Tried(redact(row.place), row.meaning, texts, output, bool(wrong.errors), found))
     return tried
+
+
+def _sayable(glossary: Glossary, meaning: str) -> list[Value]:
+    """A row's values, and the numbers that writers work out from them, which a text may give but need not."""
+    derived = derived_values(glossary.known.derived, glossary.values(meaning)) if glossary.known.derived else []
+    return [*glossary.language.reader.values(meaning), *(value._replace(is_literal=False) for value in derived)]
 
 
 def _best(answerer: Answerer, meaning: str, derive: bool) -> Output:

@@ -114,6 +114,14 @@ def test_the_verdict_names_the_held_out_row_whose_writer_says_the_opposite(model
     assert f"'{ours}' where the writer has '{theirs}' (a comparison; no flag)" in "\n".join(describe(verdict))
 
 
+def test_a_difference_that_the_writer_did_not_work_out_is_no_added_value(train_inline):
+    rows = list(weeks())
+    for row in (row for number, row in enumerate(rows) if number % 3):
+        row["text"] = row["text"].replace(f"from {row['Before']}", f"by {abs(row['Sales'] - row['Before'])} on that")
+        row["text"] = row["text"].replace("on that", f"on the {row['Before']} of last week")
+    assert train_inline(rows, system="auto").verdict["unflagged_slot_errors"] == 0
+
+
 def test_a_verdict_of_the_release_is_shown_and_its_kept_share_is_not():
     for shown in ("\n".join(describe(OF_THE_RELEASE)), run_page("run", HEADER, None, {}, [], OF_THE_RELEASE)):
         assert all(words in shown for words in ("Ours.", "Theirs.", "Shelf", "no measure of quality"))

@@ -3,6 +3,7 @@
 import difflib
 import json
 import re
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from distgen.errors import InputError
@@ -11,7 +12,7 @@ from distgen.meaning.notations.records.records import PLAIN_TYPE
 from distgen.meaning.values import ACT, SUBJECT, Value
 from distgen.systems.sentences import traits
 from distgen.systems.sentences.discourse import Discourse
-from distgen.systems.sentences.leads import with_leads
+from distgen.systems.sentences.leads import split_gap, with_leads
 from distgen.systems.sentences.rules import (
     ITEM,
     MODIFIER,
@@ -48,6 +49,9 @@ _NUMBERED = re.compile(r"#\d+\Z")
 _ESCAPES = {"{{": "{", "}}": "}", "\\n": "\n", "\\\\": "\\"}
 
 
+Endings = Mapping[str, Collection[str]]  # by field: the letters that training texts add to its values
+
+
 class _Facts(NamedTuple):
     said: list[Said]
     nodes: dict[str, int]  # by a slot's name
@@ -55,7 +59,8 @@ class _Facts(NamedTuple):
 
 
 class LineReader:
-    def __init__(self, glossary: Glossary, style: Style, discourse: Discourse) -> None:
+    def __init__(self, glossary: Glossary, style: Style, discourse: Discourse, endings: Endings) -> None:
+        self._endings = endings
         self._glossary, self._style, self._is_triples = glossary, style, SUBJECT in glossary.known.kinds
         self._fields = {field_label(name): name for name in discourse.fields}
         self._derived = {field_label(derivation.kind): derivation for derivation in glossary.known.derived}
@@ -77,12 +82,12 @@ class LineReader:
         if not facts.said or not parts:
             raise InputError("the line says no fact; give it words with a slot such as {field}, or begin it with #")
 
-        parts = [self._bound(part, facts) if part.is_slot else part for part in parts]
+        parts = [self._without_item_leads(self._bound(part, facts)) if part.is_slot else part for part in parts]
         rule = SentenceRule(
             SENTENCE,
             tuple(facts.said),
             self._types(facts.said),
-            tuple(part for _, part in with_leads(parts, self._style)),
+            tuple(part for _, part in with_leads(self._with_endings(parts), self._style)),
             ending,
             tuple(facts.conditions),
             host=self._host(facts.said, parts),
@@ -129,6 +134,24 @@ class LineReader:
         if node < 0:
             return slot._replace(text=self._derived[_NUMBERED.sub("", slot.text)].kind, node=node)
         return slot._replace(text=next((own.predicate for own in facts.said if own.node == node), SUBJECT), node=node)
+
+    def _without_item_leads(self, slot: Part) -> Part:
+        """Each item of a list gets its own article, so those in `{Rooms:a, ein b und eine c}` are left out."""
+        leads = self._style.leads.get(slot.text, ())
+        between, last = (split_gap(joint, leads)[0] for joint in (slot.form.between, slot.form.last))
+        return slot._replace(form=slot.form._replace(between=between, last=last))
+
+    def _with_endings(self, parts: list[Part]) -> list[Part]:
+        """The letters in `{Miasto}ie` name a form of the value, if the field's values take various endings."""
+        found: list[Part] = []
+        for part in parts:
+            endings = self._endings.get(found[-1].text, ()) if found and found[-1].is_slot else ()
+            touches = part.kind is PartKind.WORD and not part.space and part.text.isalpha()
+            if touches and len(endings) > 1 and any(ending.endswith(part.text) for ending in endings):
+                found[-1] = found[-1]._replace(form=found[-1].form._replace(added_end=part.text))
+            else:
+                found.append(part)
+        return found
 
     def _field_facts(self, conditions: list[str], names: list[str]) -> _Facts:
         """A line says the fields of its slots and equations, and the field on the right of each comparison."""

@@ -4,9 +4,11 @@ A line that a learned rule would be written as stands for that rule, with its co
 and is preferred wherever it fits.
 """
 
+import functools
+import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import pyarrow as pa
 
@@ -16,23 +18,31 @@ from distgen.model.templates import GIVEN, Line, lines_of
 from distgen.systems.sentences.discourse import DISCOURSE, Discourse
 from distgen.systems.sentences.rules import (
     ATTESTED,
+    COMPOSED,
     FLAGGED,
     GUESSED,
     RULES,
     TEMPLATE,
     History,
+    Risk,
     SentenceRule,
     cost_of,
     rules_of,
     table_of,
 )
 from distgen.systems.sentences.style import STYLE, Style
-from distgen.systems.sentences.templates.reading import LineReader
+from distgen.systems.sentences.templates.reading import Endings, LineReader
 from distgen.systems.sentences.templates.writing import GUESS, is_general, line_of
 from distgen.systems.sentences.traits import field_label
 from distgen.values.glossary import Glossary
 
+log = logging.getLogger(__name__)
+
 Rules = list[tuple[SentenceRule, History]]
+ByLine = dict[str, tuple[SentenceRule, History]]
+_FOREIGN = Risk(0.25, "a template that seems to be a rule of another model")
+_MANY_LINES = 10  # of a model's own, and of others, in a file that some model wrote
+_FOREIGN_SHARE = 0.25  # of a file's lines: more than a user edits, and more than a trial model lacks of the final one's
 _HEADER = """\
 # The sentences of a distgen model, commonest first. Edit, delete and add lines; then give --templates this file.
 #
@@ -71,9 +81,13 @@ def rule_set(files: Files, glossary: Glossary, style: Style, discourse: Discours
     learned, kept = defaultdict[str, Rules](list), Rules()
     for rule, history in stored:
         (kept if is_general(rule) else learned[marked_line(rule, history, glossary, style)]).append((rule, history))
-    reader, chosen = LineReader(glossary, style, discourse), Rules()
-    for line in {line.text: line for line in reversed(lines)}.values():
-        chosen += learned.pop(line.text, Rules()) or [_read(reader, line)]
+    distinct = {line.text: line for line in reversed(lines)}
+    _add_lines_without_comparisons(learned, distinct.keys(), glossary, style)
+    reader, chosen = LineReader(glossary, style, discourse, _endings(stored)), Rules()
+    written = {text: _read(reader, line) for text, line in distinct.items() if text not in learned}
+    written |= _of_another_model(written, stored, len(distinct))
+    for text in distinct:
+        chosen += learned.pop(text, Rules()) or [written[text]]
     if not chosen:
         raise InputError("the file of templates has no template; write some, or leave out --templates")
     if GIVEN not in files:
@@ -85,6 +99,56 @@ def rule_set(files: Files, glossary: Glossary, style: Style, discourse: Discours
                 kept.append((rule, history))
     order = {rule: number for number, (rule, _) in enumerate(stored)}
     return table_of(sorted([*kept, *chosen], key=lambda pair: (pair[0].signature, order.get(pair[0], -1))))
+
+
+def _add_lines_without_comparisons(
+    learned: defaultdict[str, Rules], lines: Collection[str], glossary: Glossary, style: Style
+) -> None:
+    """File each rule that compares numbers under its line without the comparison, if the file has only such lines.
+
+    Earlier releases wrote no comparisons. Taken as the user's own, their "up from {Last week}" would serve for a fall.
+    """
+    comparing = [line for line, rules in learned.items() if rules[0][0].conditions]
+    if any(line in lines for line in comparing):
+        return
+    for line in comparing:
+        rule, history = learned[line][0]
+        if (plain := marked_line(rule._replace(conditions=()), history, glossary, style)) in lines:
+            learned[plain] += learned.pop(line)
+
+
+def _of_another_model(written: ByLine, stored: Rules, lines: int) -> ByLine:
+    """Find the lines that seem to be another model's rules, and make guesses of them.
+
+    A user's edits are few, or bring new words. Another model of the corpus has many lines of the corpus's words, beside
+    many that this model has too.
+    """
+    keys = {part.key for rule, _ in stored for part in rule.parts}
+    foreign = {
+        text: (rule, history._replace(support=COMPOSED, priority=0, risks=(_FOREIGN,)))
+        for text, (rule, history) in written.items()
+        if history.priority == TEMPLATE and all(part.key in keys for part in rule.parts)
+    }
+    if min(len(foreign), lines - len(written)) < _MANY_LINES or len(foreign) < _FOREIGN_SHARE * lines:
+        return {}
+    _warn_of_origin(next(iter(foreign.values()))[1].place.rpartition(":")[0])
+    return foreign
+
+
+@functools.cache
+def _warn_of_origin(file: str) -> None:
+    log.warning(
+        "%s seems to come from another model. Its lines that have only the corpus's words, and are not this model's, "
+        "count as guesses; to be rid of them, run `distgen templates` on this model and repeat your edits there",
+        file,
+    )
+
+
+def _endings(rules: Rules) -> Endings:
+    endings = defaultdict[str, set[str]](set)
+    for slot in (slot for rule, _ in rules for slot in rule.slots if slot.form.added_end):
+        endings[slot.text].add(slot.form.added_end)
+    return endings
 
 
 def _read(reader: LineReader, line: Line) -> tuple[SentenceRule, History]:
