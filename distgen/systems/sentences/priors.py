@@ -30,9 +30,11 @@ _IN_SENTENCE = {
 _ANYWHERE = {traits.IS_FIRST: 0.2, traits.IS_LAST: 0.15, traits.KIND: 0.05, trait(traits.VALUE, ACT): 0.1}
 _NEARNESS, _MOST_INFLUENCE = 4, 0.3  # a trait decides so many times as many words in its field's sentence
 _PAIR = 0.3  # of a word's priors are those of a pair of words, since pairs are many
+_OTHER_CATEGORY = 0.01  # a word beside a slot depends on another field's value, as "line" does on the vehicle
 _BESIDE_SLOT = {traits.SIGN: 0.1, traits.PLURAL: 0.15, traits.LENGTH: 0.15, traits.ORDER: 0.1, traits.ONSET: 0.01}
 _NEIGHBOUR, _NEIGHBOUR_WEIGHT = 0.03, 3  # a word beside a slot depends on its value; and so many words' worth of that
 _AGREEING = 0.8  # likewise, for a lead, and for a word that has a rival there
+_BESIDE_GENDER = 0.1  # for such a word after a value, if another column has the gender
 _RIVAL_LEAD = 0.98  # and for one of several leads in a place
 _GOVERNED, _GOVERNED_RIVAL = 0.04, 0.5  # a trait that pronouns agree with: for any word, and for one with a rival
 _ROUNDS = 6
@@ -94,19 +96,21 @@ def sentence_priors(
 
 
 def slot_priors(scope: Scope, field: str, sort: str, has_rivals: bool, influence: Influence) -> Floats:
-    """For one sort of unit of a field's slots. A dictionary, and not the evidence, tells which values take an ending."""
+    """For one sort of unit of a field's slots. A dictionary, not the evidence, tells which values take an ending."""
     own = own_traits(scope, field)
     if sort == units.LEAD:
         of_value = _RIVAL_LEAD if has_rivals else _AGREEING
     else:
         of_value = _AGREEING if has_rivals else neighbour_prior(scope, field, sort)
+    if has_rivals and sort == units.RIGHT and any(field not in fields_of(name) for name in influence.genders):
+        of_value = _BESIDE_GENDER
     odds = 0.0 if sort == units.ENDING else of_value / (1 - of_value) / max(1, len(own))
     priors = []
     for name in scope.traits:
         if name in own or (family(name) == traits.ONSET and sort == units.LEAD):
             prior = odds / (1 + odds)
         elif field not in fields_of(name):
-            prior = _ANYWHERE.get(name, _ELSEWHERE * _PAIR)
+            prior = _ANYWHERE.get(name, _OTHER_CATEGORY if family(name) == traits.VALUE else _ELSEWHERE * _PAIR)
         elif family(name) in _OWN:
             prior = 0.0
         else:
@@ -130,7 +134,7 @@ def neighbour_prior(scope: Scope, field: str, sort: str) -> float:
         return _NEIGHBOUR
     log_factors = np.array([scope.finding(name).log_factors for name in names])
     factors = np.exp(log_factors - log_factors.max(axis=1, keepdims=True).clip(0))
-    otherwise = np.exp(-log_factors.max(axis=1).clip(0)) + _ELSEWHERE * factors[:, ~is_own].sum(axis=1)
+    otherwise = np.exp(-log_factors.max(axis=1).clip(0)) + _OTHER_CATEGORY * factors[:, ~is_own].sum(axis=1)
     by_value, prior = factors[:, is_own].mean(axis=1), _NEIGHBOUR
     for _ in range(_ROUNDS):
         posteriors = prior * by_value / (prior * by_value + (1 - prior) * otherwise)

@@ -23,6 +23,8 @@ NO_NODE = -(10**6)
 EDGE = ""  # the key before a sentence's first part and after its last
 MOST_SEEN = 64  # rows or triples that a rule remembers
 
+_SLIGHT, _LEAST_SHARE = 0.16, 0.35  # a risk below the first counts for less, down to the second of itself
+
 
 class PartKind(enum.IntEnum):
     WORD = 0  # or a mark of punctuation
@@ -89,6 +91,11 @@ class Risk(NamedTuple):
 
     probability: float
     reason: str  # in words for the text's reader
+
+    @property
+    def calibrated(self) -> float:
+        """What it counts for. A slight risk is mostly its prior, and readings of tuning outputs find fewer faults."""
+        return self.probability * min(1.0, max(_LEAST_SHARE, self.probability / _SLIGHT))
 
 
 class Mixup(NamedTuple):
@@ -195,7 +202,7 @@ def context_of(keys: Sequence[str]) -> str:
 
 def cost_of(risks: Iterable[Risk]) -> float:
     """Risks add up as -log(1 - probability)."""
-    return -sum(math.log1p(-risk.probability) for risk in risks)
+    return -sum(math.log1p(-risk.calibrated) for risk in risks)
 
 
 def fact_hash(fact: Fact, values: Sequence[Value]) -> int:

@@ -4,6 +4,7 @@ A cue is a unit that the model of evidence binds to a trait of the fact's field.
 """
 
 import functools
+import unicodedata
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -46,9 +47,12 @@ class Cues:
         readings = [self._with_operands(document, reading, said) for reading in readings]
         used, outcomes = self._style.used_fields, functools.cache(functools.partial(self._traits.of_record, values))
         for fact, value in enumerate(values):
-            if fact in said or value.kind == ACT or (used is not None and value.kind not in used):
+            if fact in said or value.kind == ACT:
                 continue
-            found = [self._cues(reading.pieces, value, outcomes(value.record), fact) for reading in readings]
+            found = [_own_words(reading.pieces, value, fact) for reading in readings]
+            is_agreed_with = self._is_only_agreed_with(value)
+            if not (any(found) or is_agreed_with) and (used is None or value.kind in used):
+                found = [self._cues(reading.pieces, value, outcomes(value.record), fact) for reading in readings]
             best = max(range(len(readings)), key=lambda number: sum(found[number].values()))
             if found[best]:
                 readings[best] = _saying(readings[best], fact, value, found[best])
@@ -75,6 +79,11 @@ class Cues:
         cues = (unit for unit in words if self._chance(unit, fields_of(name)[0], {name: outcome}) > _SURE)
         most = max((self._about.counts(unit, name).get(outcome, 0) for unit in cues), default=0)
         return most / self._about.counts("", name).get(outcome, 1)
+
+    def _is_only_agreed_with(self, value: Value) -> bool:
+        """Whether its field is one that texts do not state, and that pronouns agree with. "She" states no fact."""
+        is_gender = trait(traits.VALUE, value.kind) in self._style.genders
+        return is_gender and value.is_literal and not self._glossary.kind(value).is_stated
 
     def _with_operands(self, document: Document, reading: Reading, said: set[int]) -> Reading:
         """A derived number says the operand that no slot has, as "up £800" says last week's figure."""
@@ -145,8 +154,18 @@ class Cues:
         return lacking <= (1 - _NAME_LOYALTY) * self._about.count(unit)
 
 
+def _own_words(pieces: Pieces, value: Value, fact: int) -> dict[int, float]:
+    """The positions of a value's very word, which says it even if texts seldom state its field."""
+    if not (value.is_literal and value.name.isalpha() and len(value.name) >= _SHORTEST_NAME):
+        return {}
+    name = value.name.lower()
+    return {position: 1.0 for position, piece in enumerate(pieces) if piece.part.key == name and _is_free(piece, fact)}
+
+
 def _is_free(piece: Piece, fact: int) -> bool:
-    return piece.fact in (NO_FACT, fact) and piece.part.text[:1].isalnum()
+    """Whether a piece is a word or a currency's sign that says no other fact."""
+    first = piece.part.text[:1]
+    return piece.fact in (NO_FACT, fact) and (first.isalnum() or (bool(first) and unicodedata.category(first) == "Sc"))
 
 
 def _saying(reading: Reading, fact: int, value: Value, cues: Mapping[int, float]) -> Reading:

@@ -279,6 +279,11 @@ class Cutter:
             return False
         opening = max((position for position in range(start - 1) if not pieces[position].is_anchor), default=0)
         following = [*keys, EDGE][stop]
+        ends_phrase = (
+            following == EDGE or self._syntax.is_coordinator(following) or self._contexts.opens_phrases(following)
+        )
+        if ends_phrase and not pieces[start - 1].is_anchor:
+            return True
         return not self._contexts.count(*keys[max(opening, start - 3) : start], following)
 
     def _takes_a_link(self, pieces: Pieces, keys: Sequence[str], start: int, stop: int) -> bool:

@@ -11,7 +11,7 @@ from distgen.systems.sentences.learning.acts import joined, with_acts, with_boil
 from distgen.systems.sentences.learning.contexts import Contexts
 from distgen.systems.sentences.learning.cues import Cues
 from distgen.systems.sentences.learning.cuts import Cutter, Variant
-from distgen.systems.sentences.learning.reading import Pieces, Reader, Reading, facts_of, keys_of
+from distgen.systems.sentences.learning.reading import Reader, Reading, facts_of, keys_of
 from distgen.systems.sentences.learning.syntax import subject_end
 from distgen.systems.sentences.rules import (
     ATTESTED,

@@ -13,6 +13,7 @@ from distgen.systems.sentences.learning.tallies import Tallies
 from distgen.systems.sentences.rules import EDGE, is_slot_key
 from distgen.systems.sentences.style import COMMAS, Syntax
 from distgen.values import locales
+from distgen.values.dictionary import Dictionary, dictionary
 from distgen.values.glossary import Glossary
 
 _TOPIC_SHARE = 0.2  # of a field's slots begin their sentence, if it names its record
@@ -21,6 +22,7 @@ _PRONOUN_SHARE = 0.03  # of the later sentences begin with a pronoun
 _LONGEST_PRONOUN = 6  # letters, and likewise of an article
 _PREDICATIVE = 0.12  # of a word's occurrences follow a topic or a conjunction, if it may begin a predicate
 _PRONOUN_OVERLAP = 0.45  # of the words after a pronoun may begin one
+_INFLECTED, _FEWEST_VERBS = 0.85, 3  # or this share of them are inflected, as verbs are after "it", and so many differ
 _VERB_SHARE = 0.4  # of a verb's occurrences follow a subject or a conjunction
 _RELATIVE_SHARE = 0.4  # of a relative pronoun's occurrences are before a verb
 _SENTENCES_PER_SLIP = 4000  # a word is a verb only if it is met as one more often than by a slip
@@ -41,7 +43,7 @@ def learn_syntax(tallies: Tallies, glossary: Glossary) -> Syntax:
         for word in after_topic + after_joint
         if after_topic[word] + after_joint[word] >= _PREDICATIVE * ngrams[word,]
     }
-    syntax.pronouns = _pronouns(syntax, tallies, predicative)
+    syntax.pronouns = _pronouns(syntax, tallies, predicative, dictionary(glossary.known.language))
     fewest = tallies.endings.total() // _SENTENCES_PER_SLIP + 1
     after_pronoun = Counter[str]()
     for keys, count in ngrams.items():
@@ -118,7 +120,7 @@ def _after_topics(syntax: Syntax, ngrams: Counter[tuple[str, ...]]) -> Counter[s
     return found
 
 
-def _pronouns(syntax: Syntax, tallies: Tallies, predicative: set[str]) -> list[str]:
+def _pronouns(syntax: Syntax, tallies: Tallies, predicative: set[str], words: Dictionary) -> list[str]:
     """The short words that begin later sentences rather than texts, and that predicates follow."""
     followers: dict[str, Counter[str]] = {}
     for (first, second), count in tallies.later.items():
@@ -129,7 +131,13 @@ def _pronouns(syntax: Syntax, tallies: Tallies, predicative: set[str]) -> list[s
         is_later = 3 * after.total() >= 2 * tallies.ngrams[EDGE, word]
         is_usual = after.total() >= max(2, _PRONOUN_SHARE * tallies.later.total())
         overlap = sum(count for other, count in after.items() if other in predicative) / after.total()
-        if is_later and is_usual and overlap >= _PRONOUN_OVERLAP:
+        inflected = [other for other in after if words.lemma(other) not in (None, other)]
+        are_inflected = (
+            len(inflected) >= _FEWEST_VERBS and sum(map(after.__getitem__, inflected)) >= _INFLECTED * after.total()
+        )
+        has_predicates = overlap >= _PRONOUN_OVERLAP or (overlap > 0 and are_inflected)
+        opens_often = 4 * tallies.ngrams[EDGE, word] >= tallies.ngrams[word,]  # as a relative pronoun does not
+        if is_later and is_usual and opens_often and has_predicates:
             pronouns.append(word)
     return pronouns
 

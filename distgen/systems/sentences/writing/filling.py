@@ -71,7 +71,9 @@ class Filling:
             between = between._replace(right=self._namer.key(right._replace(text=after.form)))
         for unit_name in self._namer.of_slot(between):
             merge(risks, self._judged(field, value, names[0], unit_name, form.lost_start == "-"))
-        self._note_firsts(self._filler(field, value, names[0], units.SLOT, form.lost_start == "-"), value, right, risks)
+        filler = self._filler(field, value, names[0], units.SLOT, form.lost_start == "-")
+        self._note_firsts(filler, value, right, risks)
+        self._note_other_ending(filler, [part for part in (left, right) if part], risks)
         return Filled(text, risks, before.form, after.form)
 
     def _item(
@@ -116,9 +118,9 @@ class Filling:
         ]
         if options and forms.had_lead(left, base, options[0]):
             return form if is_first and forms.had_lead(left, base, form) and not is_own else options[0]
-        if contracted := [option for option in options if option.lost_start.strip().isalpha()]:
-            if len(contracted) == 1 and not forms.has_kept(left, contracted[0].lost_start):
-                return contracted[0]  # as "du" has taken the "Le" of every other name here
+        contracted = [option for option in options if option.lost_start.strip().isalpha()]
+        if len(contracted) == 1 and not forms.has_kept(left, contracted[0].lost_start):
+            return contracted[0]  # as "du" has taken the "Le" of every other name here
         judged = [(option, self._lead_risks(field, value, name, option, options, left)) for option in options]
         if not judged:
             return form
@@ -177,14 +179,22 @@ class Filling:
             risks["first sign"] = Risk(_FIRST_OF_ITS_KIND, f"no training text has a {label} that is {kind}")
         if not (right and is_word and right.space):
             return
-        is_first_form = len(right.text) >= _SHORTEST_NOUN and filler.is_first_of(traits.PLURAL)
-        end_alike = len(filler.seen(traits.LAST_LETTER)) == 1 and len(filler.seen(traits.VALUE)) >= _FEWEST_ALIKE
-        if is_first_form or (end_alike and filler.is_first_of(traits.LAST_LETTER) and self._has_forms(right.text)):
+        if len(right.text) >= _SHORTEST_NOUN and filler.is_first_of(traits.PLURAL):
             reason = f"training gives no evidence for '{right.text}' after {value.name}"
             risks["first number form"] = Risk(_FIRST_OF_ITS_KIND, reason)
 
+    def _note_other_ending(self, filler: Filler, neighbours: Sequence[Part], risks: Risks) -> None:
+        """A first value that ends otherwise than all others may be a singular among plurals."""
+        end_alike = len(filler.seen(traits.LAST_LETTER)) == 1 and len(filler.seen(traits.VALUE)) >= _FEWEST_ALIKE
+        if not (end_alike and filler.is_first_of(traits.LAST_LETTER)):
+            return
+        for part in neighbours:
+            if part.kind is PartKind.WORD and part.text.isalpha() and self._has_forms(part.key):
+                reason = f"training gives no evidence for '{part.text}' beside {filler.wording}"
+                risks["first number form"] = Risk(_FIRST_OF_ITS_KIND, reason)
+
     def _has_forms(self, word: str) -> bool:
-        """Whether a word is inflected, so that it may agree with the value before it: "kettles were"."""
+        """Whether a word is inflected, so that it may agree with a value: "kettles were"."""
         return dictionary(self._content.corpus.glossary.known.language).lemma(word) not in (None, word)
 
     def _make_filler(self, field: str, value: Value, name: str, sort: str, is_unsigned: bool) -> Filler:

@@ -165,7 +165,7 @@ def _reasons(steps: Sequence[Step]) -> dict[str, float]:
     """The notable risks of a text by their reasons, the largest first."""
     safe: dict[str, float] = {}
     for risk in _risks(steps):
-        safe[risk.reason] = safe.get(risk.reason, 1.0) * (1 - risk.probability)
+        safe[risk.reason] = safe.get(risk.reason, 1.0) * (1 - risk.calibrated)
     ranked = sorted(safe, key=safe.__getitem__)
     notable = [reason for reason in ranked if 1 - safe[reason] >= _NOTABLE] or ranked[:1]
     return {reason: round(1 - safe[reason], 3) for reason in notable if safe[reason] < 0.999}

@@ -118,6 +118,8 @@ class Judge:
                 for following in named[position + 1 : position + 2]:
                     following[:] = [name for name in following if units.sort_of(name) != units.PAIR]
         said = {fact.predicate for fact in rule.facts}
+        field_words = {unit(units.WORD, word.lower()) for field in said for word in name_words(field)}
+        named = [[name for name in names if name not in field_words] for names in named]
         for slot in rule.slots:
             if derivation := self._corpus.glossary.known.derivation(slot.text):
                 said.update(derivation.operands)
