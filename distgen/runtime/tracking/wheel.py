@@ -26,6 +26,7 @@ DEPENDENCIES = {
     "regex": "",
     "sacrebleu": "",
     "scipy": "",
+    "simplemma": "",
     "sqlglot": "",
     "threadpoolctl": "",
     "tomli-w": "",
