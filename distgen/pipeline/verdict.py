@@ -23,6 +23,7 @@ from distgen.pipeline.disagreements import Comparer, Disagreement
 from distgen.pipeline.figures.slot_errors import slot_errors
 from distgen.pipeline.infer import Request, open_answerer
 from distgen.systems.sentences.rules import EVIDENCE
+from distgen.systems.sentences.traits import field_label
 from distgen.values.derived import derived_values
 from distgen.values.glossary import Glossary
 
@@ -126,7 +127,7 @@ def _try(trial: Files, held_out: pa.Table, comparer: Comparer | None) -> list[_T
     answerer, words = open_answerer(Request(trial.without(CORRECTIONS))), trial.vocabulary()
     outputs = [_best(answerer, row.meaning, derive=comparer is not None) for row in rows]
     references = [tuple(glossary.tokenizer.join(words.decode(text.tolist())) for text in row.texts) for row in rows]
-    values = [_sayable(glossary, row.meaning) for row in rows]
+    values = [_sayable(glossary, row.meaning, output) for row, output in zip(rows, outputs, strict=True)]
     errors = slot_errors(values, references, [output.text for output in outputs])
     tried = []
     for row, texts, output, wrong in zip(rows, references, outputs, errors, strict=True):
@@ -135,10 +136,20 @@ def _try(trial: Files, held_out: pa.Table, comparer: Comparer | None) -> list[_T
     return tried
 
 
-def _sayable(glossary: Glossary, meaning: str) -> list[Value]:
-    """A row's values, and the numbers that writers work out from them, which a text may give but need not."""
+def _sayable(glossary: Glossary, meaning: str, output: Output) -> list[Value]:
+    """A row's values and the numbers that writers work out from them. Only those that a text needs are literal.
+
+    A text that says "33 less than last year" need not give last year's number as well.
+    """
     derived = derived_values(glossary.known.derived, glossary.values(meaning)) if glossary.known.derived else []
-    return [*glossary.language.reader.values(meaning), *(value._replace(is_literal=False) for value in derived)]
+    labels = {step.source for _, step in output.derivation.walk()} if output.derivation else set()
+    given = {value.kind for value in derived if f"{field_label(value.kind)} = {value.name}" in labels}
+    implied = {
+        field for derivation in glossary.known.derived if derivation.kind in given for field in derivation.operands
+    }
+    optional = implied | {value.kind for value in derived}
+    values = [*glossary.language.reader.values(meaning), *derived]
+    return [value._replace(is_literal=False) if value.kind in optional else value for value in values]
 
 
 def _best(answerer: Answerer, meaning: str, derive: bool) -> Output:
