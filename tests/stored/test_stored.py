@@ -16,12 +16,6 @@ RECIPES = sorted(Path(__file__).parent.glob("format-*/*.json"))
 stored = pytest.mark.parametrize("path", RECIPES, ids=lambda path: f"{path.parent.name}/{path.stem}")
 
 
-@pytest.fixture(autouse=True)
-def _fresh_migrations(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.mktemp("migrated")
-    monkeypatch.setattr("distgen.systems.auto.migration._cache", lambda: folder)
-
-
 @pytest.fixture
 def copy(tmp_path):
     return shutil.copytree(RECIPES[0].parent / "forest-to-string", tmp_path / "run")
@@ -72,9 +66,10 @@ def test_a_damaged_file_is_named(copy, name, damage):
         distgen.load(copy).generate("(count $0 (soup:t $0))")
 
 
+@pytest.mark.parametrize("folder", ["format-1", "format-2"])
 @pytest.mark.parametrize("name", ["auto", "auto-records", "hiero"])
-def test_an_unfinished_run_of_format_1_is_finished_in_today_s(name, tmp_path):
-    path = RECIPES[0].with_name(f"{name}.json")
+def test_an_unfinished_run_of_an_earlier_format_is_finished_in_today_s(name, folder, tmp_path):
+    path = Path(__file__).parent / folder / f"{name}.json"
     recipe, run = json.loads(path.read_text()), shutil.copytree(path.with_suffix(""), tmp_path / "run")
     shutil.rmtree(run / "model")
     assert answers(train(recipe, run), recipe["train"][:4]) == answers(

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from distgen.systems.sentences import traits
 from distgen.systems.sentences.alternations import AFTER_TRAITS
-from distgen.systems.sentences.migration.conditions import near_slots, plural_forms
+from distgen.systems.sentences.migration.conditions import near_slots
 from distgen.systems.sentences.migration.parts import PartMaker
+from distgen.systems.sentences.migration.plurals import allowed_forms
 from distgen.systems.sentences.migration.rules import Migrated
 from distgen.systems.sentences.style import Alternation
 from distgen.values.agreement import holds
@@ -36,7 +37,7 @@ def alternations_of(
 
 
 def _grouped(conditions: Mapping[str, Condition], rivals: Iterable[set[str]], language: str) -> Iterator[Alternation]:
-    """Words that stood in one place, and look alike, alternate. Any other is alone, so it is flagged where it is barred."""
+    """Words that stood in one place and look alike alternate. Any other is only flagged where it is barred."""
     allowed = {word: _allowed(condition, language) for word, condition in conditions.items()}
     groups = {word: frozenset([word]) for word in conditions}
     for words in rivals:
@@ -52,6 +53,6 @@ def _grouped(conditions: Mapping[str, Condition], rivals: Iterable[set[str]], la
 
 def _allowed(condition: Condition, language: str) -> list[str]:
     if traits.family(condition.trait) == traits.PLURAL:
-        return plural_forms(condition, language)
+        return allowed_forms(condition, language)
     usual = ("vowel", "consonant") if condition.trait in (traits.ONSET, CODA) else string.ascii_lowercase
     return [outcome for outcome in sorted({*usual, *condition.outcomes}) if holds(condition, outcome)]

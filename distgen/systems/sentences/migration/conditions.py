@@ -1,15 +1,17 @@
 """The glossary's conditions on words, such as "fell" with a negative change, as verdicts of the model of evidence."""
 
 import dataclasses
+import string
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from distgen.systems.sentences import traits, units
+from distgen.systems.sentences.migration import plurals
 from distgen.systems.sentences.migration.pseudo_counts import PseudoCounts, Verdict
 from distgen.systems.sentences.migration.rules import Migrated
 from distgen.systems.sentences.rules import Part, PartKind
+from distgen.systems.sentences.templates.writing import is_general
 from distgen.systems.sentences.units import UnitNamer, scope, unit
-from distgen.values import locales
 from distgen.values import traits as old_traits
 from distgen.values.agreement import holds, items_of
 from distgen.values.knowledge import Condition, Kind, Knowledge
@@ -17,7 +19,6 @@ from distgen.values.slotting import is_slot
 
 _SIGNS = {"-": "<", "=": "=", "+": ">"}
 _LENGTHS = {"one item": 1, "several items": 2}
-_AMOUNTS = (*range(125), 0.5, 1.5, 2.5)  # between them they have every number form of every language
 
 
 def with_traits(known: Knowledge, language: str) -> Knowledge:
@@ -30,14 +31,19 @@ def with_traits(known: Knowledge, language: str) -> Knowledge:
         name: dataclasses.replace(kind, is_list=_is_list(kind), edges=sorted(edges[name]))
         for name, kind in known.kinds.items()
     }
-    return dataclasses.replace(known, kinds=kinds, language=language)
+    return dataclasses.replace(known, kinds=kinds, language=plurals.fitting_language(language, known.agreement))
 
 
-def plural_forms(condition: Condition, language: str) -> list[str]:
-    """The number forms of a language whose amounts all meet a condition, which may go by another language's forms."""
-    system = condition.trait.partition("\t")[2]
-    barred = (amount for amount in _AMOUNTS if not holds(condition, locales.plural_category(amount, system)))
-    return sorted(_number_forms(language) - {locales.plural_category(amount, language or "en") for amount in barred})
+def without_own_facts(migrated: Migrated, known: Knowledge) -> Migrated:
+    """A rule with a condition on the whole input forgets the facts that it was met with.
+
+    Words are trusted for the row that they were written for. Format 2 remembers single facts and not rows, so a draw
+    of 2-2 would pass for the row of "beat" if one winner had scored 2 and one loser had too.
+    """
+    sites = (site for _, _, site in items_of(migrated.old.tokens))
+    if is_general(migrated.rule) or known.agreement.conditions.keys().isdisjoint(sites):
+        return migrated
+    return migrated._replace(history=migrated.history._replace(seen=frozenset()))
 
 
 def near_slots(migrated: Migrated, known: Knowledge) -> Iterator[tuple[int, int, Condition]]:
@@ -46,7 +52,8 @@ def near_slots(migrated: Migrated, known: Knowledge) -> Iterator[tuple[int, int,
     for slot in (position for position, token in enumerate(tokens) if is_slot(token)):
         for side, position, is_next in old_traits.neighbours(tokens, slot):
             condition = known.agreement.conditions.get((side, tokens[position]))
-            is_word = position in places and migrated.rule.parts[places[position]].kind is PartKind.WORD
+            part = migrated.rule.parts[places[position]] if position in places else None
+            is_word = part and part.kind is PartKind.WORD and any(map(str.isalpha, part.text))
             if condition and is_word and (is_next or traits.family(condition.trait) == traits.PLURAL):
                 yield places[slot], places[position], condition
 
@@ -62,15 +69,15 @@ class ConditionCounter:
         self.traits = set[str]()  # that some verdict depends on
 
     def add_fields(self) -> None:
-        """Note the signs and number forms that each field had, and bar its slots to the values that never stood there."""
+        """Note the signs and number forms of each field, and bar its slots to the values that never stood there."""
         for field, kind in self._known.kinds.items():
             slots = scope(units.SLOT, field)
             if kind.signs:
                 signs = [">", "=", traits.UNSIGNED, *(["<"] if "-" in kind.signs else [])]
-                unmet = set() if "1" in kind.signs else {locales.plural_category(1, self._known.language or "en")}
+                unmet = set() if "1" in kind.signs else {plurals.number_form(1, self._known.language)}
                 self._counts.add_outcomes(slots, traits.trait(traits.SIGN, field), signs)
                 self._counts.add_outcomes(
-                    slots, traits.trait(traits.PLURAL, field), _number_forms(self._known.language) - unmet
+                    slots, traits.trait(traits.PLURAL, field), plurals.number_forms(self._known.language) - unmet
                 )
             names = self._values[field]
             entries = ((name, self._known.values[field, name]) for name in names)
@@ -84,7 +91,12 @@ class ConditionCounter:
         for start, stop, site in items_of(migrated.old.tokens):
             positions = sorted({places[position] for position in range(start, stop) if position in places})
             if (condition := self._known.agreement.conditions.get(site)) and start in places and stop - 1 in places:
-                self._bind(*self._unit_of(parts, positions), *self._of_input(condition))
+                verdict, outcomes = self._of_input(condition)
+                last = parts[positions[-1]]
+                if last.is_slot and verdict.trait == traits.trait(traits.SIGN, last.text):
+                    # A lost sign was a token between the word and the slot, so this pair says nothing about it.
+                    verdict = verdict._replace(allowed={*verdict.allowed, traits.UNSIGNED})
+                self._bind(*self._unit_of(parts, positions), verdict, outcomes)
         for slot, position, condition in near_slots(migrated, self._known):
             nearer = position + 1 if position < slot else position - 1
             if found := self._of_value(condition, parts[slot].text, is_before=position < slot):
@@ -126,23 +138,19 @@ class ConditionCounter:
 
     def _of_value(self, condition: Condition, field: str, is_before: bool) -> tuple[Verdict, list[str]] | None:
         """Likewise for a condition on a slot's value. None for one on its sounds that an alternation sees to."""
-        if condition.trait == old_traits.LETTER and is_before and not condition.is_default:
-            return Verdict(traits.trait(traits.LAST_LETTER, field), condition.outcomes, allows_lack=True), []
+        if condition.trait == old_traits.LETTER and is_before:
+            name = traits.trait(traits.LAST_LETTER, field)
+            letters = sorted({*condition.outcomes, *string.ascii_lowercase})
+            allowed = [letter for letter in letters if holds(condition, letter)]
+            return Verdict(name, allowed, allows_new=condition.is_default, allows_lack=True), letters
         if traits.family(condition.trait) != traits.PLURAL:
             return None
         if self._known.kind(field).is_list:
-            system = condition.trait.partition("\t")[2]
-            allowed = [
-                name for name, size in _LENGTHS.items() if holds(condition, locales.plural_category(size, system))
-            ]
+            allowed = [name for name, size in _LENGTHS.items() if plurals.allows(condition, size)]
             return Verdict(traits.trait(traits.LENGTH, field), allowed, allows_lack=True), list(_LENGTHS)
-        allowed = plural_forms(condition, self._known.language)
-        forms = sorted(_number_forms(self._known.language))
+        allowed = plurals.allowed_forms(condition, self._known.language)
+        forms = sorted(plurals.number_forms(self._known.language))
         return Verdict(traits.trait(traits.PLURAL, field), allowed, allows_lack=True), forms
-
-
-def _number_forms(language: str) -> set[str]:
-    return {locales.plural_category(amount, language or "en") for amount in _AMOUNTS}
 
 
 def _is_list(kind: Kind) -> bool:

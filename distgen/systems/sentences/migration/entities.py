@@ -1,9 +1,12 @@
 """What format 2 knew of the entities of triples: their articles, their pronouns, and the words for their kinds."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from distgen.learning.evidence import Case
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from distgen.learning.evidence import Case, count_cases
 from distgen.meaning.values import SUBJECT
 from distgen.systems.sentences import traits, units
 from distgen.systems.sentences.forms import Use
@@ -15,6 +18,7 @@ from distgen.systems.sentences.units import UnitNamer, scope, unit
 from distgen.values.glossary import Glossary
 
 _PRONOUN_CASES = 20  # for each entity; fewer would leave its pronoun in doubt
+_UNNAMED = 4  # entities that no input has, for each real one
 
 
 def article_uses(rules: Sequence[Migrated], old: OldDiscourse, glossary: Glossary, namer: UnitNamer) -> Counter[Use]:
@@ -39,14 +43,23 @@ def article_uses(rules: Sequence[Migrated], old: OldDiscourse, glossary: Glossar
     return uses
 
 
-def pronoun_cases(old: OldDiscourse) -> Iterator[Case]:
-    """An entity has its own pronoun, or else that of its kind. One of no known kind has none."""
-    subjects = [(name, entity.kind, entity.pronoun) for name, entity in old.entities.items()]
-    subjects = [subject for subject in subjects if subject[1] != NO_KIND or subject[2]]
-    for name, kind, own in [*subjects, ("", NO_KIND, "")] if subjects else ():
-        pronoun = own or (old.kind_pronouns[kind] if kind != NO_KIND else "")
+def pronoun_counts(old: OldDiscourse) -> pa.Table:
+    """An entity has its own pronoun, or else that of its kind.
+
+    Many further entities of no kind have none. They make it a risk to give a new entity a pronoun that its kind does
+    not decide, as "he" is for a person.
+    """
+    subjects = [
+        (name, own.kind, own.pronoun) for name, own in old.entities.items() if own.kind != NO_KIND or own.pronoun
+    ]
+    subjects += [(f"\x00{number}", NO_KIND, "") for number in range(_UNNAMED * len(subjects))]
+    cases = []
+    for name, kind, pronoun in subjects:
+        usual = pronoun or (old.kind_pronouns[kind] if kind != NO_KIND else "")
         outcomes = {traits.KIND: str(kind), traits.trait(traits.VALUE, SUBJECT): name}
-        yield from [Case(units.PRONOUNS, [unit(units.FIRST, pronoun)] if pronoun else [], outcomes)] * _PRONOUN_CASES
+        cases.append(Case(units.PRONOUNS, [unit(units.FIRST, usual)] if usual else [], outcomes))
+    table = count_cases(cases)
+    return table.set_column(table.num_columns - 1, "count", pc.multiply(table["count"], _PRONOUN_CASES))
 
 
 def bind_to_kinds(rules: Sequence[Migrated], old: OldDiscourse, namer: UnitNamer, counts: PseudoCounts) -> None:

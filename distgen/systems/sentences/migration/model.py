@@ -19,11 +19,12 @@ from distgen.systems.sentences.discourse import DISCOURSE, Discourse
 from distgen.systems.sentences.forms import FORMS
 from distgen.systems.sentences.migration import entities, texts
 from distgen.systems.sentences.migration.alternations import alternations_of
-from distgen.systems.sentences.migration.conditions import ConditionCounter, with_traits
+from distgen.systems.sentences.migration.conditions import ConditionCounter, with_traits, without_own_facts
 from distgen.systems.sentences.migration.format_2 import OldDiscourse, read_discourse, read_rules
+from distgen.systems.sentences.migration.language_model import respelled
 from distgen.systems.sentences.migration.parts import PartMaker
 from distgen.systems.sentences.migration.pseudo_counts import PseudoCounts
-from distgen.systems.sentences.migration.rules import Migrated, migrate_rule
+from distgen.systems.sentences.migration.rules import Migrated, migrate_rule, with_doubtful_items
 from distgen.systems.sentences.migration.templates import CHANGED_LINES, changed_lines, translated
 from distgen.systems.sentences.rules import EVIDENCE, RULES, symbol_of, table_of
 from distgen.systems.sentences.style import NO_KIND, STYLE, Style, Syntax
@@ -45,10 +46,12 @@ def convert(files: Files, folder: str) -> Files:
     glossary = Glossary(files, with_traits(Glossary(files).known, old.language))
     maker = PartMaker(glossary.tokenizer)
     rules = [migrate_rule(rule, history, maker, old) for rule, history in read_rules(files.table(RULES))]
+    rules = [without_own_facts(migrated, glossary.known) for migrated in with_doubtful_items(rules)]
     style = _style(rules, old, glossary.known, maker)
     namer = UnitNamer(style, glossary.tokenizer.unsegmented)
     counted, used_traits = _evidence(rules, old, glossary, namer)
     uses = entities.article_uses(rules, old, glossary, namer)
+    arpa = respelled(store.read_bytes(files[LANGUAGE_MODEL]).decode(), maker)
     changes = changed_lines(rules, old.last_stop, glossary, style)
 
     write_json(join(folder, GLOSSARY), glossary.known.to_json())
@@ -58,7 +61,7 @@ def convert(files: Files, folder: str) -> Files:
     store.write_table(join(folder, RULES), table_of((migrated.rule, migrated.history) for migrated in rules))
     store.write_table(join(folder, EVIDENCE), counted)
     store.write_table(join(folder, FORMS), evidence.summed([forms.table_of(uses)]))
-    store.write_bytes(join(folder, LANGUAGE_MODEL), texts.language_model(rules, style).encode())
+    store.write_bytes(join(folder, LANGUAGE_MODEL), arpa.encode())
     names = [GLOSSARY, STYLE, DISCOURSE, CHANGED_LINES, RULES, EVIDENCE, FORMS, LANGUAGE_MODEL]
     if STORED in files and (lines := translated(files[STORED], changes)):
         store.write_bytes(join(folder, STORED), lines.encode())
@@ -108,7 +111,7 @@ def _evidence(
     else:
         counter.add_fields()
     texts.bind_to_positions(rules, old, namer, counts)
-    tables = counts.table(), texts.word_counts(rules, old, namer), evidence.count_cases(entities.pronoun_cases(old))
+    tables = counts.table(), texts.word_counts(rules, old, namer), entities.pronoun_counts(old)
     numbers = sorted(field for field, kind in glossary.known.kinds.items() if kind.signs)[:_MOST_COMPARED]
     orders = {traits.trait(traits.ORDER, *pair) for pair in itertools.combinations(numbers, 2)}
     return evidence.summed(tables), counter.traits | orders

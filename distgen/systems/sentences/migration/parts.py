@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from distgen.systems.sentences.migration.format_2 import FIELD_NAME, PRONOUN, STAND_IN
 from distgen.systems.sentences.rules import NO_NODE, Form, Part, PartKind, word
-from distgen.text.tokenizer import Tokenizer
+from distgen.text.tokenizer import Tokenizer, opening_form, sentence_starts
 from distgen.values.slotting import is_loss, is_slot, losses
 
 _APOSTROPHES = ("'", "’")
@@ -20,11 +20,13 @@ class Converted(NamedTuple):
 
 class PartMaker:
     def __init__(self, tokenizer: Tokenizer) -> None:
+        self._is_cased = tokenizer.sentence_case and not tokenizer.pretokenized
         self._joined = functools.cache(tokenizer.join_name)
 
     def convert(self, tokens: Sequence[str], slots: Sequence[tuple[int, str]] = ()) -> Converted:
         """`slots` has the node and the style of each slot, where those are known."""
         shown = tuple(STAND_IN if is_slot(token) or token in (PRONOUN, FIELD_NAME) else token for token in tokens)
+        shown = _with_capitals(shown) if self._is_cased else shown
         parts, places, waiting = list[Part](), dict[int, int](), iter(slots)
         before: tuple[str, ...] = (STAND_IN,)  # the latest written token, and the marks after it
         for position, token in enumerate(tokens):
@@ -55,6 +57,12 @@ class PartMaker:
     def ending(self, tokens: Sequence[str]) -> str:
         """The marks that close a sentence, with the space before and after them."""
         return self._joined((STAND_IN, *tokens, STAND_IN))[1:-1]
+
+
+def _with_capitals(tokens: Sequence[str]) -> tuple[str, ...]:
+    """A rule may have several sentences. Only the first gets its capital when the rule is used."""
+    starts = {position - 1 for position in sentence_starts((STAND_IN, *tokens))}
+    return tuple(opening_form(token) if position in starts else token for position, token in enumerate(tokens))
 
 
 def _form(style: str, lost: tuple[str, str]) -> Form:
