@@ -2,6 +2,7 @@
 
 import json
 import re
+from html import escape
 
 import pandas as pd
 import pytest
@@ -143,24 +144,26 @@ def test_the_report_shows_a_users_words_as_text():
 def test_an_explanation_gives_the_risks_in_plain_words(model):
     explanation = model.explain(UNCHANGED | {"Shop": "<b>Hull</b>"})
     best, page = explanation.outputs[0], explanation.html()
-    assert best.flags and best.derivation.text == best.text
+    assert best.flags and best.reasons and best.derivation.text == best.text
     assert re.search(r"\nrisk .* % that the text is wrong", str(explanation))
     assert all(f" %  {reason}\n" in str(explanation) for reason in best.reasons)
-    assert "<h2>Risk</h2>" in page and "Before = Sales" in page and "<b>Hull" not in page
+    assert "<h2>Risk</h2>" in page and all(escape(reason) in page for reason in best.reasons)
+    assert "<b>Hull" not in page
     assert not re.search(r"record\.|[\t{}]", " ".join([*best.notes(), *best.reasons]))
 
 
 @pytest.mark.parametrize("options", [[], ["--strict"]])
-def test_json_has_the_risk_and_its_reasons_even_of_a_withheld_text(run, tmp_path, capsys, options):
+def test_json_has_the_risk_and_its_reasons_even_of_a_withheld_text(model, run, tmp_path, capsys, options):
     (tmp_path / "new.jsonl").write_text(f"{json.dumps(RISEN)}\n{json.dumps(UNCHANGED)}\n")
     assert main(["generate", str(run), str(tmp_path / "new.jsonl"), "--json", *options]) == 0
     safe, risky = map(json.loads, capsys.readouterr().out.splitlines())
-    assert safe["risk"] < 0.2 < risky["risk"] and "Before = Sales" in " ".join(risky["reasons"])
+    assert safe["risk"] < 0.2 < risky["risk"] and risky["reasons"] == model.texts(UNCHANGED, 1)[0].reasons != {}
 
 
 def test_a_served_answer_has_the_risk_and_its_reasons(model):
     answers = Predictor(model).predict(pd.DataFrame([RISEN, UNCHANGED]), {"direction": "generate", "strict": False})
-    assert answers["risk"][0] < 0.2 < answers["risk"][1] and "Before = Sales" in " ".join(answers["reasons"][1])
+    assert answers["risk"][0] < 0.2 < answers["risk"][1]
+    assert answers["reasons"][1] == list(model.texts(UNCHANGED, 1)[0].reasons) != []
 
 
 def test_a_model_that_the_release_logged_keeps_to_its_columns(model):
