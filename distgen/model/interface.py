@@ -54,8 +54,12 @@ class Output:
 
     def notes(self) -> list[str]:
         """What its reader should be told."""
-        flagged = f"the text differs from its input: {', '.join(map(str, self.flags))}"
-        return [*self.warnings, *[flagged] * bool(self.flags and self.text)]
+        notes, flags = list(self.warnings), self.flags if self.text else ()
+        if differences := [str(flag) for flag in flags if flag.kind != GUESSED or not self.reasons]:
+            notes.append(f"the text differs from its input: {', '.join(differences)}")
+        if self.reasons and (guesses := [flag.value for flag in flags if flag.kind == GUESSED]):
+            notes.append(f"the text is a guess: {'; '.join(guesses)}")
+        return notes
 
 
 def distinct(outputs: Iterable[Output]) -> list[Output]:

@@ -8,10 +8,10 @@ from distgen.meaning.values import ACT, Value
 from distgen.systems.sentences import units
 from distgen.systems.sentences.forms import Use
 from distgen.systems.sentences.leads import split_gap, with_leads
-from distgen.systems.sentences.learning.reading import Piece, Reader, Reading
+from distgen.systems.sentences.learning.reading import NO_FACT, Piece, Reader, Reading
 from distgen.systems.sentences.rules import Form, PartKind
 from distgen.systems.sentences.style import Style
-from distgen.systems.sentences.traits import NO, OPENS, SIGN, UNSIGNED, YES, TraitReader, trait
+from distgen.systems.sentences.traits import KIND, NO, OPENS, SIGN, UNSIGNED, YES, TraitReader, trait
 from distgen.systems.sentences.units import UnitNamer, owners_of, scope, unit
 from distgen.values.document import Document
 from distgen.values.glossary import Glossary
@@ -47,7 +47,10 @@ class Observer:
                     about[viewpoints[record]].update(names)
             for position, piece in enumerate(pieces):
                 if piece.part.is_slot:
-                    row = {} if document.is_triples else outcomes[viewpoints[document.values[piece.part.node].record]]
+                    if document.is_triples:
+                        row = self._subject_kind(document, piece)
+                    else:
+                        row = outcomes[viewpoints[document.values[piece.part.node].record]]
                     yield from self._slot_cases(document, pieces, position, row)
         yield Case(units.TEXTS, everything, {})
         for record, row in outcomes.items():
@@ -64,6 +67,13 @@ class Observer:
 
     def _record_of(self, document: Document, piece: Piece) -> int | None:
         return document.values[piece.part.node].record if piece.part.is_slot else None
+
+    def _subject_kind(self, document: Document, piece: Piece) -> dict[str, str]:
+        """The words beside an object may go by the kind of its subject."""
+        if piece.fact == NO_FACT:
+            return {}
+        subject = document.facts[piece.fact].subject
+        return {KIND: self._traits.of_subject(document.values, document.facts, subject)[KIND]}
 
     def _triple_cases(self, document: Document, reading: Reading, words: set[str]) -> Iterator[Case]:
         facts = [document.facts[number] for number in reading.facts]

@@ -29,6 +29,7 @@ _SAYING = (traits.VALUE, traits.PRESENCE, traits.SIGN, traits.ORDER)  # the trai
 _SOUGHT, _OTHER = 0.05, 0.01  # priors: for a trait of the field that is looked for, and for any other
 _LIKELY, _SURE = 0.6, 0.9  # posteriors
 _NAME_LOYALTY = 0.85  # of the texts with a word of a field's name have that field, if the word speaks of it
+_LONGEST_PRONOUN = 3  # letters
 _SHORTEST_NAME = 4  # letters of such a word
 
 
@@ -38,6 +39,7 @@ class Cues:
         self._style, self._traits = style, TraitReader(glossary, style)
         self._namer, self._name_of = UnitNamer(Style(), is_unsegmented=False), namer(set(glossary.words))
         self._bound = functools.lru_cache(maxsize=1 << 17)(self._weigh)
+        self._pronouns = functools.cache(self._count_pronouns)
         self._priors = functools.cache(self._list_priors)
 
     def placed(self, document: Document, readings: Sequence[Reading]) -> list[Reading]:
@@ -82,8 +84,19 @@ class Cues:
 
     def _is_only_agreed_with(self, value: Value) -> bool:
         """Whether its field is one that texts do not state, and that pronouns agree with. "She" states no fact."""
-        is_gender = trait(traits.VALUE, value.kind) in self._style.genders
-        return is_gender and value.is_literal and not self._glossary.kind(value).is_stated
+        name = trait(traits.VALUE, value.kind)
+        if name not in self._style.genders or not value.is_literal or self._glossary.kind(value).is_stated:
+            return False
+        return self._pronouns(value.kind) > 1
+
+    def _count_pronouns(self, field: str) -> int:
+        """How many very short words open sentences and depend on a field's value."""
+        firsts = (unit for unit in self._about.units if units.sort_of(unit) == units.FIRST)
+        short = (unit for unit in firsts if len(units.keys_of(unit)[0]) <= _LONGEST_PRONOUN)
+        name = trait(traits.VALUE, field)
+        return sum(
+            other == name and chance > _LIKELY for unit in short for other, chance, _ in self._bound(unit, field)
+        )
 
     def _with_operands(self, document: Document, reading: Reading, said: set[int]) -> Reading:
         """A derived number says the operand that no slot has, as "up £800" says last week's figure."""

@@ -186,7 +186,7 @@ class Filling:
     def _note_other_ending(self, filler: Filler, neighbours: Sequence[Part], risks: Risks) -> None:
         """A first value that ends otherwise than all others may be a singular among plurals."""
         end_alike = len(filler.seen(traits.LAST_LETTER)) == 1 and len(filler.seen(traits.VALUE)) >= _FEWEST_ALIKE
-        if not (end_alike and filler.is_first_of(traits.LAST_LETTER)):
+        if not (end_alike and filler.wording[:1].islower() and filler.is_first_of(traits.LAST_LETTER)):
             return
         for part in neighbours:
             if part.kind is PartKind.WORD and part.text.isalpha() and self._has_forms(part.key):
@@ -201,6 +201,9 @@ class Filling:
         content = self._content
         base = self._wordings.base(value.kind, name, content.is_triples)
         outcomes = {} if content.is_triples or sort == units.ITEM else dict(content.outcomes(~value.record))
+        for fact in content.facts if content.is_triples and sort == units.SLOT else ():
+            if fact.predicate == field and content.values[fact.value] == value:
+                outcomes[traits.KIND] = content.subject_outcomes(fact.subject)[traits.KIND]
         outcomes |= content.corpus.traits.of_wording(field, name, base, value.amount)
         if is_unsigned:
             outcomes[traits.trait(traits.SIGN, field)] = traits.UNSIGNED
