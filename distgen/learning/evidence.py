@@ -133,7 +133,7 @@ class Scope:
         return [unit for unit in self._rows if unit != EVERY]
 
     def finding(self, unit: str, rivals: tuple[str, ...] = ()) -> Finding:
-        """Rivals are other units for the same place, as "der" and "die" are. Only the cases that have one then count."""
+        """Rivals are other units for the same place, as "der" and "die" are. Only the cases with one then count."""
         return self._finding(unit, rivals)
 
     def counts(self, unit: str, trait: str) -> dict[str, int]:

@@ -63,7 +63,7 @@ def _candidates(
     ]
     found = sorted(dict.fromkeys(found), key=lambda own: _assumptions(own, digits))
     if len(unexplained) >= _LEAST_SHARE * len(some):
-        found += numbers.propose_spelled(unexplained, words)
+        found += numbers.propose_spelled(unexplained, words, language)
     names, texts = sorted({name for name, _ in samples}), dict[tuple[str, ...], Rendering]()
     for own in (plain, *TEXTS) if plain else ():
         texts.setdefault(tuple(map(own.write, names)), own)

@@ -17,6 +17,7 @@ _SCALES = (0, 2, -2, 3, -3, -4, -5, -6, -7, -8, -9, -12)  # per cent, cents, met
 _ARITHMETIC = Context(prec=80, rounding=ROUND_HALF_UP)
 _ROUNDING_ERROR = Decimal("0.34")  # of the number; beyond it, further digits are written
 _GROUP_SIZE = 3  # digits
+_COMMON_NUMBERS = (1, 2, 3, 4, 5, 10, 20)
 _NUMBERS_TRIED = 12  # in every language
 _LARGEST_SPELLED = 10**12
 
@@ -103,12 +104,15 @@ def _readings(folded: str, written: str) -> Iterator[tuple[Decimal, Digits]]:
             yield Decimal(f"{''.join(whole)}.{fraction}"), style
 
 
-def propose_spelled(samples: Sequence[tuple[str, Passage]], words: Mapping[str, int]) -> list[Spelled]:
+def propose_spelled(samples: Sequence[tuple[str, Passage]], words: Mapping[str, int], usual: str) -> list[Spelled]:
     """The ways to spell numbers of the language that explains most of the texts."""
     numbers = sorted({number for name, _ in samples if (number := _whole(name)) is not None})[:_NUMBERS_TRIED]
+    if not numbers:
+        return []
     explained: dict[str, set[int]] = {}
+    likely = _likely_languages(words, usual)
     for row, (name, passage) in enumerate(samples):
-        for key, languages in _spellings(number).items() if (number := _whole(name) or 0) in numbers else ():
+        for key, languages in _spellings(number, likely).items() if (number := _whole(name) or 0) in numbers else ():
             if any(passage.atoms[first : first + len(key)] == key for first in passage.places.get(key[0], ())):
                 for language in languages:
                     explained.setdefault(language, set()).add(row)
@@ -121,10 +125,21 @@ def propose_spelled(samples: Sequence[tuple[str, Passage]], words: Mapping[str, 
     return [Spelled(language, rule_set) for rule_set in locales.rule_sets(language)]
 
 
-@functools.lru_cache(maxsize=256)
-def _spellings(number: int) -> dict[Key, set[str]]:
+def _likely_languages(words: Mapping[str, int], usual: str) -> tuple[str, ...]:
+    """The corpus's language, and those in which it spells a common number. Spelling in all of them is slow."""
+    every = tuple(locales.spelling_languages())
+    likely = {usual}
+    for number in _COMMON_NUMBERS:
+        for key, languages in _spellings(number, every).items():
+            if all(atom in words for atom in key) and len("".join(key).encode()) > 2:
+                likely |= languages
+    return tuple(language for language in every if language in likely)
+
+
+@functools.lru_cache(maxsize=1024)
+def _spellings(number: int, languages: tuple[str, ...]) -> dict[Key, set[str]]:
     found: dict[Key, set[str]] = {}
-    for language in locales.spelling_languages():
+    for language in languages:
         for rule_set in locales.rule_sets(language):
             if (key := key_of(locales.spelled(number, language, rule_set) or "")) and key != (str(number),):
                 found.setdefault(key, set()).add(language)

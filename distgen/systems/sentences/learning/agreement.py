@@ -26,6 +26,7 @@ _LONGEST_LEAD_WORD = 5  # letters
 _FEWEST_USES = 3  # of a lead anywhere in the corpus, so that it is a function word
 _OTHER_TRAIT = 0.1  # the prior that something else explains a word before a value, as a title goes by the sex
 _GAP_SHARE = 0.05  # of the gaps between a field's items have a word that is their lead
+_LED_SHARE = 0.2  # and so many have any such word
 _RIVAL_MARGIN = 0.5  # nats by which another trait may explain the choice between rivals better, and they be leads still
 _STRONG = 4.0  # nats, with which one lead must depend on its values for its field to have any
 _ALTERNATES = 2.5  # nats, with which two forms of a word must exclude each other
@@ -44,11 +45,12 @@ def learn_leads(evidence: Evidence, tallies: Tallies, syntax: Syntax, dictionary
     in_gaps = Counter[tuple[str, str]]()
     for (field, _, _, gap), count in tallies.gaps.items():
         for word in _WORD.findall(gap.lower())[-LONGEST_LEAD:]:
-            if word not in syntax.conjunctions and split_gap(gap, {word})[1]:
+            if word not in (*syntax.conjunctions, *syntax.verbs) and split_gap(gap, {word})[1]:
                 in_gaps[field, word] += count
     for (field, word), count in in_gaps.items():
         gaps = sum(times for (other, *_), times in tallies.gaps.items() if other == field)
-        if count >= max(2, _GAP_SHARE * gaps) and tallies.ngrams[word, f"{{{field}}}"]:
+        led = sum(times for (other, _), times in in_gaps.items() if other == field)
+        if count >= max(2, _GAP_SHARE * gaps) and led >= _LED_SHARE * gaps and tallies.ngrams[word, f"{{{field}}}"]:
             leads[field].add(word)
     for field, word in sorted(in_gaps):
         if any(dictionary.are_forms(word, lead) or _is_elided(word, lead) for lead in leads[field]):

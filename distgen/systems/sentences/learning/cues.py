@@ -30,7 +30,7 @@ _SOUGHT, _OTHER = 0.05, 0.01  # priors: for a trait of the field that is looked 
 _LIKELY, _SURE = 0.6, 0.9  # posteriors
 _NAME_LOYALTY = 0.85  # of the texts with a word of a field's name have that field, if the word speaks of it
 _LONGEST_PRONOUN = 3  # letters
-_SHORTEST_NAME = 4  # letters of such a word
+_SHORTEST_WORD, _SHORTEST_NAME = 3, 4  # letters of such a word; and of one within a longer word, or of a value
 
 
 class Cues:
@@ -54,7 +54,8 @@ class Cues:
             found = [_own_words(reading.pieces, value, fact) for reading in readings]
             is_agreed_with = self._is_only_agreed_with(value)
             if not (any(found) or is_agreed_with) and (used is None or value.kind in used):
-                found = [self._cues(reading.pieces, value, outcomes(value.record), fact) for reading in readings]
+                others = [other for other in values if other.kind != value.kind and other.record == value.record]
+                found = [self._cues(own.pieces, value, others, outcomes(value.record), fact) for own in readings]
             best = max(range(len(readings)), key=lambda number: sum(found[number].values()))
             if found[best]:
                 readings[best] = _saying(readings[best], fact, value, found[best])
@@ -113,8 +114,10 @@ class Cues:
                     break
         return reading._replace(pieces=tuple(pieces))
 
-    def _cues(self, pieces: Pieces, value: Value, outcomes: Mapping[str, str], fact: int) -> dict[int, float]:
-        """The positions of the cues of a fact, each with the probability that it is one."""
+    def _cues(
+        self, pieces: Pieces, value: Value, others: Sequence[Value], outcomes: Mapping[str, str], fact: int
+    ) -> dict[int, float]:
+        """The positions of a fact's cues, each with the probability that it is one. The `others` keep their names."""
         found: dict[int, float] = {}
         named = self._namer.of_words([piece.part for piece in pieces], opens_sentence=False)
         for position, names in enumerate(named):
@@ -126,6 +129,10 @@ class Cues:
                 if chance > _LIKELY:
                     free = (place for place in covered if _is_free(pieces[place], fact))
                     found |= {place: max(chance, found.get(place, 0.0)) for place in free}
+        for position in list(found):
+            word = units.unit(units.WORD, pieces[position].part.key)
+            if not self._is_name(word, value) and any(self._is_name(word, other) for other in others):
+                del found[position]
         return found
 
     def _chance(self, unit: str, field: str, outcomes: Mapping[str, str], has_presence: bool = True) -> float:
@@ -157,9 +164,10 @@ class Cues:
     def _is_name(self, unit: str, value: Value) -> bool:
         """Whether it is a word of the field's name that hardly occurs without the field. Only numbers say numbers."""
         word = units.keys_of(unit)[0]
-        if units.sort_of(unit) != units.WORD or len(word) < _SHORTEST_NAME or value.amount is not None:
+        if units.sort_of(unit) != units.WORD or len(word) < _SHORTEST_WORD or value.amount is not None:
             return False
-        if not any(word in part.lower() for part in self._name_of(value.kind, value)):
+        name = [part.lower() for part in self._name_of(value.kind, value)]
+        if word not in name and not (len(word) >= _SHORTEST_NAME and any(word in part for part in name)):
             return False
         if self._glossary.kind(value).is_stated and value.is_literal:
             return False
