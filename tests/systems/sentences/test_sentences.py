@@ -174,3 +174,15 @@ def test_a_predicate_is_said_in_the_sense_that_it_has_for_the_subject_s_kind(tra
     model = train_inline(rows, system="auto", settings={"folds": 0})
     assert model.generate([[["Bovian_Nights", "language", "Czech"]]]) == ["Bovian Nights is written in Czech."]
     assert model.generate([[["Bovia", "language", "Czech"]]]) == ["Czech is spoken in Bovia."]
+
+
+def test_an_act_that_denies_in_many_different_words_is_no_plain_statement(train_inline, tmp_path):
+    denials = ["There is no {} food", "Sorry, we lack {} food", "Nobody cooks {} food", "I cannot find {} food"]
+    rows = [row for row in acts() if row[0].startswith("inform")]
+    for n in range(12):
+        food = ["thai", "greek", "tapas"][n % 3]
+        rows.append((f"no_match(food={food})", denials[n % 4].format(food) + "."))
+    rows += [(f"inform(name={name};town=Oslo;food=thai)", f"{name} serves thai food. It is in Oslo.") for name in NAMES]
+    found = best(train_inline(rows, tmp_path / "run", system="auto"), "no_match(food=greek;town=Lima)")
+    assert json.loads((tmp_path / "run/model/style.json").read_text())["plain_acts"] == ["inform"]
+    assert found.flags or "It is in Lima" not in found.text

@@ -29,6 +29,7 @@ from distgen.values.glossary import Glossary, glossary_of
 
 _OFTEN = 8  # texts of an act, to tell that it needs no words of its own
 _FRAMED = 0.5  # of an act's texts have one word of its own, or a question, if it does need them
+_NAMING = 0.1  # of an act's texts begin with a name, if it can be a statement about one thing
 _BEFORE_VERB_WEIGHT = 10  # we join predicates, so a coordinator before a verb counts for more than one in a list
 
 
@@ -60,7 +61,7 @@ def _conclude(folder: str, tallies: Tallies, files: Files) -> None:
 
     is_kept = pc.field("trait").isin(["", *(style.traits or ())]) & (pc.field("scope") == units.ABOUT)
     cases = tallies.cases.filter(is_kept)
-    style.plain_acts = _plain_acts(tallies, Cues(cases, glossary, style))
+    style.plain_acts = _plain_acts(tallies, Cues(cases, glossary, style), style.syntax.topics)
     write_json(join(folder, STYLE), style.to_json())
     store.write_table(join(folder, CONTEXTS), contexts_table(tallies))
     store.write_table(join(folder, FIRST_EVIDENCE), cases)
@@ -88,14 +89,18 @@ def _learn_punctuation(style: Style, tallies: Tallies, glossary: Glossary) -> No
     style.conjunction = " ".join(next((joint for joint in usual if joint[-1] in syntax.conjunctions[:1]), ()))
 
 
-def _plain_acts(tallies: Tallies, cues: Cues) -> list[str]:
-    """The acts that any statement of their slots performs: the commonest, and others without words of their own."""
+def _plain_acts(tallies: Tallies, cues: Cues, topics: Sequence[str]) -> list[str]:
+    """The acts that any statement of their slots performs: the commonest, and others without words of their own.
+
+    An act whose texts never begin with a name has such words, even if they vary too much to be found.
+    """
     counts = Counter[str]()
     for (act, _), count in sorted(tallies.acts.items()):
         counts[act] += count
     plain = []
     for rank, (act, count) in enumerate(counts.most_common()):
         is_framed = rank and (count < _OFTEN or cues.widest_share(traits.trait(traits.VALUE, ACT), act) >= _FRAMED)
-        if not is_framed and tallies.acts[act, True] < _FRAMED * count:
+        is_nameless = rank and sum(tallies.act_openings[act, topic] for topic in topics) < _NAMING * count
+        if not (is_framed or is_nameless) and tallies.acts[act, True] < _FRAMED * count:
             plain.append(act)
     return sorted(plain)

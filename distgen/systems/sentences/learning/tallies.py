@@ -42,6 +42,7 @@ class Tallies:
     onsets: Counter[tuple[str, str]] = field(default_factory=Counter)  # a short word, and a value's first word after it
     profiles: Counter[tuple[str, str]] = field(default_factory=Counter)  # a subject and a predicate
     acts: Counter[tuple[str, bool]] = field(default_factory=Counter)  # by whether the text has a question
+    act_openings: Counter[tuple[str, str]] = field(default_factory=Counter)  # an act, and a field that opens its text
 
 
 def added(parts: Iterable[Tallies]) -> Tallies:
@@ -80,6 +81,8 @@ def _count_text(found: Tallies, document: Document, readings: Sequence[Reading])
     ):
         if piece.part.is_slot:
             found.openings[piece.part.text, lead] += 1
+            acts = (document.values[fact.value].name for fact in document.facts if fact.predicate == ACT)
+            found.act_openings.update((act, piece.part.text) for act in acts)
             break
     for number, reading in enumerate(readings):
         keys = keys_of(reading.pieces)
